@@ -1,0 +1,84 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a terminal is told. Ranges and meanings are in settings.def. */
+#ifndef DAMA_SETTINGS_H
+#define DAMA_SETTINGS_H
+
+#include <dama/port.h>
+#include <uapi/linux/dama.h>
+
+#define DAMA_BANDS	TC_DAMA_PRIORITIES
+#define DAMA_HIGH_BANDS	2	/* priorities 1 and 2 */
+#define DAMA_UNITY	1000	/* a threshold of 1 */
+
+struct dama_settings {
+	u64 frame;		/* ns */
+	u64 base;		/* bytes a frame */
+	u64 slot;		/* bytes a frame */
+	u64 burst_rate;		/* bit/s */
+	u64 delay;		/* ns */
+	u64 base_time;		/* ns on CLOCK_TAI */
+	u32 rule;
+	u32 x1, x2, x3, x4;	/* thousandths */
+	u32 span;		/* frames */
+	u32 window;		/* frames */
+	u32 slots;
+	u32 max_slots;
+	u32 grant_delay;	/* frames */
+	u32 expiry[DAMA_BANDS];	/* frames */
+	u32 started;
+	u32 idle;		/* frames */
+	u32 limit;		/* packets */
+	u32 memlimit;		/* bytes */
+	u32 overhead;		/* bytes */
+	u32 bypass;
+	u32 bypass_limit;	/* packets a second */
+	u32 history;		/* frames */
+	u32 outage;
+	u32 controller;
+	u32 align;
+	u8 dscp[TC_DAMA_DSCP_CODES];	/* priorities, 1 to 4 */
+};
+
+/* Where a u32 or u64 lies in a structure, for code driven by the table. */
+struct dama_field {
+	u16 offset;
+	u16 size;
+};
+
+#define DAMA_FIELD(type, member) \
+	{ offsetof(type, member), sizeof(((type *)0)->member) }
+
+static inline u64 dama_field_get(const void *object, struct dama_field field)
+{
+	const void *member = (const char *)object + field.offset;
+
+	return field.size == sizeof(u64) ? *(const u64 *)member :
+					   *(const u32 *)member;
+}
+
+static inline void dama_field_set(void *object, struct dama_field field,
+				  u64 value)
+{
+	void *member = (char *)object + field.offset;
+
+	if (field.size == sizeof(u64))
+		*(u64 *)member = value;
+	else
+		*(u32 *)member = value;
+}
+
+void dama_settings_default(struct dama_settings *settings);
+
+/* Copies the entries of @changes that are not 0. */
+void dama_settings_map_dscp(struct dama_settings *settings, const u8 *changes);
+
+/*
+ * Finishes a change in which each value is within its range. @given has bit
+ * TCA_DAMA_X set for each setting that the change named. Returns false if it
+ * asks for more slots than max-slots.
+ */
+bool dama_settings_reconcile(struct dama_settings *settings, u64 given);
+
+#define DAMA_TOO_MANY_SLOTS "slots must not exceed max-slots"
+
+#endif /* DAMA_SETTINGS_H */

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Running many frames at once, with the result of running each.
+ *
+ * Some frames after the last arrival, the windows are empty and all that can
+ * expire has. From then on a frame differs from the one before only when a
+ * slot changes or a packet ends, and the frames between are skipped. The work
+ * is bounded by the settings and the packets held, not by the time.
+ */
+#include "internal.h"
+
+/* A run of frames that repeats: one frame, or a whole swing of slots. */
+struct cycle {
+	u64 frames;
+	u64 slot_frames;
+	u64 bytes;
+	u32 swings;
+};
+
+static bool is_settled(const struct dama_engine *engine)
+{
+	u32 memory = engine->storage.window_size;
+	unsigned int band;
+
+	if (engine->waiting)
+		for (band = 0; band < DAMA_BANDS; band++)
+			memory = max(memory, engine->settings.expiry[band]);
+	return engine->current.frame - engine->last_offer > memory &&
+	       engine->current.frame >= engine->slots.reserved_until;
+}
+
+/* With nothing offered, legacy-literal swings between 1 and 2 slots for ever. */
+static bool begins_swing(const struct dama_engine *engine)
+{
+	const struct dama_settings *settings = &engine->settings;
+	const struct dama_slots *slots = &engine->slots;
+
+	return settings->rule == TC_DAMA_RULE_LEGACY_LITERAL &&
+	       !settings->controller && !slots->by_operator &&
+	       slots->held == 1 && slots->target == 2 &&
+	       slots->due == engine->current.frame + settings->grant_delay;
+}
+
+static struct cycle swing_cycle(const struct dama_settings *settings)
+{
+	u64 half = settings->grant_delay;
+
+	return (struct cycle) {
+		.frames = 2 * half,
+		.slot_frames = 3 * half,
+		.bytes = half * (dama_capacity(settings, 1) +
+				 dama_capacity(settings, 2)),
+		.swings = 1,
+	};
+}
+
+/* How many of the next @most frames leave the slots as they are. */
+static u64 frames_without_change(const struct dama_engine *engine, u64 most)
+{
+	const struct dama_settings *settings = &engine->settings;
+	u64 next = engine->current.frame + 1;
+
+	if (dama_change_pending(engine))
+		return min(most, engine->slots.due - next);
+	if (dama_wish(engine))
+		return 0;
+	if (settings->rule == TC_DAMA_RULE_CALL && engine->slots.held &&
+	    !engine->waiting)
+		return min(most, engine->idle_since + settings->idle - next);
+	return most;
+}
+
+static void repeat(struct dama_engine *engine, const struct cycle *cycle,
+		   u64 most)
+{
+	u64 bytes = engine->settings.outage ? 0 : cycle->bytes;
+	u64 count = div64_u64(most, cycle->frames);
+	struct dama_queue *queue = engine->queues;
+	u64 frames;
+
+	if (engine->waiting && bytes) {
+		u32 unsent;
+
+		while (!queue->fifo.head)
+			queue++;
+		unsent = dama_tag(queue->fifo.head)->bytes - queue->head_sent;
+		count = min(count, div64_u64(unsent - 1, bytes));
+		queue->head_sent += count * bytes;
+	}
+
+	frames = count * cycle->frames;
+	engine->current.frame += frames;
+	engine->frame_start += frames * engine->settings.frame;
+	engine->next_start += frames * engine->settings.frame;
+	engine->slot_frames += count * cycle->slot_frames;
+	engine->capacity_bytes += count * bytes;
+	if (engine->waiting)
+		engine->idle_since = engine->current.frame + 1;
+	if (cycle->swings) {
+		engine->slots.due += frames;
+		engine->slots.grants += count;
+		engine->slots.releases += count;
+	}
+}
+
+static void skip(struct dama_engine *engine, u64 most)
+{
+	struct cycle cycle = {
+		.frames = 1,
+		.slot_frames = engine->slots.held,
+		.bytes = engine->slots.capacity,
+	};
+
+	if (begins_swing(engine)) {
+		struct cycle swing = swing_cycle(&engine->settings);
+
+		most += engine->current.frame;
+		repeat(engine, &swing, most - engine->current.frame);
+		most -= engine->current.frame;
+	}
+	repeat(engine, &cycle, frames_without_change(engine, most));
+}
+
+void dama_run(struct dama_engine *engine, u64 frames)
+{
+	/* The last frames are always run, so that the history holds them. */
+	u64 recorded = engine->storage.history_size + 1;
+	u64 target = engine->current.frame + frames;
+
+	while (engine->current.frame < target) {
+		u64 left;
+
+		dama_step(engine);
+		left = target - engine->current.frame;
+		if (left > recorded && is_settled(engine))
+			skip(engine, left - recorded);
+	}
+}
+
+void dama_catch_up(struct dama_engine *engine, u64 now)
+{
+	dama_run(engine, 1 + div64_u64(now - engine->next_start,
+				       engine->settings.frame));
+}

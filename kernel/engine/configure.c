@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Starting a terminal, and changing its settings while it runs. */
+#include "internal.h"
+
+#define LEAST_WINDOW_RING	128
+#define LEAST_AUTO_HISTORY	32
+#define AUTO_HISTORY_NS		(2ULL * NSEC_PER_SEC)
+
+static u32 power_of_two_from(u32 least, u64 wanted)
+{
+	while (least < wanted)
+		least *= 2;
+	return least;
+}
+
+struct dama_storage dama_storage_for(const struct dama_settings *settings)
+{
+	u64 automatic = min(div64_u64(AUTO_HISTORY_NS, settings->frame),
+			    (u64)TC_DAMA_MAX_HISTORY);
+	u32 longest = max(settings->window, settings->span);
+
+	return (struct dama_storage) {
+		.window_size = power_of_two_from(LEAST_WINDOW_RING, longest + 1),
+		.history_size = settings->history ?
+			power_of_two_from(1, settings->history) :
+			power_of_two_from(LEAST_AUTO_HISTORY, automatic),
+	};
+}
+
+void dama_start(struct dama_engine *engine,
+		const struct dama_settings *settings,
+		const struct dama_storage *storage, u64 now)
+{
+	memset(engine, 0, sizeof(*engine));
+	engine->settings = *settings;
+	engine->storage = *storage;
+	engine->frame_start = now;
+	engine->next_start = now + settings->frame;
+	engine->slots.due = DAMA_NEVER;
+	dama_hold_slots(engine, settings->slots);
+	dama_begin_frame(engine);
+}
+
+/* Frames that the old ring had forgotten count as empty in a longer one. */
+static void exchange_window(struct dama_engine *engine,
+			    struct dama_storage *storage)
+{
+	struct dama_storage old = engine->storage;
+	u64 frame = engine->current.frame;
+	u32 age;
+
+	for (age = 0; age < storage->window_size; age++) {
+		u64 known = frame - min(age, old.window_size - 1);
+
+		storage->window[(frame - age) & (storage->window_size - 1)] =
+			old.window[known & (old.window_size - 1)];
+	}
+	engine->storage.window = storage->window;
+	engine->storage.window_size = storage->window_size;
+	storage->window = old.window;
+	storage->window_size = old.window_size;
+}
+
+static void exchange_history(struct dama_engine *engine,
+			     struct dama_storage *storage)
+{
+	struct dama_storage old = engine->storage;
+	u64 end = engine->current.frame;
+	u64 kept = min(old.history_size, storage->history_size);
+	u64 frame;
+
+	engine->oldest_record = max(engine->oldest_record, end - min(end, kept));
+	for (frame = engine->oldest_record; frame < end; frame++)
+		storage->history[frame & (storage->history_size - 1)] =
+			old.history[frame & (old.history_size - 1)];
+	engine->storage.history = storage->history;
+	engine->storage.history_size = storage->history_size;
+	storage->history = old.history;
+	storage->history_size = old.history_size;
+}
+
+static void impose_slots(struct dama_engine *engine, u32 count)
+{
+	engine->slots.target = count;
+	engine->slots.due = engine->current.frame + 1;
+	engine->slots.by_operator = true;
+}
+
+static void reconcile_slots(struct dama_engine *engine, u64 given)
+{
+	const struct dama_settings *settings = &engine->settings;
+	struct dama_slots *slots = &engine->slots;
+
+	if (!settings->controller)
+		slots->request = 0;
+	slots->target = min(slots->target, settings->max_slots);
+	if (given & BIT_ULL(TCA_DAMA_SLOTS))
+		impose_slots(engine, settings->slots);
+	else if (slots->held > settings->max_slots && !slots->by_operator)
+		impose_slots(engine, settings->max_slots);
+	dama_hold_slots(engine, slots->held);
+}
+
+void dama_configure(struct dama_engine *engine,
+		    const struct dama_settings *settings, u64 given,
+		    struct dama_storage *storage)
+{
+	if (storage->window)
+		exchange_window(engine, storage);
+	if (storage->history)
+		exchange_history(engine, storage);
+	engine->settings = *settings;
+	reconcile_slots(engine, given);
+}
+
+void dama_align(struct dama_engine *engine, s64 boundary)
+{
+	u64 length = engine->settings.frame;
+	u64 earliest = engine->frame_start + length / 2;
+	u64 wait;
+
+	if (boundary >= (s64)earliest) {
+		div64_u64_rem((u64)boundary - earliest, length, &wait);
+	} else {
+		div64_u64_rem(earliest - (u64)boundary, length, &wait);
+		wait = wait ? length - wait : 0;
+	}
+	engine->next_start = earliest + wait;
+}

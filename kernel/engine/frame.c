@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* What happens at the start of each frame, in the model's order. */
+#include "internal.h"
+
+/*
+ * The ring holds running totals, so a window of any length costs one
+ * subtraction. Entries for frames before 0 are still zero.
+ */
+static void slide_windows(struct dama_engine *engine)
+{
+	const struct dama_settings *settings = &engine->settings;
+	struct dama_load *ring = engine->storage.window;
+	u32 mask = engine->storage.window_size - 1;
+	struct tc_dama_frame *now = &engine->current;
+
+	ring[now->frame & mask] = engine->offered;
+	now->offered_all = engine->offered.all -
+			   ring[(now->frame - settings->window) & mask].all;
+	now->offered_high = engine->offered.high -
+			    ring[(now->frame - settings->span) & mask].high;
+}
+
+void dama_begin_frame(struct dama_engine *engine)
+{
+	struct tc_dama_frame *now = &engine->current;
+
+	if (unlikely(now->frame >= engine->slots.due))
+		dama_apply_due_change(engine);
+	slide_windows(engine);
+
+	if (engine->waiting)
+		engine->idle_since = now->frame + 1;
+	if (!dama_change_pending(engine)) {
+		int wish = dama_wish(engine);
+
+		if (unlikely(wish))
+			dama_act_on_wish(engine, wish);
+	}
+
+	now->extra_slots = engine->slots.held;
+	now->capacity = engine->settings.outage ? 0 : engine->slots.capacity;
+	engine->slot_frames += engine->slots.held;
+	engine->capacity_bytes += now->capacity;
+	if (engine->waiting)
+		dama_serve_queues(engine);
+}
+
+void dama_step(struct dama_engine *engine)
+{
+	const struct dama_storage *storage = &engine->storage;
+	struct tc_dama_frame *now = &engine->current;
+	unsigned int band;
+
+	if (storage->history)
+		dama_report_frame(engine, &storage->history[now->frame &
+					  (storage->history_size - 1)]);
+
+	now->frame++;
+	now->sent_bytes = 0;
+	now->sent = 0;
+	now->expired = 0;
+	now->dropped = 0;
+	for (band = 0; band < DAMA_BANDS; band++) {
+		now->offered[band] = 0;
+		now->offered_bytes[band] = 0;
+	}
+	engine->frame_start = engine->next_start;
+	engine->next_start += engine->settings.frame;
+	dama_begin_frame(engine);
+}

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the engine's files share with each other and not with a host. */
+#ifndef DAMA_ENGINE_INTERNAL_H
+#define DAMA_ENGINE_INTERNAL_H
+
+#include <dama/engine.h>
+
+/* frame.c */
+void dama_begin_frame(struct dama_engine *engine);
+
+/* queue.c */
+void dama_serve_queues(struct dama_engine *engine);
+
+/* rules.c */
+void dama_rule_prepare(struct dama_engine *engine);
+
+/* slots.c */
+void dama_hold_slots(struct dama_engine *engine, u32 slots);
+void dama_apply_due_change(struct dama_engine *engine);
+void dama_act_on_wish(struct dama_engine *engine, int wish);
+
+static inline bool dama_change_pending(const struct dama_engine *engine)
+{
+	return engine->slots.due != DAMA_NEVER || engine->slots.request;
+}
+
+/* The bytes a frame that @slots extra slots and the permanent one hold. */
+static inline u64 dama_capacity(const struct dama_settings *settings, u32 slots)
+{
+	return settings->base + slots * settings->slot;
+}
+
+#endif /* DAMA_ENGINE_INTERNAL_H */

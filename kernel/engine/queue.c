@@ -1,0 +1,254 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The four priority queues: admission, sending and expiry. */
+#include "internal.h"
+
+static void count_drop(struct dama_engine *engine, struct dama_tag *tag,
+		       enum dama_fate fate)
+{
+	struct tc_dama_class_xstats *stats = &engine->queues[tag->band].stats;
+
+	tag->fate = fate;
+	if (fate == DAMA_EXPIRED) {
+		stats->expired++;
+		engine->current.expired++;
+		return;
+	}
+	engine->current.dropped++;
+	if (fate == DAMA_OVERFLOWED)
+		stats->overflowed++;
+	else if (fate == DAMA_OVER_MEMORY)
+		stats->over_memory++;
+	else
+		stats->flushed++;
+}
+
+static void stop_waiting(struct dama_engine *engine, struct dama_queue *queue,
+			 const struct dama_tag *tag)
+{
+	queue->stats.queued--;
+	queue->stats.queued_bytes -= tag->bytes;
+	engine->waiting--;
+}
+
+static void drop(struct dama_engine *engine, struct dama_queue *queue,
+		 struct dama_packet *packet, enum dama_fate fate)
+{
+	struct dama_tag *tag = dama_tag(packet);
+
+	if (packet == queue->fifo.head)
+		queue->head_sent = 0;
+	dama_fifo_remove(&queue->fifo, packet);
+	stop_waiting(engine, queue, tag);
+	engine->memory -= tag->memory;
+	count_drop(engine, tag, fate);
+	dama_fifo_push(&engine->dropped, packet);
+}
+
+/* Drops the newest packet of the lowest priority, if that is below @band's. */
+static bool push_out(struct dama_engine *engine, unsigned int band,
+		     enum dama_fate fate)
+{
+	unsigned int victim;
+
+	for (victim = DAMA_BANDS - 1; victim > band; victim--) {
+		struct dama_queue *queue = &engine->queues[victim];
+
+		if (queue->fifo.tail) {
+			drop(engine, queue, queue->fifo.tail, fate);
+			return true;
+		}
+	}
+	return false;
+}
+
+static bool has_memory(const struct dama_engine *engine, u32 memory)
+{
+	return engine->memory + memory <= engine->settings.memlimit;
+}
+
+static bool make_room(struct dama_engine *engine, struct dama_tag *tag)
+{
+	if (engine->waiting >= engine->settings.limit &&
+	    !push_out(engine, tag->band, DAMA_OVERFLOWED)) {
+		count_drop(engine, tag, DAMA_OVERFLOWED);
+		return false;
+	}
+	while (!has_memory(engine, tag->memory)) {
+		if (tag->memory > engine->settings.memlimit ||
+		    !push_out(engine, tag->band, DAMA_OVER_MEMORY)) {
+			count_drop(engine, tag, DAMA_OVER_MEMORY);
+			return false;
+		}
+	}
+	return true;
+}
+
+bool dama_offer(struct dama_engine *engine, struct dama_packet *packet,
+		unsigned int band, u32 bytes, u32 memory)
+{
+	struct dama_queue *queue = &engine->queues[band];
+	struct dama_tag *tag = dama_tag(packet);
+
+	if (unlikely(check_add_overflow(bytes, engine->settings.overhead, &bytes)))
+		bytes = U32_MAX;
+	/* An empty packet must not cross a link that has no capacity. */
+	if (unlikely(!bytes))
+		bytes = 1;
+
+	tag->when = engine->current.frame;
+	tag->bytes = bytes;
+	tag->memory = memory;
+	tag->band = band;
+
+	engine->last_offer = engine->current.frame;
+	engine->offered.all += bytes;
+	if (band < DAMA_HIGH_BANDS)
+		engine->offered.high += bytes;
+	engine->current.offered[band]++;
+	engine->current.offered_bytes[band] += bytes;
+	queue->stats.offered++;
+	queue->stats.offered_bytes += bytes;
+
+	if (unlikely(engine->waiting >= engine->settings.limit ||
+		     !has_memory(engine, memory)) && !make_room(engine, tag))
+		return false;
+
+	dama_fifo_push(&queue->fifo, packet);
+	queue->stats.queued++;
+	queue->stats.queued_bytes += bytes;
+	engine->waiting++;
+	engine->memory += memory;
+	return true;
+}
+
+bool dama_bypass(struct dama_engine *engine, struct dama_packet *packet,
+		 u32 memory, u64 now)
+{
+	struct dama_tag *tag = dama_tag(packet);
+
+	/* No refill while any are held, or a stalled device would hoard them. */
+	if (now >= engine->bypass_refill && !engine->express.head) {
+		engine->bypass_refill = now + NSEC_PER_SEC;
+		engine->bypass_used = 0;
+	}
+	if (!engine->settings.bypass || !has_memory(engine, memory) ||
+	    engine->bypass_used >= engine->settings.bypass_limit)
+		return false;
+
+	*tag = (struct dama_tag) {
+		.when = now,
+		.memory = memory,
+		.fate = DAMA_BYPASSED,
+	};
+	dama_fifo_push(&engine->express, packet);
+	engine->bypass_used++;
+	engine->bypassed++;
+	engine->in_flight++;
+	engine->memory += memory;
+	return true;
+}
+
+/* Nanoseconds to send @bytes at @rate bit/s, rounded down. */
+static u64 air_time(u64 bytes, u64 rate)
+{
+	u64 bits = bytes * 8, seconds, micros;
+
+	if (likely(bits <= U32_MAX))
+		return div64_u64(bits * NSEC_PER_SEC, rate);
+
+	/* Long division, since bits times a billion would overflow. */
+	seconds = min(div64_u64_rem(bits, rate, &bits), (u64)U32_MAX);
+	micros = div64_u64_rem(bits * 1000000, rate, &bits);
+	return seconds * NSEC_PER_SEC + micros * NSEC_PER_USEC +
+	       div64_u64(bits * NSEC_PER_USEC, rate);
+}
+
+/* The first packet's last byte has just been sent. */
+static void launch(struct dama_engine *engine, struct dama_queue *queue)
+{
+	const struct dama_settings *settings = &engine->settings;
+	struct dama_packet *packet = dama_fifo_pop(&queue->fifo);
+	struct tc_dama_class_xstats *stats = &queue->stats;
+	struct dama_tag *tag = dama_tag(packet);
+	u64 delay = engine->current.frame - tag->when;
+
+	queue->head_sent = 0;
+	stop_waiting(engine, queue, tag);
+	stats->sent++;
+	stats->sent_bytes += tag->bytes;
+	stats->delay_sum += delay;
+	if (delay > stats->delay_max)
+		stats->delay_max = delay;
+	stats->delay_histogram[min(delay, (u64)TC_DAMA_DELAY_BINS) - 1]++;
+	engine->current.sent++;
+
+	tag->fate = DAMA_SENT;
+	tag->when = engine->frame_start + settings->delay;
+	if (settings->burst_rate)
+		tag->when += air_time(engine->current.sent_bytes,
+				      settings->burst_rate);
+	dama_fifo_push(&engine->air, packet);
+	engine->in_flight++;
+}
+
+static void send_from(struct dama_engine *engine, struct dama_queue *queue)
+{
+	struct tc_dama_frame *now = &engine->current;
+
+	while (queue->fifo.head) {
+		u32 unsent = dama_tag(queue->fifo.head)->bytes - queue->head_sent;
+		u64 room = now->capacity - now->sent_bytes;
+
+		if (room < unsent) {
+			queue->head_sent += room;
+			now->sent_bytes += room;
+			return;
+		}
+		now->sent_bytes += unsent;
+		launch(engine, queue);
+	}
+}
+
+static void expire_from(struct dama_engine *engine, struct dama_queue *queue,
+			u32 expiry)
+{
+	struct dama_packet *packet = queue->fifo.head;
+
+	if (queue->head_sent && engine->settings.started == TC_DAMA_STARTED_FINISH)
+		packet = packet->next;
+	while (packet && engine->current.frame - dama_tag(packet)->when >= expiry) {
+		struct dama_packet *next = packet->next;
+
+		drop(engine, queue, packet, DAMA_EXPIRED);
+		packet = next;
+	}
+}
+
+void dama_serve_queues(struct dama_engine *engine)
+{
+	const u32 *expiry = engine->settings.expiry;
+	struct dama_queue *queue = engine->queues;
+	u32 unseen = engine->waiting;
+
+	for (; unseen; queue++, expiry++) {
+		unseen -= queue->stats.queued;
+		send_from(engine, queue);
+		if (queue->fifo.head && *expiry)
+			expire_from(engine, queue, *expiry);
+	}
+}
+
+void dama_flush(struct dama_engine *engine)
+{
+	struct dama_packet *packet;
+	unsigned int band;
+
+	for (band = 0; band < DAMA_BANDS; band++) {
+		struct dama_queue *queue = &engine->queues[band];
+
+		while (queue->fifo.head)
+			drop(engine, queue, queue->fifo.head, DAMA_FLUSHED);
+	}
+	while ((packet = dama_take_sent(engine, DAMA_NEVER)))
+		dama_fifo_push(&engine->dropped, packet);
+}

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Default settings, and the rules that tie one setting to another. */
+#include <dama/settings.h>
+
+#define DSCP_LE		1
+#define DSCP_VA		44
+#define DSCP_EF		46
+#define DSCP_CS(n)	((n) * 8)
+#define DSCP_AF(n, d)	((n) * 8 + (d) * 2)
+
+#define DAMA_ORDINARY_PRIORITY 3
+
+static const u8 dama_default_dscp[TC_DAMA_DSCP_CODES] = {
+	[DSCP_CS(7)] = 1, [DSCP_CS(6)] = 1, [DSCP_EF] = 1, [DSCP_VA] = 1,
+	[DSCP_CS(5)] = 2, [DSCP_CS(4)] = 2, [DSCP_CS(3)] = 2,
+	[DSCP_AF(4, 1)] = 2, [DSCP_AF(4, 2)] = 2, [DSCP_AF(4, 3)] = 2,
+	[DSCP_AF(3, 1)] = 2, [DSCP_AF(3, 2)] = 2, [DSCP_AF(3, 3)] = 2,
+	[DSCP_CS(1)] = 4, [DSCP_LE] = 4,
+};
+
+void dama_settings_map_dscp(struct dama_settings *settings, const u8 *changes)
+{
+	unsigned int code;
+
+	for (code = 0; code < TC_DAMA_DSCP_CODES; code++)
+		if (changes[code])
+			settings->dscp[code] = changes[code];
+}
+
+void dama_settings_default(struct dama_settings *settings)
+{
+	memset(settings, 0, sizeof(*settings));
+#define DAMA_SETTING(attr, field, word, unit, initial, ...) \
+	settings->field = (initial);
+#include <dama/settings.def>
+#undef DAMA_SETTING
+	memset(settings->dscp, DAMA_ORDINARY_PRIORITY, sizeof(settings->dscp));
+	dama_settings_map_dscp(settings, dama_default_dscp);
+}
+
+bool dama_settings_reconcile(struct dama_settings *settings, u64 given)
+{
+	if (given & BIT_ULL(TCA_DAMA_BASE_TIME) &&
+	    !(given & BIT_ULL(TCA_DAMA_ALIGN)))
+		settings->align = 1;
+	if (given & BIT_ULL(TCA_DAMA_SLOTS))
+		return settings->slots <= settings->max_slots;
+	settings->slots = min(settings->slots, settings->max_slots);
+	return true;
+}

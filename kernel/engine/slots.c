@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* How a wish or an order becomes a change in the slots held. */
+#include "internal.h"
+
+void dama_hold_slots(struct dama_engine *engine, u32 slots)
+{
+	engine->slots.held = slots;
+	engine->slots.capacity = dama_capacity(&engine->settings, slots);
+	dama_rule_prepare(engine);
+}
+
+void dama_apply_due_change(struct dama_engine *engine)
+{
+	struct dama_slots *slots = &engine->slots;
+
+	if (slots->by_operator)
+		slots->by_operator = false;
+	else if (slots->target > slots->held)
+		slots->grants += slots->target - slots->held;
+	else
+		slots->releases += slots->held - slots->target;
+	slots->due = DAMA_NEVER;
+	slots->request = 0;
+	dama_hold_slots(engine, slots->target);
+}
+
+void dama_act_on_wish(struct dama_engine *engine, int wish)
+{
+	const struct dama_settings *settings = &engine->settings;
+	struct dama_slots *slots = &engine->slots;
+
+	slots->target = slots->held + wish;
+	if (wish < 0 && settings->rule == TC_DAMA_RULE_CALL) {
+		/* Hanging up needs nobody's leave. */
+		dama_apply_due_change(engine);
+	} else if (settings->controller) {
+		slots->request = wish;
+		slots->request_frame = engine->current.frame;
+	} else {
+		slots->due = engine->current.frame + settings->grant_delay;
+	}
+}
+
+void dama_grant(struct dama_engine *engine, u32 slots, u64 frame)
+{
+	engine->slots.target = min(slots, engine->settings.max_slots);
+	engine->slots.due = max(frame, engine->current.frame + 1);
+	engine->slots.by_operator = false;
+}
+
+void dama_reserve(struct dama_engine *engine, u32 slots, u32 frames)
+{
+	engine->slots.reserved = slots;
+	engine->slots.reserved_until = engine->current.frame + 1 + frames;
+}
