@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
+#include "lib/dscp.h"
+#include "lib/words.h"
+
+#define SPACE		" \t\r\n"
+#define MOST_TOKENS	256
+
+#define EXPIRY_USAGE "expiry needs four values, one for each priority, as in \"expiry 7 14 44 87\""
+
+void dama_words_put(struct dama_words *words, const struct dama_setting *setting,
+		    u64 value)
+{
+	dama_field_set(&words->values, setting->field, value);
+	words->given |= BIT_ULL(setting->id);
+}
+
+/* Splits @text in place. Returns the count, or -1 if there are over @most. */
+static int split(char *text, const char *separators, char **tokens, int most)
+{
+	char *token, *state;
+	int count = 0;
+
+	for (token = strtok_r(text, separators, &state); token;
+	     token = strtok_r(NULL, separators, &state)) {
+		if (count == most)
+			return -1;
+		tokens[count++] = token;
+	}
+	return count;
+}
+
+static int set_one(struct dama_words *words, const struct dama_setting *setting,
+		   const char *text, struct dama_error *error)
+{
+	u64 value;
+
+	if (dama_setting_parse(setting, text, &value, error))
+		return -1;
+	dama_words_put(words, setting, value);
+	return 0;
+}
+
+static int set_expiries(struct dama_words *words, char *const *values,
+			struct dama_error *error)
+{
+	const struct dama_setting *first = dama_setting_find("expiry1");
+	int band;
+
+	for (band = 0; band < DAMA_BANDS; band++) {
+		if (dama_is_word(values[band]))
+			return dama_fail(error, EXPIRY_USAGE);
+		if (set_one(words, first + band, values[band], error))
+			return -1;
+	}
+	return 0;
+}
+
+static int set_expiry_list(struct dama_words *words, const char *value,
+			   struct dama_error *error)
+{
+	char list[128], *values[DAMA_BANDS];
+
+	if (snprintf(list, sizeof(list), "%s", value) >= (int)sizeof(list) ||
+	    split(list, SPACE ",", values, DAMA_BANDS) != DAMA_BANDS)
+		return dama_fail(error, EXPIRY_USAGE);
+	return set_expiries(words, values, error);
+}
+
+static int set_dscp(struct dama_words *words, const char *value,
+		    struct dama_error *error)
+{
+	if (dama_dscp_parse(value, words->values.terminal.dscp, error))
+		return -1;
+	words->given |= BIT_ULL(TCA_DAMA_DSCP_MAP);
+	return 0;
+}
+
+/* Words that stand for several settings. */
+static const struct compound {
+	const char *word;
+	int (*set)(struct dama_words *words, const char *value, struct dama_error *error);
+} compounds[] = {
+	{ "expiry", set_expiry_list },
+	{ "dscp", set_dscp },
+};
+
+static const struct compound *find_compound(const char *word)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(compounds); i++)
+		if (dama_word_equal(compounds[i].word, word))
+			return &compounds[i];
+	return NULL;
+}
+
+bool dama_is_word(const char *word)
+{
+	return dama_setting_find(word) || find_compound(word);
+}
+
+int dama_words_set(struct dama_words *words, enum dama_scope scope,
+		   const char *word, const char *value, struct dama_error *error)
+{
+	const struct dama_setting *setting = dama_setting_find(word);
+	const struct compound *compound = find_compound(word);
+
+	if (!setting && !compound)
+		return dama_fail(error, "unknown word \"%.60s\"; \"damactl words\" lists them",
+				 word);
+	if (!*value)
+		return dama_fail(error, "%s needs a value", word);
+	if (!setting)
+		return compound->set(words, value, error);
+	if (scope == DAMA_SCOPE_TERMINAL && dama_setting_is_channel(setting))
+		return dama_fail(error,
+				 "%s belongs to the radio path, not to the qdisc; use \"damactl link\", or netem on a later hop",
+				 setting->word);
+	return set_one(words, setting, value, error);
+}
+
+int dama_words_parse(struct dama_words *words, enum dama_scope scope, int argc,
+		     char *const *argv, struct dama_error *error)
+{
+	struct dama_words parsed = *words;
+	int at = 0;
+
+	while (at < argc) {
+		const char *word = argv[at++];
+		const char *value = at < argc && !dama_is_word(argv[at]) ? argv[at] : "";
+
+		if (dama_word_equal("expiry", word) && !strpbrk(value, SPACE ",")) {
+			if (argc - at < DAMA_BANDS)
+				return dama_fail(error, EXPIRY_USAGE);
+			if (set_expiries(&parsed, argv + at, error))
+				return -1;
+			at += DAMA_BANDS;
+		} else {
+			if (dama_words_set(&parsed, scope, word, value, error))
+				return -1;
+			at++;
+		}
+	}
+	*words = parsed;
+	return 0;
+}
+
+int dama_words_parse_line(struct dama_words *words, enum dama_scope scope,
+			  const char *line, struct dama_error *error)
+{
+	char *copy = strdup(line), *tokens[MOST_TOKENS];
+	int count, result;
+
+	if (!copy)
+		return dama_fail(error, "out of memory");
+	count = split(copy, SPACE, tokens, MOST_TOKENS);
+	if (count < 0)
+		result = dama_fail(error, "more than %d words", MOST_TOKENS);
+	else
+		result = dama_words_parse(words, scope, count, tokens, error);
+	free(copy);
+	return result;
+}
+
+static void overlay(struct dama_config *config, const struct dama_words *words)
+{
+	const struct dama_setting *setting;
+
+	dama_for_each_setting(setting)
+		if (words->given & BIT_ULL(setting->id))
+			dama_field_set(config, setting->field,
+				       dama_field_get(&words->values, setting->field));
+	dama_settings_map_dscp(&config->terminal, words->values.terminal.dscp);
+}
+
+void dama_words_merge(struct dama_words *words, const struct dama_words *later)
+{
+	overlay(&words->values, later);
+	words->given |= later->given;
+}
+
+int dama_words_apply(const struct dama_words *words, struct dama_config *config,
+		     struct dama_error *error)
+{
+	struct dama_config changed = *config;
+
+	overlay(&changed, words);
+	if (!dama_settings_reconcile(&changed.terminal, words->given))
+		return dama_fail(error, DAMA_TOO_MANY_SLOTS ", which is %u",
+				 changed.terminal.max_slots);
+	*config = changed;
+	return 0;
+}

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* WORDS: the settings that someone named, on a command line or in a file. */
+#ifndef DAMA_LIB_WORDS_H
+#define DAMA_LIB_WORDS_H
+
+#include "lib/settings.h"
+
+/* All zeroes is no words at all. */
+struct dama_words {
+	struct dama_config values;	/* 0 in the DSCP map is "not named" */
+	u64 given;			/* a bit for each setting's id */
+};
+
+/* Whether the channel's settings (loss, jitter and so on) can be honoured. */
+enum dama_scope {
+	DAMA_SCOPE_TERMINAL,
+	DAMA_SCOPE_LINK,
+};
+
+/* Adds the words in @argv to @words. A later word overrides an earlier one. */
+int dama_words_parse(struct dama_words *words, enum dama_scope scope, int argc,
+		     char *const *argv, struct dama_error *error);
+
+/* The same, for words in one string, with white space between. */
+int dama_words_parse_line(struct dama_words *words, enum dama_scope scope,
+			  const char *line, struct dama_error *error);
+
+/* The same, for one word and all of its value, as in "expiry = 7 14 44 87". */
+int dama_words_set(struct dama_words *words, enum dama_scope scope,
+		   const char *word, const char *value, struct dama_error *error);
+
+/* The same, for a value that is known to be in range. */
+void dama_words_put(struct dama_words *words, const struct dama_setting *setting,
+		    u64 value);
+
+bool dama_is_word(const char *word);
+
+/* Lays @later over @words. */
+void dama_words_merge(struct dama_words *words, const struct dama_words *later);
+
+/* Changes @config as the qdisc would: wholly, or on failure not at all. */
+int dama_words_apply(const struct dama_words *words, struct dama_config *config,
+		     struct dama_error *error);
+
+#endif /* DAMA_LIB_WORDS_H */
