@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What every command shares: registration, options and ways to fail. */
+#ifndef DAMACTL_CLI_H
+#define DAMACTL_CLI_H
+
+#include <getopt.h>
+#include <signal.h>
+#include <stdlib.h>
+
+#include "lib/words.h"
+
+#define EXIT_USAGE 2
+
+struct cli;
+
+struct command {
+	const char *name;
+	int order;			/* its place in the list of commands */
+	const char *summary;
+	const char *usage;		/* what follows "damactl NAME" */
+	const char *help;		/* paragraphs and options, for --help */
+	const struct option *options;	/* values are not 'h' or 'n'; may be NULL */
+	int (*run)(struct cli *cli);	/* returns the exit status */
+	struct command *next;
+};
+
+void command_register(struct command *command);
+
+#define DAMACTL_COMMAND(command) \
+	static void __attribute__((__constructor__)) register_##command(void) \
+	{ \
+		command_register(&(command)); \
+	}
+
+struct cli {
+	const struct command *command;
+	int argc;
+	char **argv;
+	/* The rest is complete once cli_option() has returned -1. */
+	char **operands;
+	int count;
+	char **after;			/* what follows "--", or NULL */
+};
+
+/*
+ * Returns the next option's value, with its argument in optarg, or -1. Options
+ * may stand anywhere before "--". It deals itself with --help, --netns and
+ * mistakes. "-1" is an operand, so that the word before it can refuse it.
+ */
+int cli_option(struct cli *cli);
+
+/* These exit with EXIT_USAGE if the arguments are wrong. */
+__attribute__((__noreturn__)) __printf(2, 3)
+void cli_usage_error(const struct cli *cli, const char *format, ...);
+u64 cli_number(const struct cli *cli, const char *option, u64 least, u64 most);
+u32 cli_handle(const struct cli *cli, const char *option);
+void cli_expect_operands(const struct cli *cli, int least, int most, const char *what);
+void cli_words(const struct cli *cli, int first, enum dama_scope scope,
+	       struct dama_words *words);
+
+/* Prints the error, and returns EXIT_FAILURE. */
+int cli_fail(const struct dama_error *error);
+
+/* From this call on, SIGINT, SIGTERM and SIGHUP set cli_stopped to their number. */
+void cli_catch_signals(void);
+extern volatile sig_atomic_t cli_stopped;
+
+#endif /* DAMACTL_CLI_H */

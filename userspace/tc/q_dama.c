@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Teaches an unmodified tc the dama qdisc. */
+#include <netlink/msg.h>
+
+#include "iproute2.h"
+#include "lib/netlink.h"
+#include "lib/options.h"
+#include "lib/settings_output.h"
+#include "lib/status.h"
+
+#define UNUSED __attribute__((__unused__))
+
+static void explain(void)
+{
+	fputs("Usage: ... dama [ WORD VALUE ]...\n"
+	      "A demand-assigned radio link; see tc-dama(8). The words are:\n", stderr);
+	dama_words_print_help(stderr, DAMA_SCOPE_TERMINAL);
+}
+
+static int append_options(struct nlmsghdr *request, const struct dama_words *words)
+{
+	struct nl_msg *scratch = nlmsg_alloc();
+	int result = -1;
+
+	if (scratch && !dama_options_put(scratch, words))
+		result = addraw_l(request, TC_REQUEST_BYTES, nlmsg_data(nlmsg_hdr(scratch)),
+				  nlmsg_datalen(nlmsg_hdr(scratch)));
+	nlmsg_free(scratch);
+	return result;
+}
+
+static int dama_parse_opt(UNUSED const struct qdisc_util *util, int argc, char **argv,
+			  struct nlmsghdr *request, UNUSED const char *device)
+{
+	struct dama_words words = {};
+	struct dama_error error;
+
+	if (argc && !strcmp(argv[argc - 1], "help")) {
+		explain();
+		return -1;
+	}
+	if (dama_words_parse(&words, DAMA_SCOPE_TERMINAL, argc, argv, &error)) {
+		fprintf(stderr, "dama: %s\n", error.text);
+		return -1;
+	}
+	return append_options(request, &words);
+}
+
+/* Adds the members of @object to the one that tc has open, and frees it. */
+static void print_members(json_t *object)
+{
+	struct json_writer *writer = get_json_writer();
+	const char *key;
+	json_t *value;
+
+	json_object_foreach(object, key, value) {
+		char *text = json_dumps(value, DAMA_JSON_FLAGS | JSON_ENCODE_ANY | JSON_COMPACT);
+
+		jsonw_name(writer, key);
+		jsonw_printf(writer, "%s", text ?: "null");
+		free(text);
+	}
+	json_decref(object);
+}
+
+static int dama_print_opt(UNUSED const struct qdisc_util *util, FILE *out, struct rtattr *options)
+{
+	struct dama_config config;
+
+	if (!options)
+		return 0;
+	dama_options_get((struct nlattr *)options, &config);
+	if (is_json_context()) {
+		print_members(dama_config_json(&config, DAMA_SCOPE_TERMINAL));
+	} else {
+		dama_config_print(out, &config, DAMA_SCOPE_TERMINAL);
+		fputc(' ', out);
+	}
+	return 0;
+}
+
+/* tc does not say whose statistics these are; a class's are far the larger. */
+static int dama_print_xstats(UNUSED const struct qdisc_util *util, FILE *out,
+			     struct rtattr *xstats)
+{
+	const struct nlattr *attribute = (struct nlattr *)xstats;
+	struct tc_dama_class_xstats band;
+	struct tc_dama_xstats link;
+
+	if (!xstats)
+		return 0;
+	if ((size_t)nla_len(attribute) > sizeof(band.delay_histogram)) {
+		dama_netlink_copy(&band, sizeof(band), attribute);
+		if (is_json_context())
+			print_members(dama_band_json(&band));
+		else
+			dama_band_print(out, &band);
+	} else {
+		dama_netlink_copy(&link, sizeof(link), attribute);
+		if (is_json_context())
+			print_members(dama_link_json(&link));
+		else
+			dama_link_print(out, &link);
+	}
+	return 0;
+}
+
+__attribute__((__visibility__("default")))
+struct qdisc_util dama_qdisc_util = {
+	.id = "dama",
+	.parse_qopt = dama_parse_opt,
+	.print_qopt = dama_print_opt,
+	.print_xstats = dama_print_xstats,
+};
