@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* An engine on the bench: packets from the heap, settings from words. */
+#ifndef DAMA_TESTS_RIG_H
+#define DAMA_TESTS_RIG_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "lib/terminal.h"
+
+/* The memory that each of the rig's packets pins. */
+#define RIG_PACKET_MEMORY 1024
+
+void rig_start(struct dama_engine *engine, const char *words);
+void rig_change(struct dama_engine *engine, const char *words);
+
+/* Returns how many of the @count packets were admitted. */
+int rig_offer(struct dama_engine *engine, int count, int priority, u32 bytes);
+
+/* Frees what was sent or dropped. */
+void rig_collect(struct dama_engine *engine);
+void rig_step(struct dama_engine *engine, int frames);
+
+/* Checks that every packet is accounted for, and frees everything. */
+void rig_stop(struct dama_engine *engine);
+
+static inline const struct tc_dama_class_xstats *rig_stats(const struct dama_engine *engine,
+							   int priority)
+{
+	return &engine->queues[priority - 1].stats;
+}
+
+#endif /* DAMA_TESTS_RIG_H */
