@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <stdlib.h>
 
+#include "lib/channel.h"
 #include "lib/dscp.h"
 #include "lib/words.h"
 
@@ -190,6 +191,8 @@ int dama_words_apply(const struct dama_words *words, struct dama_config *config,
 	if (!dama_settings_reconcile(&changed.terminal, words->given))
 		return dama_fail(error, DAMA_TOO_MANY_SLOTS ", which is %u",
 				 changed.terminal.max_slots);
+	if (dama_channel_check(&changed.channel, error))
+		return -1;
 	*config = changed;
 	return 0;
 }
