@@ -105,10 +105,10 @@ void dama_configure(struct dama_engine *engine,
 
 /*
  * Moves the end of the current frame to a whole number of frames from
- * @boundary, which may lie before or after it. The frame then lasts between a
- * half and one and a half frames, so the link neither floods nor stalls.
+ * @boundary, which may lie before or after it. The frame lasts at least half a
+ * frame and ends within one of that or of @now: the link neither floods nor stalls.
  */
-void dama_align(struct dama_engine *engine, s64 boundary);
+void dama_align(struct dama_engine *engine, s64 boundary, u64 now);
 
 /* Time: frame.c and catch_up.c */
 

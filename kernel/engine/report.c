@@ -8,6 +8,7 @@ void dama_report(const struct dama_engine *engine,
 	const struct tc_dama_frame *now = &engine->current;
 	const struct dama_slots *slots = &engine->slots;
 	bool reserved = now->frame < slots->reserved_until;
+	unsigned int band;
 
 	*xstats = (struct tc_dama_xstats) {
 		.frame = now->frame,
@@ -33,6 +34,11 @@ void dama_report(const struct dama_engine *engine,
 		.request = slots->request,
 		.wish = dama_wish(engine),
 	};
+	for (band = 0; band < DAMA_BANDS; band++) {
+		xstats->expired += engine->queues[band].stats.expired;
+		xstats->overflowed += engine->queues[band].stats.overflowed;
+		xstats->over_memory += engine->queues[band].stats.over_memory;
+	}
 }
 
 void dama_report_frame(const struct dama_engine *engine,

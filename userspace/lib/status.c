@@ -67,6 +67,9 @@ json_t *dama_link_json(const struct tc_dama_xstats *link)
 	SET_COUNT(object, link, offered_all);
 	SET_COUNT(object, link, offered_high);
 	SET_COUNT(object, link, capacity_bytes);
+	SET_COUNT(object, link, expired);
+	SET_COUNT(object, link, overflowed);
+	SET_COUNT(object, link, over_memory);
 	SET_COUNT(object, link, in_flight);
 	SET_COUNT(object, link, bypassed);
 	SET_COUNT(object, link, memory);
@@ -122,9 +125,11 @@ void dama_link_print(FILE *out, const struct tc_dama_xstats *link)
 	if (link->reserved_slots)
 		fprintf(out, "  reserved: extra_slots %u until frame %llu\n",
 			link->reserved_slots, link->reserved_until);
-	fprintf(out, "  grants %llu releases %llu mean_extra_slots %.3f in_flight %u bypassed %llu memory %llub",
-		link->grants, link->releases, dama_mean_extra_slots(link),
-		link->in_flight, link->bypassed, link->memory);
+	fprintf(out, "  grants %llu releases %llu mean_extra_slots %.3f\n",
+		link->grants, link->releases, dama_mean_extra_slots(link));
+	fprintf(out, "  expired %llu overflowed %llu over_memory %llu in_flight %u bypassed %llu memory %llub",
+		link->expired, link->overflowed, link->over_memory, link->in_flight,
+		link->bypassed, link->memory);
 }
 
 void dama_band_print(FILE *out, const struct tc_dama_class_xstats *band)
@@ -143,7 +148,7 @@ void dama_band_print(FILE *out, const struct tc_dama_class_xstats *band)
 
 void dama_status_print(FILE *out, const struct dama_status *status)
 {
-	u64 over_memory = 0, flushed = 0;
+	u64 flushed = 0;
 	unsigned int i;
 
 	dama_link_print(out, &status->link);
@@ -155,11 +160,8 @@ void dama_status_print(FILE *out, const struct dama_status *status)
 		fprintf(out, "  %8u %10llu %10llu %10llu %10llu %8llu  %19.2f %5llu\n", i + 1,
 			band->offered, band->sent, band->expired, band->overflowed,
 			band->queued, dama_mean_delay(band), band->delay_max);
-		over_memory += band->over_memory;
 		flushed += band->flushed;
 	}
-	if (over_memory)
-		fprintf(out, "  %llu more were dropped at memlimit\n", over_memory);
 	if (flushed)
 		fprintf(out, "  %llu more were flushed by a reset\n", flushed);
 }

@@ -117,6 +117,9 @@ struct tc_dama_xstats {
 	__u64 capacity_bytes;	/* capacity, summed over all frames */
 	__u64 bypassed;		/* ARP and neighbour discovery packets */
 	__u64 memory;		/* bytes held against the memory limit */
+	__u64 expired;		/* packets, of all priorities */
+	__u64 overflowed;
+	__u64 over_memory;
 	__u32 extra_slots;
 	__u32 pending_slots;	/* extra slots from pending_frame on */
 	__u32 reserved_slots;
@@ -175,7 +178,7 @@ struct tc_dama_frame {
  * DAMA_CMD_GRANT is a controller's order to hold DAMA_A_SLOTS extra slots from
  * DAMA_A_FRAME on, or from the next frame if that one has begun. It replaces an
  * order that has not taken effect. When it takes effect the request is settled,
- * so ordering the slots already held is a denial.
+ * so ordering the slots already held is a denial. It needs TCA_DAMA_CONTROLLER.
  *
  * DAMA_CMD_RESERVE makes the terminal ask for, and keep, at least DAMA_A_SLOTS
  * extra slots in the next DAMA_A_DURATION frames. It then lapses. It replaces

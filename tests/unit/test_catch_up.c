@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Skipping frames must give what stepping through them gives. */
+#include <stdlib.h>
+
+#include "unit/rig.h"
+
+#define SEEDS		600
+#define BURSTS		4
+#define YEAR_NS		(365ULL * 86400 * NSEC_PER_SEC)
+
+static unsigned short random_state[3];
+
+static int pick(int least, int most)
+{
+	return least + (int)(nrand48(random_state) % (most - least + 1));
+}
+
+static void random_words(char *words, size_t size)
+{
+	snprintf(words, size,
+		 "rule %s base %d slot %d max-slots %d grant-delay %d window %d span %d expiry %d %d 0 0 started %s idle %d history %d outage %s controller %s",
+		 dama_value_name(DAMA_UNIT_RULE, pick(0, TC_DAMA_RULE_MAX)),
+		 pick(0, 2), pick(1, 9), pick(0, 5), pick(1, 200) / pick(1, 50) + 1,
+		 pick(1, 200), pick(1, 30), pick(0, 20), pick(0, 600),
+		 dama_value_name(DAMA_UNIT_STARTED, pick(0, 1)), pick(1, 900), pick(1, 8),
+		 dama_value_name(DAMA_UNIT_SWITCH, !pick(0, 7)),
+		 dama_value_name(DAMA_UNIT_SWITCH, !pick(0, 7)));
+}
+
+static void assert_same_packets(struct dama_packet *a, struct dama_packet *b)
+{
+	for (; a && b; a = a->next, b = b->next)
+		assert_memory_equal(dama_tag(a), dama_tag(b), sizeof(struct dama_tag));
+	assert_true(!a && !b);
+}
+
+static void assert_same(struct dama_engine *a, struct dama_engine *b, const char *words)
+{
+	const struct tc_dama_frame *record;
+	struct dama_status of_a, of_b;
+
+	dama_terminal_status(a, &of_a);
+	dama_terminal_status(b, &of_b);
+	if (memcmp(&of_a, &of_b, sizeof(of_a)) != 0)
+		fail_msg("statistics differ under: %s", words);
+	for (record = dama_history(a, 0); record; record = dama_history(a, record->frame + 1))
+		assert_memory_equal(record, dama_history(b, record->frame), sizeof(*record));
+	assert_same_packets(a->air.head, b->air.head);
+	assert_same_packets(a->dropped.head, b->dropped.head);
+}
+
+static void disturb(struct dama_engine *pair)
+{
+	int count = pick(0, 4), priority = pick(1, 4), bytes = pick(1, 4000);
+	int order = pick(0, 5), slots = pick(0, 4), frames = pick(0, 900), i;
+
+	for (i = 0; i < 2; i++) {
+		rig_offer(&pair[i], count, priority, bytes);
+		if (order == 0)
+			dama_reserve(&pair[i], slots, frames);
+		else if (order == 1 && pair[i].settings.controller)
+			dama_grant(&pair[i], slots, pair[i].current.frame + frames);
+	}
+}
+
+static void skipping_equals_stepping(void **state)
+{
+	struct dama_engine pair[2];
+	char words[256];
+	int seed, burst;
+
+	(void)state;
+	for (seed = 0; seed < SEEDS; seed++) {
+		memcpy(random_state, (unsigned short[]){ 1, seed, 3 }, sizeof(random_state));
+		random_words(words, sizeof(words));
+		rig_start(&pair[0], words);
+		rig_start(&pair[1], words);
+		for (burst = 0; burst < BURSTS; burst++) {
+			int frames = pick(1, 3000);
+
+			disturb(pair);
+			dama_run(&pair[0], frames);
+			while (frames--)
+				dama_step(&pair[1]);
+			assert_same(&pair[0], &pair[1], words);
+			if (!pick(0, 3)) {
+				random_words(words, sizeof(words));
+				rig_change(&pair[0], words);
+				rig_change(&pair[1], words);
+			}
+		}
+		rig_stop(&pair[0]);
+		rig_stop(&pair[1]);
+	}
+}
+
+/* Stepping through the 315 billion frames would take an hour for each rule. */
+static void a_year_passes_under_every_rule(void **state)
+{
+	struct dama_engine engine;
+	char words[128];
+	int rule;
+
+	(void)state;
+	for (rule = 0; rule <= TC_DAMA_RULE_MAX; rule++) {
+		snprintf(words, sizeof(words),
+			 "rule %s frame 100us base 1 slot 1 grant-delay 1 expiry4 0",
+			 dama_value_name(DAMA_UNIT_RULE, rule));
+		rig_start(&engine, words);
+		rig_offer(&engine, 50, 4, U32_MAX);
+		dama_advance(&engine, YEAR_NS);
+		assert_int_equal(engine.current.frame, YEAR_NS / 100000);
+		assert_int_equal(rig_stats(&engine, 4)->sent, 50);
+		assert_int_equal(engine.slots.grants - engine.slots.releases, engine.slots.held);
+		rig_stop(&engine);
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(skipping_equals_stepping),
+		cmocka_unit_test(a_year_passes_under_every_rule),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
