@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The generic netlink family, whose commands the uapi header describes. */
+#include <linux/hashtable.h>
+#include <linux/rtnetlink.h>
+#include <net/genetlink.h>
+
+#include "qdisc.h"
+
+static struct genl_family dama_family;
+
+static const struct nla_policy dama_genl_policy[DAMA_A_MAX + 1] = {
+	[DAMA_A_IFINDEX]	= { .type = NLA_U32 },
+	[DAMA_A_HANDLE]		= { .type = NLA_U32 },
+	[DAMA_A_FRAME]		= { .type = NLA_U64 },
+	[DAMA_A_SLOTS]		= NLA_POLICY_MAX(NLA_U32, TC_DAMA_MAX_SLOTS),
+	[DAMA_A_DURATION]	= { .type = NLA_U32 },
+};
+
+/* qdisc_lookup() is not for modules. */
+static struct Qdisc *dama_lookup(struct net_device *dev, u32 handle)
+{
+	struct Qdisc *sch = rtnl_dereference(dev->qdisc);
+
+	if (sch->ops == &dama_qdisc_ops && sch->handle == handle)
+		return sch;
+	hash_for_each_possible(dev->qdisc_hash, sch, hash, handle)
+		if (sch->ops == &dama_qdisc_ops && sch->handle == handle)
+			return sch;
+	return NULL;
+}
+
+static struct Qdisc *dama_genl_qdisc(struct genl_info *info)
+{
+	u32 ifindex = nla_get_u32(info->attrs[DAMA_A_IFINDEX]);
+	u32 handle = nla_get_u32(info->attrs[DAMA_A_HANDLE]);
+	struct net_device *dev;
+
+	dev = __dev_get_by_index(genl_info_net(info), ifindex);
+	return dev ? dama_lookup(dev, handle) : NULL;
+}
+
+/* Runs @action under the root lock, on the qdisc that the request names. */
+static int dama_genl_run(struct genl_info *info, struct sk_buff *reply,
+			 int (*action)(struct dama_engine *engine,
+				       struct genl_info *info,
+				       struct sk_buff *reply))
+{
+	struct Qdisc *sch;
+	int err;
+
+	if (GENL_REQ_ATTR_CHECK(info, DAMA_A_IFINDEX) ||
+	    GENL_REQ_ATTR_CHECK(info, DAMA_A_HANDLE))
+		return -EINVAL;
+
+	rtnl_lock();
+	sch = dama_genl_qdisc(info);
+	if (sch) {
+		err = action(dama_lock(sch), info, reply);
+		dama_unlock(sch);
+	} else {
+		NL_SET_ERR_MSG_MOD(info->extack, "no such dama qdisc");
+		err = -ENODEV;
+	}
+	rtnl_unlock();
+	return err;
+}
+
+static int dama_put_history(struct sk_buff *reply,
+			    const struct dama_engine *engine, u64 frame)
+{
+	unsigned int count;
+
+	for (count = 0; count < DAMA_GENL_MAX_FRAMES; count++) {
+		const struct tc_dama_frame *record = dama_history(engine, frame);
+
+		if (!record)
+			break;
+		if (nla_put_64bit(reply, DAMA_A_RECORD, sizeof(*record), record,
+				  DAMA_A_PAD))
+			return -EMSGSIZE;
+		frame = record->frame + 1;
+	}
+	return 0;
+}
+
+static int dama_put_snapshot(struct dama_engine *engine, struct genl_info *info,
+			     struct sk_buff *reply)
+{
+	const struct nlattr *since = info->attrs[DAMA_A_FRAME];
+	struct tc_dama_xstats xstats;
+	unsigned int band;
+
+	dama_report(engine, &xstats);
+	if (nla_put_64bit(reply, DAMA_A_XSTATS, sizeof(xstats), &xstats,
+			  DAMA_A_PAD))
+		return -EMSGSIZE;
+	for (band = 0; band < DAMA_BANDS; band++)
+		if (nla_put_64bit(reply, DAMA_A_CLASS_XSTATS,
+				  sizeof(struct tc_dama_class_xstats),
+				  &engine->queues[band].stats, DAMA_A_PAD))
+			return -EMSGSIZE;
+	return since ? dama_put_history(reply, engine, nla_get_u64(since)) : 0;
+}
+
+static size_t dama_snapshot_size(const struct genl_info *info)
+{
+	size_t records = info->attrs[DAMA_A_FRAME] ? DAMA_GENL_MAX_FRAMES : 0;
+
+	return nla_total_size_64bit(sizeof(struct tc_dama_xstats)) +
+	       nla_total_size_64bit(sizeof(struct tc_dama_class_xstats)) * DAMA_BANDS +
+	       nla_total_size_64bit(sizeof(struct tc_dama_frame)) * records;
+}
+
+static int dama_genl_get(struct sk_buff *skb, struct genl_info *info)
+{
+	struct sk_buff *reply;
+	void *header;
+	int err;
+
+	reply = genlmsg_new(dama_snapshot_size(info), GFP_KERNEL);
+	if (!reply)
+		return -ENOMEM;
+	header = genlmsg_put_reply(reply, info, &dama_family, 0, DAMA_CMD_GET);
+	err = header ? dama_genl_run(info, reply, dama_put_snapshot) : -EMSGSIZE;
+	if (err) {
+		nlmsg_free(reply);
+		return err;
+	}
+	genlmsg_end(reply, header);
+	return genlmsg_reply(reply, info);
+}
+
+static int dama_get_slots(const struct dama_engine *engine,
+			  struct genl_info *info, u32 *slots)
+{
+	const struct nlattr *attr = info->attrs[DAMA_A_SLOTS];
+
+	if (GENL_REQ_ATTR_CHECK(info, DAMA_A_SLOTS))
+		return -EINVAL;
+	*slots = nla_get_u32(attr);
+	if (*slots <= engine->settings.max_slots)
+		return 0;
+	NL_SET_ERR_MSG_ATTR(info->extack, attr,
+			    KBUILD_MODNAME ": " DAMA_TOO_MANY_SLOTS);
+	return -ERANGE;
+}
+
+static int dama_obey_grant(struct dama_engine *engine, struct genl_info *info,
+			   struct sk_buff *reply)
+{
+	const struct nlattr *frame = info->attrs[DAMA_A_FRAME];
+	u32 slots;
+	int err;
+
+	if (!engine->settings.controller) {
+		NL_SET_ERR_MSG_MOD(info->extack, "grants need controller on");
+		return -EINVAL;
+	}
+	if (GENL_REQ_ATTR_CHECK(info, DAMA_A_FRAME))
+		return -EINVAL;
+	err = dama_get_slots(engine, info, &slots);
+	if (!err)
+		dama_grant(engine, slots, nla_get_u64(frame));
+	return err;
+}
+
+static int dama_obey_reserve(struct dama_engine *engine, struct genl_info *info,
+			     struct sk_buff *reply)
+{
+	const struct nlattr *duration = info->attrs[DAMA_A_DURATION];
+	u32 slots;
+	int err;
+
+	if (GENL_REQ_ATTR_CHECK(info, DAMA_A_DURATION))
+		return -EINVAL;
+	if (nla_get_u32(duration) > TC_DAMA_MAX_FRAMES) {
+		NL_SET_ERR_MSG_ATTR(info->extack, duration, KBUILD_MODNAME
+				    ": duration must be 0 to 65535");
+		return -ERANGE;
+	}
+	err = dama_get_slots(engine, info, &slots);
+	if (!err)
+		dama_reserve(engine, slots, nla_get_u32(duration));
+	return err;
+}
+
+static int dama_genl_grant(struct sk_buff *skb, struct genl_info *info)
+{
+	return dama_genl_run(info, NULL, dama_obey_grant);
+}
+
+static int dama_genl_reserve(struct sk_buff *skb, struct genl_info *info)
+{
+	return dama_genl_run(info, NULL, dama_obey_reserve);
+}
+
+static const struct genl_small_ops dama_genl_ops[] = {
+	{
+		.cmd	= DAMA_CMD_GET,
+		.doit	= dama_genl_get,
+	},
+	{
+		.cmd	= DAMA_CMD_GRANT,
+		.doit	= dama_genl_grant,
+		.flags	= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd	= DAMA_CMD_RESERVE,
+		.doit	= dama_genl_reserve,
+		.flags	= GENL_UNS_ADMIN_PERM,
+	},
+};
+
+static struct genl_family dama_family __ro_after_init = {
+	.name		= DAMA_GENL_NAME,
+	.version	= DAMA_GENL_VERSION,
+	.maxattr	= DAMA_A_MAX,
+	.policy		= dama_genl_policy,
+	.netnsok	= true,
+	.parallel_ops	= true,
+	.module		= THIS_MODULE,
+	.small_ops	= dama_genl_ops,
+	.n_small_ops	= ARRAY_SIZE(dama_genl_ops),
+};
+
+int __init dama_genl_register(void)
+{
+	return genl_register_family(&dama_family);
+}
+
+void dama_genl_unregister(void)
+{
+	genl_unregister_family(&dama_family);
+}
