@@ -136,4 +136,6 @@ void dama_words_print_help(FILE *out, enum dama_scope scope)
 	print_help_row(out, "expiry", "expiry1 to expiry4 at once", "four values", "7 14 44 87");
 	print_help_row(out, "dscp", "priorities for DSCP codes, as in ef:1,af11:2,8-15:4",
 		       "CODE:PRIORITY,... or default", "default");
+	print_help_row(out, "profile", "a kind of link, for all that no other word names",
+		       "a name from \"damactl profiles\", or a file", "none");
 }

@@ -3,6 +3,7 @@
 
 #include "lib/channel.h"
 #include "lib/dscp.h"
+#include "lib/profile.h"
 #include "lib/words.h"
 
 #define SPACE		" \t\r\n"
@@ -15,6 +16,7 @@ void dama_words_put(struct dama_words *words, const struct dama_setting *setting
 {
 	dama_field_set(&words->values, setting->field, value);
 	words->given |= BIT_ULL(setting->id);
+	words->preset &= ~BIT_ULL(setting->id);
 }
 
 /* Splits @text in place. Returns the count, or -1 if there are over @most. */
@@ -72,9 +74,31 @@ static int set_expiry_list(struct dama_words *words, const char *value,
 static int set_dscp(struct dama_words *words, const char *value,
 		    struct dama_error *error)
 {
-	if (dama_dscp_parse(value, words->values.terminal.dscp, error))
+	struct dama_words map = { .given = BIT_ULL(TCA_DAMA_DSCP_MAP) };
+
+	if (dama_dscp_parse(value, map.values.terminal.dscp, error))
 		return -1;
-	words->given |= BIT_ULL(TCA_DAMA_DSCP_MAP);
+	dama_words_merge(words, &map);
+	return 0;
+}
+
+/* It names the defaults too, so that a change leaves nothing of another profile. */
+static int set_profile(struct dama_words *words, const char *value,
+		       struct dama_error *error)
+{
+	struct dama_words all = { .given = BIT_ULL(TCA_DAMA_DSCP_MAP), .preset_dscp = U64_MAX };
+	struct dama_profile *profile = dama_profile_load(value, error);
+	const struct dama_setting *setting;
+
+	if (!profile)
+		return -1;
+	all.values = profile->config;
+	all.back = profile->back_config;
+	free(profile);
+	dama_for_each_setting(setting)
+		all.given |= BIT_ULL(setting->id) & ~DAMA_STATE_SETTINGS;
+	all.preset = all.given;
+	dama_words_merge(words, &all);
 	return 0;
 }
 
@@ -85,6 +109,7 @@ static const struct compound {
 } compounds[] = {
 	{ "expiry", set_expiry_list },
 	{ "dscp", set_dscp },
+	{ "profile", set_profile },
 };
 
 static const struct compound *find_compound(const char *word)
@@ -113,8 +138,13 @@ int dama_words_set(struct dama_words *words, enum dama_scope scope,
 				 word);
 	if (!*value)
 		return dama_fail(error, "%s needs a value", word);
-	if (!setting)
-		return compound->set(words, value, error);
+	if (!setting) {
+		int result = compound->set(words, value, error);
+
+		if (scope == DAMA_SCOPE_TERMINAL)
+			words->given &= ~(words->preset & DAMA_CHANNEL_SETTINGS);
+		return result;
+	}
 	if (scope == DAMA_SCOPE_TERMINAL && dama_setting_is_channel(setting))
 		return dama_fail(error,
 				 "%s belongs to the radio path, not to the qdisc; use \"damactl link\", or netem on a later hop",
@@ -178,8 +208,38 @@ static void overlay(struct dama_config *config, const struct dama_words *words)
 
 void dama_words_merge(struct dama_words *words, const struct dama_words *later)
 {
-	overlay(&words->values, later);
+	u64 named = words->given & ~words->preset;
+	struct dama_words winning = *later;
+	unsigned int code;
+
+	winning.given &= ~(later->preset & named);
+	for (code = 0; code < TC_DAMA_DSCP_CODES; code++) {
+		u8 *priority = &winning.values.terminal.dscp[code];
+		u64 bit = BIT_ULL(code), preset = later->preset_dscp & bit;
+
+		if (preset && words->values.terminal.dscp[code] && !(words->preset_dscp & bit))
+			*priority = 0;
+		if (*priority)
+			words->preset_dscp = (words->preset_dscp & ~bit) | preset;
+	}
+	overlay(&words->values, &winning);
 	words->given |= later->given;
+	words->preset = words->given & ~(named | (later->given & ~later->preset));
+	if (later->preset)
+		words->back = later->back;
+}
+
+struct dama_words dama_words_reversed(const struct dama_words *words)
+{
+	struct dama_words reversed = *words, profile = *words;
+
+	if (!words->preset)
+		return reversed;
+	profile.values = words->back;
+	profile.given = words->given & words->preset;
+	profile.preset_dscp = U64_MAX;
+	dama_words_merge(&reversed, &profile);
+	return reversed;
 }
 
 int dama_words_apply(const struct dama_words *words, struct dama_config *config,

@@ -9,6 +9,9 @@
 struct dama_words {
 	struct dama_config values;	/* 0 in the DSCP map is "not named" */
 	u64 given;			/* a bit for each setting's id */
+	u64 preset;			/* those of them that only a profile gave */
+	u64 preset_dscp;		/* the same, for DSCP codes */
+	struct dama_config back;	/* the profile's values for the way back */
 };
 
 /* Whether the channel's settings (loss, jitter and so on) can be honoured. */
@@ -17,7 +20,10 @@ enum dama_scope {
 	DAMA_SCOPE_LINK,
 };
 
-/* Adds the words in @argv to @words. A later word overrides an earlier one. */
+/*
+ * Adds the words in @argv to @words. A later word overrides an earlier one, but
+ * "profile NAME" only fills in what no other word names, wherever it stands.
+ */
 int dama_words_parse(struct dama_words *words, enum dama_scope scope, int argc,
 		     char *const *argv, struct dama_error *error);
 
@@ -35,8 +41,11 @@ void dama_words_put(struct dama_words *words, const struct dama_setting *setting
 
 bool dama_is_word(const char *word);
 
-/* Lays @later over @words. */
+/* Lays @later over @words, as if it had been typed after them. */
 void dama_words_merge(struct dama_words *words, const struct dama_words *later);
+
+/* What @words mean for the way back over a link, where a profile may differ. */
+struct dama_words dama_words_reversed(const struct dama_words *words);
 
 /* Changes @config as the qdisc would: wholly, or on failure not at all. */
 int dama_words_apply(const struct dama_words *words, struct dama_config *config,

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The files in profiles/, embedded so that the tools work wherever they are. */
+#include "lib/profile.h"
+
+#define SHIPPED(each) \
+	each(uhf_dama, "uhf-dama") \
+	each(uhf_dama_legacy, "uhf-dama-legacy") \
+	each(geo_vsat, "geo-vsat") \
+	each(hf_ale, "hf-ale") \
+	each(hf_2400, "hf-2400")
+
+#define EMBED(symbol, name) \
+	__asm__(".pushsection .rodata\n" \
+		".globl dama_profile_" #symbol "\n" \
+		".hidden dama_profile_" #symbol "\n" \
+		"dama_profile_" #symbol ": .incbin \"profiles/" name ".ini\"\n" \
+		".byte 0\n" \
+		".popsection"); \
+	extern const char dama_profile_##symbol[] __attribute__((__visibility__("hidden")));
+
+#define ROW(symbol, name) { name, dama_profile_##symbol },
+
+SHIPPED(EMBED)
+
+const struct dama_shipped_profile dama_shipped_profiles[] = { SHIPPED(ROW) {} };
