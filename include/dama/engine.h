@@ -62,7 +62,7 @@ struct dama_slots {
 struct dama_engine {
 	struct dama_settings settings;
 	struct dama_storage storage;
-	struct tc_dama_frame current;	/* the frame in progress */
+	struct tc_dama_frame tally;	/* of the current frame */
 	u64 frame_start;		/* ns */
 	u64 next_start;			/* ns */
 	struct dama_slots slots;

@@ -59,7 +59,7 @@ static void disturb(struct dama_engine *pair)
 		if (order == 0)
 			dama_reserve(&pair[i], slots, frames);
 		else if (order == 1 && pair[i].settings.controller)
-			dama_grant(&pair[i], slots, pair[i].current.frame + frames);
+			dama_grant(&pair[i], slots, pair[i].tally.frame + frames);
 	}
 }
 
@@ -109,7 +109,7 @@ static void a_year_passes_under_every_rule(void **state)
 		rig_start(&engine, words);
 		rig_offer(&engine, 50, 4, U32_MAX);
 		dama_advance(&engine, YEAR_NS);
-		assert_int_equal(engine.current.frame, YEAR_NS / 100000);
+		assert_int_equal(engine.tally.frame, YEAR_NS / 100000);
 		assert_int_equal(rig_stats(&engine, 4)->sent, 50);
 		assert_int_equal(engine.slots.grants - engine.slots.releases, engine.slots.held);
 		rig_stop(&engine);

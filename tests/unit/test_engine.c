@@ -74,8 +74,8 @@ static void limit_drops_the_newest_of_the_lowest_priority(void **state)
 	assert_int_equal(rig_stats(&engine, 3)->overflowed, 2);
 	assert_int_equal(rig_stats(&engine, 4)->overflowed, 1);
 	rig_step(&engine, 1);
-	assert_int_equal(engine.current.offered_all, 210);
-	assert_int_equal(engine.current.offered_high, 70);
+	assert_int_equal(engine.tally.offered_all, 210);
+	assert_int_equal(engine.tally.offered_high, 70);
 	rig_stop(&engine);
 }
 

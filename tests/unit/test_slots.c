@@ -76,9 +76,9 @@ static void a_call_is_set_up_once_and_hung_up_when_idle(void **state)
 	rig_step(&engine, 1);
 	assert_int_equal(rig_stats(&engine, 1)->delay_sum, 8);
 	rig_step(&engine, 8);
-	assert_int_equal(engine.current.extra_slots, 1);
+	assert_int_equal(engine.tally.extra_slots, 1);
 	rig_step(&engine, 1);
-	assert_int_equal(engine.current.capacity, 0);
+	assert_int_equal(engine.tally.capacity, 0);
 	assert_int_equal(engine.slots.grants, 1);
 	assert_int_equal(engine.slots.releases, 1);
 	rig_stop(&engine);
@@ -97,16 +97,16 @@ static void a_change_keeps_packets_slots_and_windows(void **state)
 	assert_int_equal(engine.slots.held, 1);
 	assert_int_equal(dama_history(&engine, 0)->frame, 1);
 	rig_step(&engine, 2);
-	assert_int_equal(engine.current.extra_slots, 2);
-	assert_int_equal(engine.current.offered_all, 30 * 224);
-	assert_int_equal(engine.current.offered_high, 0);
+	assert_int_equal(engine.tally.extra_slots, 2);
+	assert_int_equal(engine.tally.offered_all, 30 * 224);
+	assert_int_equal(engine.tally.offered_high, 0);
 	rig_change(&engine, "history 64");
 	assert_int_equal(dama_history(&engine, 0)->frame, 3);
 	assert_null(dama_history(&engine, 7));
 	rig_step(&engine, 4993);
-	assert_int_equal(engine.current.offered_all, 30 * 224);
+	assert_int_equal(engine.tally.offered_all, 30 * 224);
 	rig_step(&engine, 1);
-	assert_int_equal(engine.current.offered_all, 0);
+	assert_int_equal(engine.tally.offered_all, 0);
 	rig_stop(&engine);
 }
 
@@ -117,12 +117,12 @@ static void slots_and_max_slots_act_from_the_next_frame(void **state)
 	(void)state;
 	rig_start(&engine, "rule fixed");
 	rig_change(&engine, "slots 5");
-	assert_int_equal(engine.current.extra_slots, 0);
+	assert_int_equal(engine.tally.extra_slots, 0);
 	rig_step(&engine, 1);
-	assert_int_equal(engine.current.extra_slots, 5);
+	assert_int_equal(engine.tally.extra_slots, 5);
 	rig_change(&engine, "max-slots 2");
 	rig_step(&engine, 1);
-	assert_int_equal(engine.current.extra_slots, 2);
+	assert_int_equal(engine.tally.extra_slots, 2);
 	assert_int_equal(engine.slots.grants + engine.slots.releases, 0);
 	rig_stop(&engine);
 }
@@ -135,9 +135,9 @@ static void a_new_frame_length_starts_with_the_next_frame(void **state)
 	rig_start(&engine, "frame 1s");
 	rig_change(&engine, "frame 1ms");
 	dama_advance(&engine, NSEC_PER_SEC - 1);
-	assert_int_equal(engine.current.frame, 0);
+	assert_int_equal(engine.tally.frame, 0);
 	dama_advance(&engine, 1500 * NSEC_PER_MSEC);
-	assert_int_equal(engine.current.frame, 501);
+	assert_int_equal(engine.tally.frame, 501);
 	rig_stop(&engine);
 }
 
