@@ -25,8 +25,8 @@ static bool is_settled(const struct dama_engine *engine)
 	if (engine->waiting)
 		for (band = 0; band < DAMA_BANDS; band++)
 			memory = max(memory, engine->settings.expiry[band]);
-	return engine->current.frame - engine->last_offer > memory &&
-	       engine->current.frame >= engine->slots.reserved_until;
+	return engine->tally.frame - engine->last_offer > memory &&
+	       engine->tally.frame >= engine->slots.reserved_until;
 }
 
 /* With nothing offered, legacy-literal swings between 1 and 2 slots for ever. */
@@ -38,7 +38,7 @@ static bool begins_swing(const struct dama_engine *engine)
 	return settings->rule == TC_DAMA_RULE_LEGACY_LITERAL &&
 	       !settings->controller && !slots->by_operator &&
 	       slots->held == 1 && slots->target == 2 &&
-	       slots->due == engine->current.frame + settings->grant_delay;
+	       slots->due == engine->tally.frame + settings->grant_delay;
 }
 
 static struct cycle swing_cycle(const struct dama_settings *settings)
@@ -58,7 +58,7 @@ static struct cycle swing_cycle(const struct dama_settings *settings)
 static u64 frames_without_change(const struct dama_engine *engine, u64 most)
 {
 	const struct dama_settings *settings = &engine->settings;
-	u64 next = engine->current.frame + 1;
+	u64 next = engine->tally.frame + 1;
 
 	if (dama_change_pending(engine))
 		return min(most, engine->slots.due - next);
@@ -89,13 +89,13 @@ static void repeat(struct dama_engine *engine, const struct cycle *cycle,
 	}
 
 	frames = count * cycle->frames;
-	engine->current.frame += frames;
+	engine->tally.frame += frames;
 	engine->frame_start += frames * engine->settings.frame;
 	engine->next_start += frames * engine->settings.frame;
 	engine->slot_frames += count * cycle->slot_frames;
 	engine->capacity_bytes += count * bytes;
 	if (engine->waiting)
-		engine->idle_since = engine->current.frame + 1;
+		engine->idle_since = engine->tally.frame + 1;
 	if (cycle->swings) {
 		engine->slots.due += frames;
 		engine->slots.grants += count;
@@ -114,9 +114,9 @@ static void skip(struct dama_engine *engine, u64 most)
 	if (begins_swing(engine)) {
 		struct cycle swing = swing_cycle(&engine->settings);
 
-		most += engine->current.frame;
-		repeat(engine, &swing, most - engine->current.frame);
-		most -= engine->current.frame;
+		most += engine->tally.frame;
+		repeat(engine, &swing, most - engine->tally.frame);
+		most -= engine->tally.frame;
 	}
 	repeat(engine, &cycle, frames_without_change(engine, most));
 }
@@ -125,13 +125,13 @@ void dama_run(struct dama_engine *engine, u64 frames)
 {
 	/* The last frames are always run, so that the history holds them. */
 	u64 recorded = engine->storage.history_size + 1;
-	u64 target = engine->current.frame + frames;
+	u64 target = engine->tally.frame + frames;
 
-	while (engine->current.frame < target) {
+	while (engine->tally.frame < target) {
 		u64 left;
 
 		dama_step(engine);
-		left = target - engine->current.frame;
+		left = target - engine->tally.frame;
 		if (left > recorded && is_settled(engine))
 			skip(engine, left - recorded);
 	}

@@ -46,7 +46,7 @@ static void exchange_window(struct dama_engine *engine,
 			    struct dama_storage *storage)
 {
 	struct dama_storage old = engine->storage;
-	u64 frame = engine->current.frame;
+	u64 frame = engine->tally.frame;
 	u32 age;
 
 	for (age = 0; age < storage->window_size; age++) {
@@ -65,7 +65,7 @@ static void exchange_history(struct dama_engine *engine,
 			     struct dama_storage *storage)
 {
 	struct dama_storage old = engine->storage;
-	u64 end = engine->current.frame;
+	u64 end = engine->tally.frame;
 	u64 kept = min(old.history_size, storage->history_size);
 	u64 frame;
 
@@ -82,7 +82,7 @@ static void exchange_history(struct dama_engine *engine,
 static void impose_slots(struct dama_engine *engine, u32 count)
 {
 	engine->slots.target = count;
-	engine->slots.due = engine->current.frame + 1;
+	engine->slots.due = engine->tally.frame + 1;
 	engine->slots.by_operator = true;
 }
 

@@ -11,7 +11,7 @@ static void slide_windows(struct dama_engine *engine)
 	const struct dama_settings *settings = &engine->settings;
 	struct dama_load *ring = engine->storage.window;
 	u32 mask = engine->storage.window_size - 1;
-	struct tc_dama_frame *now = &engine->current;
+	struct tc_dama_frame *now = &engine->tally;
 
 	ring[now->frame & mask] = engine->offered;
 	now->offered_all = engine->offered.all -
@@ -22,7 +22,7 @@ static void slide_windows(struct dama_engine *engine)
 
 void dama_begin_frame(struct dama_engine *engine)
 {
-	struct tc_dama_frame *now = &engine->current;
+	struct tc_dama_frame *now = &engine->tally;
 
 	if (unlikely(now->frame >= engine->slots.due))
 		dama_apply_due_change(engine);
@@ -48,7 +48,7 @@ void dama_begin_frame(struct dama_engine *engine)
 void dama_step(struct dama_engine *engine)
 {
 	const struct dama_storage *storage = &engine->storage;
-	struct tc_dama_frame *now = &engine->current;
+	struct tc_dama_frame *now = &engine->tally;
 	unsigned int band;
 
 	if (storage->history)

@@ -10,10 +10,10 @@ static void count_drop(struct dama_engine *engine, struct dama_tag *tag,
 	tag->fate = fate;
 	if (fate == DAMA_EXPIRED) {
 		stats->expired++;
-		engine->current.expired++;
+		engine->tally.expired++;
 		return;
 	}
-	engine->current.dropped++;
+	engine->tally.dropped++;
 	if (fate == DAMA_OVERFLOWED)
 		stats->overflowed++;
 	else if (fate == DAMA_OVER_MEMORY)
@@ -95,17 +95,17 @@ bool dama_offer(struct dama_engine *engine, struct dama_packet *packet,
 	if (unlikely(!bytes))
 		bytes = 1;
 
-	tag->when = engine->current.frame;
+	tag->when = engine->tally.frame;
 	tag->bytes = bytes;
 	tag->memory = memory;
 	tag->band = band;
 
-	engine->last_offer = engine->current.frame;
+	engine->last_offer = engine->tally.frame;
 	engine->offered.all += bytes;
 	if (band < DAMA_HIGH_BANDS)
 		engine->offered.high += bytes;
-	engine->current.offered[band]++;
-	engine->current.offered_bytes[band] += bytes;
+	engine->tally.offered[band]++;
+	engine->tally.offered_bytes[band] += bytes;
 	queue->stats.offered++;
 	queue->stats.offered_bytes += bytes;
 
@@ -170,7 +170,7 @@ static void launch(struct dama_engine *engine, struct dama_queue *queue)
 	struct dama_packet *packet = dama_fifo_pop(&queue->fifo);
 	struct tc_dama_class_xstats *stats = &queue->stats;
 	struct dama_tag *tag = dama_tag(packet);
-	u64 delay = engine->current.frame - tag->when;
+	u64 delay = engine->tally.frame - tag->when;
 
 	queue->head_sent = 0;
 	stop_waiting(engine, queue, tag);
@@ -180,12 +180,12 @@ static void launch(struct dama_engine *engine, struct dama_queue *queue)
 	if (delay > stats->delay_max)
 		stats->delay_max = delay;
 	stats->delay_histogram[min(delay, (u64)TC_DAMA_DELAY_BINS) - 1]++;
-	engine->current.sent++;
+	engine->tally.sent++;
 
 	tag->fate = DAMA_SENT;
 	tag->when = engine->frame_start + settings->delay;
 	if (settings->burst_rate)
-		tag->when += air_time(engine->current.sent_bytes,
+		tag->when += air_time(engine->tally.sent_bytes,
 				      settings->burst_rate);
 	dama_fifo_push(&engine->air, packet);
 	engine->in_flight++;
@@ -193,7 +193,7 @@ static void launch(struct dama_engine *engine, struct dama_queue *queue)
 
 static void send_from(struct dama_engine *engine, struct dama_queue *queue)
 {
-	struct tc_dama_frame *now = &engine->current;
+	struct tc_dama_frame *now = &engine->tally;
 
 	while (queue->fifo.head) {
 		u32 unsent = dama_tag(queue->fifo.head)->bytes - queue->head_sent;
@@ -216,7 +216,7 @@ static void expire_from(struct dama_engine *engine, struct dama_queue *queue,
 
 	if (queue->head_sent && engine->settings.started == TC_DAMA_STARTED_FINISH)
 		packet = packet->next;
-	while (packet && engine->current.frame - dama_tag(packet)->when >= expiry) {
+	while (packet && engine->tally.frame - dama_tag(packet)->when >= expiry) {
 		struct dama_packet *next = packet->next;
 
 		drop(engine, queue, packet, DAMA_EXPIRED);

@@ -5,7 +5,7 @@
 void dama_report(const struct dama_engine *engine,
 		 struct tc_dama_xstats *xstats)
 {
-	const struct tc_dama_frame *now = &engine->current;
+	const struct tc_dama_frame *now = &engine->tally;
 	const struct dama_slots *slots = &engine->slots;
 	bool reserved = now->frame < slots->reserved_until;
 	unsigned int band;
@@ -47,7 +47,7 @@ void dama_report_frame(const struct dama_engine *engine,
 	const struct dama_slots *slots = &engine->slots;
 	unsigned int band;
 
-	*record = engine->current;
+	*record = engine->tally;
 	record->backlog_bytes = 0;
 	for (band = 0; band < DAMA_BANDS; band++) {
 		const struct dama_queue *queue = &engine->queues[band];
@@ -65,7 +65,7 @@ const struct tc_dama_frame *dama_history(const struct dama_engine *engine,
 					 u64 frame)
 {
 	u64 size = engine->storage.history_size;
-	u64 end = engine->current.frame;
+	u64 end = engine->tally.frame;
 
 	frame = max(frame, engine->oldest_record);
 	frame = max(frame, end - min(end, size));

@@ -46,7 +46,7 @@ void dama_rule_prepare(struct dama_engine *engine)
 
 static int rule_proposed(const struct dama_engine *engine)
 {
-	const struct tc_dama_frame *now = &engine->current;
+	const struct tc_dama_frame *now = &engine->tally;
 	const struct dama_slots *slots = &engine->slots;
 
 	if (now->offered_all > slots->request_above.all ||
@@ -61,7 +61,7 @@ static int rule_proposed(const struct dama_engine *engine)
 /* M less the legacy threshold, 85(K - 1) - @margin blocks, in bytes. */
 static s64 legacy_excess(const struct dama_engine *engine, s64 slots, s64 margin)
 {
-	return (s64)engine->current.offered_all -
+	return (s64)engine->tally.offered_all -
 	       (85 * (slots - 1) - margin) * (s64)engine->settings.slot;
 }
 
@@ -96,7 +96,7 @@ static int rule_call(const struct dama_engine *engine)
 {
 	if (engine->waiting)
 		return engine->slots.held ? 0 : 1;
-	if (engine->current.frame >= engine->idle_since + engine->settings.idle)
+	if (engine->tally.frame >= engine->idle_since + engine->settings.idle)
 		return -1;
 	return 0;
 }
@@ -123,7 +123,7 @@ int dama_wish(const struct dama_engine *engine)
 	int wish = rule_wish(engine);
 	u32 least = 0;
 
-	if (unlikely(engine->current.frame < slots->reserved_until))
+	if (unlikely(engine->tally.frame < slots->reserved_until))
 		least = slots->reserved;
 	if (wish > 0 || slots->held < least)
 		return slots->held < engine->settings.max_slots;

@@ -35,21 +35,21 @@ void dama_act_on_wish(struct dama_engine *engine, int wish)
 		dama_apply_due_change(engine);
 	} else if (settings->controller) {
 		slots->request = wish;
-		slots->request_frame = engine->current.frame;
+		slots->request_frame = engine->tally.frame;
 	} else {
-		slots->due = engine->current.frame + settings->grant_delay;
+		slots->due = engine->tally.frame + settings->grant_delay;
 	}
 }
 
 void dama_grant(struct dama_engine *engine, u32 slots, u64 frame)
 {
 	engine->slots.target = min(slots, engine->settings.max_slots);
-	engine->slots.due = max(frame, engine->current.frame + 1);
+	engine->slots.due = max(frame, engine->tally.frame + 1);
 	engine->slots.by_operator = false;
 }
 
 void dama_reserve(struct dama_engine *engine, u32 slots, u32 frames)
 {
 	engine->slots.reserved = slots;
-	engine->slots.reserved_until = engine->current.frame + 1 + frames;
+	engine->slots.reserved_until = engine->tally.frame + 1 + frames;
 }

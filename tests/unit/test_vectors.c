@@ -43,7 +43,7 @@ static void replay(struct dama_engine *engine, const char *name)
 	while (read_row(rows, row, VECTOR_COLUMNS)) {
 		rig_step(engine, row[0] > 0);
 		for (column = 0; column < VECTOR_COLUMNS; column++)
-			assert_int_equal(dama_frame_get(&engine->current, column), row[column]);
+			assert_int_equal(dama_frame_get(&engine->tally, column), row[column]);
 		for (; more && packet[0] == row[0]; more = read_row(trace, packet, 3))
 			rig_offer(engine, 1, (int)packet[1], packet[2]);
 	}
