@@ -5,6 +5,9 @@
 
 #include <dama/engine.h>
 
+/* deadline.c */
+int dama_rule_deadline(const struct dama_engine *engine);
+
 /* frame.c */
 void dama_begin_frame(struct dama_engine *engine);
 
@@ -13,6 +16,7 @@ void dama_serve_queues(struct dama_engine *engine);
 
 /* rules.c */
 void dama_rule_prepare(struct dama_engine *engine);
+int dama_rule_proposed(const struct dama_engine *engine);
 
 /* slots.c */
 void dama_hold_slots(struct dama_engine *engine, u32 slots);

@@ -44,7 +44,7 @@ void dama_rule_prepare(struct dama_engine *engine)
 	slots->release_below.all = release_bound(s->window, s->x4, capacity, s->slot);
 }
 
-static int rule_proposed(const struct dama_engine *engine)
+int dama_rule_proposed(const struct dama_engine *engine)
 {
 	const struct tc_dama_frame *now = &engine->tally;
 	const struct dama_slots *slots = &engine->slots;
@@ -105,13 +105,15 @@ static int rule_wish(const struct dama_engine *engine)
 {
 	switch (engine->settings.rule) {
 	case TC_DAMA_RULE_PROPOSED:
-		return rule_proposed(engine);
+		return dama_rule_proposed(engine);
 	case TC_DAMA_RULE_LEGACY:
 		return rule_legacy(engine);
 	case TC_DAMA_RULE_LEGACY_LITERAL:
 		return rule_legacy_literal(engine);
 	case TC_DAMA_RULE_CALL:
 		return rule_call(engine);
+	case TC_DAMA_RULE_DEADLINE:
+		return dama_rule_deadline(engine);
 	default:
 		return 0;
 	}

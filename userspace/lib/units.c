@@ -71,6 +71,7 @@ static const char *const rule_names[TC_DAMA_RULE_MAX + 2] = {
 	[TC_DAMA_RULE_LEGACY_LITERAL] = "legacy-literal",
 	[TC_DAMA_RULE_FIXED] = "fixed",
 	[TC_DAMA_RULE_CALL] = "call",
+	[TC_DAMA_RULE_DEADLINE] = "deadline",
 };
 
 static const struct unit {

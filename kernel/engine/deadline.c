@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Rule deadline: hold the slots that the queued data needs to be in time.
+ *
+ * Each priority that has seen traffic is judged together with those above it,
+ * on what waits now and on what should arrive before a change can be undone.
+ * Any of them may ask for a slot, and all must agree to give one back.
+ *
+ * The rule keeps no state and looks only at the ends of each queue. Its
+ * fractions were fitted in simulation; docs/rules.md says how they perform.
+ */
+#include "internal.h"
+
+/* 35 Tbit in a frame. Below it, no sum of products with frames overflows. */
+#define MOST_BYTES BIT_ULL(42)
+
+/* The link, and one priority's view of it. */
+struct outlook {
+	const struct dama_engine *engine;
+	s64 capacity;		/* bytes a frame */
+	s64 slot;		/* bytes a frame */
+	s64 lag;		/* frames from a wish to its effect */
+	bool high;		/* which of the ring's totals applies */
+	s64 deadline;		/* frames */
+	/* These four take in the higher priorities. */
+	s64 backlog;		/* bytes */
+	s64 rate;		/* bytes a frame, of late */
+	u64 offered;		/* packets, ever */
+	u64 offered_bytes;
+};
+
+static s64 bounded(u64 bytes)
+{
+	return (s64)min(bytes, MOST_BYTES);
+}
+
+static s64 positive(s64 value)
+{
+	return value > 0 ? value : 0;
+}
+
+/* Bytes offered in the last @frames, which must not exceed the window. */
+static u64 arrivals(const struct dama_engine *engine, bool high, u64 frames)
+{
+	const struct dama_load *ring = engine->storage.window;
+	u32 mask = engine->storage.window_size - 1;
+	const struct dama_load *now = &ring[engine->tally.frame & mask];
+	const struct dama_load *then = &ring[(engine->tally.frame - frames) & mask];
+
+	return high ? now->high - then->high : now->all - then->all;
+}
+
+static s64 recent_rate(const struct outlook *view, u64 frames)
+{
+	const struct dama_engine *engine = view->engine;
+
+	frames = min(frames, (u64)engine->settings.window);
+	frames = min(frames, engine->tally.frame);
+	if (!frames)
+		return 0;
+	return bounded(div64_u64(arrivals(engine, view->high, frames), frames));
+}
+
+/*
+ * Whether @slack bytes are less than @halves half standard deviations of
+ * random arrivals, when @expected bytes of them are due.
+ */
+static bool too_close(const struct outlook *view, s64 slack, s64 expected,
+		      u32 halves)
+{
+	u64 size = div64_u64(view->offered_bytes, view->offered);
+	u64 deviation;
+
+	if (slack < 0)
+		return true;
+	deviation = div64_u64(2 * slack, halves);
+	return deviation <= U32_MAX && size &&
+	       div64_u64(deviation * deviation, size) < (u64)expected;
+}
+
+/* Would a packet that comes just after the next chance of a slot be late? */
+static bool forecast_needs_slot(const struct outlook *view)
+{
+	s64 shortfall = positive(view->rate - view->capacity);
+	s64 frames = view->lag + (view->lag + 1) / 2;
+	s64 supply, expected;
+
+	/* Slots come one at a time, so a larger shortfall lasts longer. */
+	if (shortfall > view->slot)
+		frames = (s64)min(div64_u64(frames * shortfall, view->slot),
+				  2ULL * TC_DAMA_MAX_FRAMES);
+	expected = view->rate * frames;
+
+	/* A slot that is requested later would still do half the good. */
+	supply = view->capacity * (frames + view->deadline) +
+		 view->slot * (view->deadline - view->lag) / 2;
+	return too_close(view, supply - view->backlog - expected, expected, 1);
+}
+
+/*
+ * The rate to fear after a release. The less time a new request would have to
+ * save a packet, the longer the past that counts.
+ */
+static s64 feared_rate(const struct outlook *view)
+{
+	u64 risk = positive(2 * view->lag + 1 - view->deadline);
+	u64 frames = 2 * view->lag - 1 +
+		     div64_u64(2 * risk * view->engine->settings.window,
+			       view->deadline);
+
+	return max(recent_rate(view, frames), view->rate + view->rate / 2);
+}
+
+/* A slot that is given up stays for one lag, and is then away for another. */
+static bool forecast_spares_slot(const struct outlook *view, s64 reduced)
+{
+	s64 rate = feared_rate(view);
+	s64 expected = rate * view->lag;
+	s64 carried = view->capacity * view->lag;
+	s64 backlog;
+
+	/* A slot with work to do is not wasted, and would be needed again. */
+	if (2 * view->backlog > 5 * carried)
+		return false;
+
+	backlog = positive(view->backlog + expected - carried) + expected -
+		  reduced * view->lag;
+	return !too_close(view, reduced * view->deadline * 3 / 4 - backlog,
+			  expected, 4);
+}
+
+static u64 age_of(const struct dama_engine *engine, struct dama_packet *packet)
+{
+	return engine->tally.frame - dama_tag(packet)->when;
+}
+
+/*
+ * Whether something in the queue can still expire. If not, its age and the
+ * bytes sent so far must not count: they change in the frames that are skipped.
+ */
+static bool runs_against_time(const struct dama_engine *engine, unsigned int band)
+{
+	struct dama_packet *newest = engine->queues[band].fifo.tail;
+	u32 expiry = engine->settings.expiry[band];
+
+	return newest && expiry && age_of(engine, newest) <= expiry;
+}
+
+/* The frames in which @packet can still be sent, this one included. */
+static s64 frames_left(const struct outlook *view, unsigned int band,
+		       struct dama_packet *packet)
+{
+	if (!runs_against_time(view->engine, band))
+		return view->deadline;
+	return 1 + positive(view->deadline - (s64)age_of(view->engine, packet));
+}
+
+/*
+ * Bytes a frame that higher priorities have taken while the oldest packet
+ * waited. A short wait says little about a long one, and is discounted.
+ */
+static s64 overtaking_rate(const struct outlook *view, unsigned int band, u64 left)
+{
+	const struct dama_engine *engine = view->engine;
+	const struct dama_queue *queue = &engine->queues[band];
+	u64 age = age_of(engine, queue->fifo.head);
+	u64 seen = min(age, (u64)engine->settings.window);
+	s64 rate;
+
+	if (!band || !age)
+		return 0;
+	rate = bounded(div64_u64(arrivals(engine, band <= DAMA_HIGH_BANDS, seen), seen));
+	/* But for priority 3, that total has the queue's own packets in it. */
+	if (band != DAMA_HIGH_BANDS)
+		rate = positive(rate - bounded(div64_u64(queue->stats.queued_bytes, age)));
+	left = left * 7 / 4;
+	return age < left ? (s64)div64_u64(rate * age, left) : rate;
+}
+
+/* What the packets that wait in @band want: +1, 0, or -1 for "not this slot". */
+static int queue_wish(const struct outlook *view, unsigned int band)
+{
+	const struct dama_fifo *fifo = &view->engine->queues[band].fifo;
+	s64 oldest, newest, share;
+
+	if (!fifo->head || view->engine->settings.outage)
+		return -1;
+	oldest = frames_left(view, band, fifo->head);
+	newest = frames_left(view, band, fifo->tail);
+	share = view->capacity - overtaking_rate(view, band, oldest);
+
+	if (newest > view->lag && view->backlog > share * newest)
+		return 1;
+
+	/* The packets between are unseen, so take them to be as old as the first. */
+	if (oldest > view->lag && oldest <= view->deadline / 4 &&
+	    view->backlog > share * oldest)
+		return 1;
+	if (view->backlog > share * oldest - view->slot * positive(oldest - view->lag))
+		return 0;
+	return -1;
+}
+
+/* Data that never expires is still due, within its window. */
+static s64 deadline_of(const struct dama_settings *settings, unsigned int band)
+{
+	u32 patience = band < DAMA_HIGH_BANDS ? settings->span : settings->window;
+
+	return settings->expiry[band] ?: max(patience, 2 * settings->grant_delay + 1);
+}
+
+static void take_in_band(struct outlook *view, unsigned int band)
+{
+	const struct dama_engine *engine = view->engine;
+	const struct dama_queue *queue = &engine->queues[band];
+	u64 unsent = queue->stats.queued_bytes;
+
+	view->high = band < DAMA_HIGH_BANDS;
+	view->deadline = deadline_of(&engine->settings, band);
+	view->rate = recent_rate(view, view->lag + 2);
+	view->offered += queue->stats.offered;
+	view->offered_bytes += queue->stats.offered_bytes;
+
+	if (runs_against_time(engine, band))
+		unsent -= queue->head_sent;
+	view->backlog = bounded(view->backlog + unsent);
+	/* No slot drains a queue in an outage: be ready for the traffic alone. */
+	if (engine->settings.outage)
+		view->backlog = min(view->backlog, view->rate * view->deadline);
+}
+
+static int band_wish(const struct outlook *view, unsigned int band)
+{
+	const struct dama_engine *engine = view->engine;
+	int wish = queue_wish(view, band);
+	u64 reduced;
+
+	if (wish > 0 || forecast_needs_slot(view))
+		return 1;
+	if (!wish || !engine->slots.held)
+		return 0;
+	reduced = engine->slots.capacity - engine->settings.slot;
+	return forecast_spares_slot(view, bounded(reduced)) ? -1 : 0;
+}
+
+static int bands_wish(const struct dama_engine *engine)
+{
+	const struct dama_settings *settings = &engine->settings;
+	struct outlook view = {
+		.engine = engine,
+		.capacity = bounded(engine->slots.capacity),
+		.slot = bounded(settings->slot),
+		.lag = settings->grant_delay,
+	};
+	unsigned int band;
+	int wish = -1;
+
+	for (band = 0; band < DAMA_BANDS; band++) {
+		if (!engine->queues[band].stats.offered)
+			continue;
+		take_in_band(&view, band);
+		/* No request could save a packet, so only the load is a guide. */
+		if (view.deadline <= view.lag)
+			return engine->tally.offered_all || engine->tally.offered_high ?
+			       dama_rule_proposed(engine) : -1;
+		if (wish < 1)
+			wish = max(wish, band_wish(&view, band));
+	}
+	return wish;
+}
+
+int dama_rule_deadline(const struct dama_engine *engine)
+{
+	const struct dama_settings *settings = &engine->settings;
+	int wish = bands_wish(engine);
+
+	/* Without a permanent slot, whatever waits needs an extra one. */
+	if (!settings->base && engine->waiting && !settings->outage) {
+		if (!engine->slots.held)
+			return 1;
+		if (engine->slots.held == 1)
+			return max(wish, 0);
+	}
+	return wish;
+}
