@@ -70,8 +70,9 @@ static u64 frames_without_change(const struct dama_engine *engine, u64 most)
 	return most;
 }
 
-static void repeat(struct dama_engine *engine, const struct cycle *cycle,
-		   u64 most)
+/* Skips whole cycles, short of a packet's end. Returns the frames skipped. */
+static u64 repeat(struct dama_engine *engine, const struct cycle *cycle,
+		  u64 most)
 {
 	u64 bytes = engine->settings.outage ? 0 : cycle->bytes;
 	u64 count = div64_u64(most, cycle->frames);
@@ -101,6 +102,7 @@ static void repeat(struct dama_engine *engine, const struct cycle *cycle,
 		engine->slots.grants += count;
 		engine->slots.releases += count;
 	}
+	return frames;
 }
 
 static void skip(struct dama_engine *engine, u64 most)
@@ -114,9 +116,7 @@ static void skip(struct dama_engine *engine, u64 most)
 	if (begins_swing(engine)) {
 		struct cycle swing = swing_cycle(&engine->settings);
 
-		most += engine->tally.frame;
-		repeat(engine, &swing, most - engine->tally.frame);
-		most -= engine->tally.frame;
+		most -= repeat(engine, &swing, most);
 	}
 	repeat(engine, &cycle, frames_without_change(engine, most));
 }

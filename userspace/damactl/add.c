@@ -50,7 +50,7 @@ static struct command add_command = {
 	.help = "Makes dama the root qdisc of DEV, which then sends as slowly as the link\n"
 		"would: 185 bit/s at first, by default. \"damactl words\" lists the WORDS.\n\n"
 		"  --parent ID  attach it to this class instead, such as 1:10\n"
-		"  --handle ID  give it this handle, such as 1:\n"
+		"  --handle ID  give it this handle, instead of the lowest free one\n"
 		"  --replace    replace the qdisc that is there, as \"tc qdisc replace\" does\n\n"
 		"Example: damactl add veth0 x1 0.95 span 20 delay 250ms\n",
 	.options = (const struct option[]) {

@@ -37,13 +37,48 @@ static struct nl_msg *new_request(int type, int flags, const struct dama_place *
 	return NULL;
 }
 
+struct handles {
+	int ifindex;
+	bool used[1 << 16];
+};
+
+static int note_handle(struct nl_msg *message, void *context)
+{
+	const struct tcmsg *header = nlmsg_data(nlmsg_hdr(message));
+	struct handles *handles = context;
+
+	if (header->tcm_ifindex == handles->ifindex)
+		handles->used[header->tcm_handle >> 16] = true;
+	return NL_OK;
+}
+
+static int pick_free_handle(struct nl_sock *route, struct dama_place *place,
+			    struct dama_error *error)
+{
+	struct handles handles = { .ifindex = place->ifindex };
+	int result = dama_netlink_talk(route, new_request(RTM_GETQDISC, NLM_F_DUMP, place, NULL),
+				       note_handle, &handles, error);
+	u32 major = 1;
+
+	while (major < ARRAY_SIZE(handles.used) - 1 && handles.used[major])
+		major++;
+	place->handle = major << 16;
+	return result;
+}
+
 int dama_qdisc_add(struct nl_sock *route, const struct dama_place *place,
 		   const struct dama_words *words, bool replace, struct dama_error *error)
 {
 	int flags = NLM_F_CREATE | (replace ? NLM_F_REPLACE : NLM_F_EXCL);
-	int result = dama_netlink_talk(route, new_request(RTM_NEWQDISC, flags, place, words),
-				       NULL, NULL, error);
+	struct dama_place named = *place;
+	int result = 0;
 
+	/* Without a handle, the kernel replaces another kind even under NLM_F_EXCL. */
+	if (!replace && !named.handle)
+		result = pick_free_handle(route, &named, error);
+	if (!result)
+		result = dama_netlink_talk(route, new_request(RTM_NEWQDISC, flags, &named, words),
+					   NULL, NULL, error);
 	if (result == -ENOENT && strstr(error->text, "kind is unknown"))
 		dama_error_set(error,
 			       "the kernel has no sch_dama module; load it with \"sudo modprobe sch_dama\" or \"sudo insmod build/sch_dama.ko\", or use \"damactl run\", which works without it");
