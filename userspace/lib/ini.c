@@ -16,6 +16,7 @@ struct reading {
 	char key[LONGEST_NAME + 1];
 	dama_ini_visitor *visit;
 	void *context;
+	bool titled;
 };
 
 static const char *closing_quote(const char *text)
@@ -76,11 +77,14 @@ static int parse_pair(struct reading *reading, char *line, struct dama_ini_entry
 
 	snprintf(start, sizeof(start), "%.*s", (int)min(length, (size_t)LONGEST_NAME) + 1, line);
 	reading->key[0] = '\0';
-	if (ini_parse_string(start, note_key, reading) || !reading->key[0] || !line[length])
+	entry->key = reading->key;
+	if (!ini_parse_string(start, note_key, reading) && reading->key[0] && line[length])
+		split_value(dama_trim(line + length + 1), entry);
+	else if (reading->titled && !reading->section[0])
+		*entry = (struct dama_ini_entry) { "", "", line, "", entry->line };
+	else
 		return dama_fail(error, "expected \"key = value\" or \"[section]\", not \"%.60s\"",
 				 line);
-	entry->key = reading->key;
-	split_value(dama_trim(line + length + 1), entry);
 	return 0;
 }
 
@@ -132,14 +136,25 @@ static int read_all(struct reading *reading, struct dama_error *error)
 	return result;
 }
 
+static int read_file(struct reading *reading, const char *path, struct dama_error *error)
+{
+	if (dama_lines_open(&reading->lines, path, DAMA_LARGEST_INI, error))
+		return -1;
+	return read_all(reading, error);
+}
+
 int dama_ini_read(const char *path, dama_ini_visitor *visit, void *context,
 		  struct dama_error *error)
 {
-	struct reading reading = { .visit = visit, .context = context };
+	return read_file(&(struct reading) { .visit = visit, .context = context }, path, error);
+}
 
-	if (dama_lines_open(&reading.lines, path, DAMA_LARGEST_INI, error))
-		return -1;
-	return read_all(&reading, error);
+int dama_ini_read_titled(const char *path, dama_ini_visitor *visit, void *context,
+			 struct dama_error *error)
+{
+	struct reading reading = { .visit = visit, .context = context, .titled = true };
+
+	return read_file(&reading, path, error);
 }
 
 int dama_ini_read_text(const char *name, const char *text, dama_ini_visitor *visit,

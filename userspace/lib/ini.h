@@ -28,7 +28,11 @@ typedef int dama_ini_visitor(void *context, const struct dama_ini_entry *entry,
 int dama_ini_read(const char *path, dama_ini_visitor *visit, void *context,
 		  struct dama_error *error);
 
-/* The same, for a file's text that is already in memory. */
+/* The same, but a line of prose above the first heading comes as a value with an empty key. */
+int dama_ini_read_titled(const char *path, dama_ini_visitor *visit, void *context,
+			 struct dama_error *error);
+
+/* Like dama_ini_read(), for a file's text that is already in memory. */
 int dama_ini_read_text(const char *name, const char *text, dama_ini_visitor *visit,
 		       void *context, struct dama_error *error);
 

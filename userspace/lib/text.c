@@ -326,3 +326,34 @@ int dama_lines_next(struct dama_lines *lines, struct dama_error *error)
 	lines->line[lines->length] = '\0';
 	return (bits & 0x80) && clean(lines, error) ? -1 : 1;
 }
+
+static int next_byte(struct dama_lines *lines, struct dama_error *error)
+{
+	struct dama_decoder *decoder = lines->decoder;
+	int more = decoder->at < decoder->end ? 1 : refill(lines, error);
+
+	if (more <= 0)
+		return more ?: DAMA_TEXT_END;
+	return (u8)*decoder->at;
+}
+
+int dama_lines_byte(struct dama_lines *lines, struct dama_error *error)
+{
+	int byte = next_byte(lines, error);
+
+	if (byte >= 0 && byte != DAMA_TEXT_END)
+		lines->decoder->at++;
+	lines->number += byte == '\n';
+	return byte;
+}
+
+int dama_lines_peek(struct dama_lines *lines, struct dama_error *error)
+{
+	for (;;) {
+		int byte = next_byte(lines, error);
+
+		if (byte <= 0 || byte == DAMA_TEXT_END || !strchr(" \t\r\n\032\xef\xbb\xbf", byte))
+			return byte;
+		dama_lines_byte(lines, error);
+	}
+}

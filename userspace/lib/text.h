@@ -39,6 +39,14 @@ int dama_lines_adopt(struct dama_lines *lines, FILE *file, const char *name, u64
 /* Returns 1 with a line, 0 at the end, or -1. */
 int dama_lines_next(struct dama_lines *lines, struct dama_error *error);
 
+/*
+ * For formats that have no lines. Both return a byte, DAMA_TEXT_END or -1. The
+ * first passes over white space and byte-order marks, and does not take the byte.
+ */
+#define DAMA_TEXT_END 256
+int dama_lines_peek(struct dama_lines *lines, struct dama_error *error);
+int dama_lines_byte(struct dama_lines *lines, struct dama_error *error);
+
 void dama_lines_close(struct dama_lines *lines);
 
 /* Both are -1, and begin the error with "file:line: ". */

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <limits.h>
+
+#include "report/inputs.h"
+#include "scenario_options.h"
+
+static int merge(struct cli *cli)
+{
+	struct dama_inputs inputs = { .results_only = true };
+	struct dama_destinations to = {};
+	struct dama_error error;
+	int option, i, result = 0;
+
+	while ((option = cli_option(cli)) != -1)
+		result_option(cli, option, &to);
+	cli_expect_operands(cli, 1, INT_MAX, "a shard's file");
+	if (!to.results && (to.format != DAMA_AS_TABLE || !to.page || strcmp(to.page, "-") != 0))
+		to.results = "-";
+	for (i = 0; i < cli->count; i++)
+		if (dama_destinations_check(&to, cli->operands[i], &error))
+			cli_usage_error(cli, "%s", error.text);
+
+	for (i = 0; i < cli->count && !result; i++)
+		result = dama_inputs_read(&inputs, cli->operands[i], &error);
+	if (!result)
+		result = dama_findings_check(&inputs.findings, &error) ?:
+			 dama_publish_findings(&inputs.findings, &to, &error);
+	dama_inputs_free(&inputs);
+	return publication_status(result, &error);
+}
+
+static struct command merge_command = {
+	.name = "merge",
+	.order = 24,
+	.summary = "join the shards of a sweep",
+	.usage = "FILE... [--json | --csv] [--output FILE] [--html FILE]",
+	.help = "Joins what \"damactl sim --shard\" printed into what the whole sweep would have.\n"
+		"A file may hold several shards, and - is standard input. Shards that are\n"
+		"missing, repeated or from another experiment are refused.\n\n"
+		"  parallel damactl sim sweep.ini --shard {}/8 ::: $(seq 8) | damactl merge -\n\n"
+		RESULT_HELP,
+	.options = (const struct option[]) { RESULT_OPTIONS, {} },
+	.run = merge,
+};
+
+DAMACTL_COMMAND(merge_command)

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <limits.h>
+#include <unistd.h>
+
+#include "cli.h"
+#include "lib/output_file.h"
+#include "report/inputs.h"
+
+static int write_report(struct cli *cli, struct dama_inputs *inputs, const char *path,
+			struct dama_error *error)
+{
+	struct dama_output output;
+	int i, result;
+
+	for (i = 0; i < cli->count; i++)
+		if (dama_inputs_read(inputs, cli->operands[i], error))
+			return -1;
+	if (*inputs->warning.text)
+		fprintf(stderr, "warning: %s\n", inputs->warning.text);
+	if (inputs->recording.missing)
+		fprintf(stderr, "warning: %llu frames are missing from the recording\n",
+			inputs->recording.missing);
+	if (dama_output_open(&output, path, error))
+		return -1;
+	result = dama_inputs_page(output.file, inputs, error) ?: dama_output_commit(&output, error);
+	dama_output_discard(&output);
+	return result;
+}
+
+static int report(struct cli *cli)
+{
+	struct dama_inputs inputs = {};
+	struct dama_error error;
+	const char *path = NULL;
+	int i, result;
+
+	while (cli_option(cli) != -1)
+		path = optarg;
+	cli_expect_operands(cli, 1, INT_MAX, "a recording");
+	if (!path && isatty(STDOUT_FILENO))
+		cli_usage_error(cli, "say where the page goes, with --html FILE");
+	for (i = 0; path && i < cli->count; i++)
+		if (dama_same_file(path, cli->operands[i]))
+			cli_usage_error(cli, "%s is an input, and would be overwritten", path);
+
+	result = write_report(cli, &inputs, path ?: "-", &error);
+	dama_inputs_free(&inputs);
+	return result ? cli_fail(&error) : EXIT_SUCCESS;
+}
+
+static struct command report_command = {
+	.name = "report",
+	.order = 22,
+	.summary = "make an HTML page with plots from a recording or from saved results",
+	.usage = "FILE... --html FILE",
+	.help = "Makes the page that \"damactl sim --html\" does, from any of these:\n\n"
+		"  a recording  from \"damactl monitor DEV\" with --csv or --json\n"
+		"  statistics   from \"damactl show DEV --json\", beside a recording, for exact delays\n"
+		"  results      from \"damactl sim\" with --json or --shard, and its --frames-csv\n\n"
+		"  --html FILE  where the page goes; the default is standard output\n",
+	.options = (const struct option[]) {
+		{ "html", required_argument, NULL, 'o' },
+		{ "output", required_argument, NULL, 'o' },
+		{}
+	},
+	.run = report,
+};
+
+DAMACTL_COMMAND(report_command)

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <unistd.h>
+
+#include "scenario_options.h"
+
+static void take_length(struct cli *cli, int option, struct dama_span *length)
+{
+	struct dama_error error;
+
+	if (option == OPTION_FRAMES)
+		*length = (struct dama_span) {
+			.frames = (double)cli_number(cli, "--frames", 1, DAMA_MOST_FRAMES),
+		};
+	else if (dama_read_span(optarg, length, &error) || !length->ns)
+		cli_usage_error(cli, "--duration needs a time such as 90s or 10min, not \"%s\"",
+				optarg);
+}
+
+bool scenario_option(struct cli *cli, int option, struct scenario_options *options)
+{
+	struct dama_error error;
+
+	switch (option) {
+	case OPTION_TRACE:
+		if (options->trace)
+			cli_usage_error(cli, "--trace is given twice; a scenario can mix several");
+		options->trace = optarg;
+		return true;
+	case OPTION_FILTER:
+		options->filter = optarg;
+		return true;
+	case OPTION_POISSON:
+		if (dama_read_real(optarg, 0, DAMA_MOST_RATE, &options->poisson, &error))
+			cli_usage_error(cli, "--poisson: %s", error.text);
+		options->has_poisson = true;
+		return true;
+	case OPTION_FRAMES:
+	case OPTION_DURATION:
+		take_length(cli, option, &options->length);
+		return true;
+	case OPTION_SEED:
+		options->seed = cli_number(cli, "--seed", 0, DAMA_MOST_SEED);
+		options->has_seed = true;
+		return true;
+	case OPTION_RUNS:
+		options->runs = cli_number(cli, "--runs", 1, DAMA_MOST_RUNS);
+		return true;
+	case OPTION_PROFILE:
+		if (dama_words_set(&options->words, DAMA_SCOPE_LINK, "profile", optarg, &error))
+			cli_usage_error(cli, "%s", error.text);
+		return true;
+	case OPTION_EXPECT:
+		if (options->expectation_count == MOST_REPEATS)
+			cli_usage_error(cli, "at most %d of --expect", MOST_REPEATS);
+		options->expectations[options->expectation_count++] = optarg;
+		return true;
+	default:
+		return false;
+	}
+}
+
+bool result_option(struct cli *cli, int option, struct dama_destinations *to)
+{
+	enum dama_format format = option == OPTION_JSON ? DAMA_AS_JSON : DAMA_AS_CSV;
+
+	if (option == OPTION_OUTPUT)
+		to->results = optarg;
+	else if (option == OPTION_HTML)
+		to->page = optarg;
+	else if (option != OPTION_JSON && option != OPTION_CSV)
+		return false;
+	else if (to->format != DAMA_AS_TABLE && to->format != format)
+		cli_usage_error(cli, "choose one of --csv and --json");
+	else
+		to->format = format;
+	return true;
+}
+
+/* A misspelt word should be called that, and not a missing file. */
+static bool names_scenario(const struct cli *cli)
+{
+	const char *first = cli->operands[0];
+
+	if (!cli->count || dama_is_word(first))
+		return false;
+	return strpbrk(first, "./") || !strcmp(first, "-") || !access(first, F_OK) ||
+	       cli->count == 1 || dama_is_word(cli->operands[1]);
+}
+
+static void read_operands(struct cli *cli, struct scenario_options *options)
+{
+	if (names_scenario(cli))
+		options->path = cli->operands[0];
+	cli_expect_operands(cli, 0, cli->count, "");
+	cli_words(cli, !!options->path, DAMA_SCOPE_LINK, &options->words);
+	if (options->trace && options->has_poisson)
+		cli_usage_error(cli, "choose one of --trace and --poisson; a scenario can mix them");
+	if (options->filter && !options->trace)
+		cli_usage_error(cli, "--filter needs a capture after --trace");
+}
+
+static void lay_over(struct cli *cli, const struct scenario_options *options,
+		     struct dama_scenario *scenario)
+{
+	struct dama_config config;
+	struct dama_error error;
+	int i;
+
+	scenario->words = options->words;
+	dama_sweep_pin(&scenario->sweep, &options->words);
+	if (!options->path && dama_scenario_config(scenario, 0, &config, &error))
+		cli_usage_error(cli, "%s", error.text);
+	if (dama_span_given(options->length))
+		scenario->length = options->length;
+	if (options->has_seed)
+		scenario->seed = options->seed;
+	if (options->runs)
+		scenario->runs = options->runs;
+	if (options->has_poisson)
+		dama_scenario_use_poisson(scenario, options->poisson);
+	for (i = 0; i < options->expectation_count; i++)
+		if (dama_scenario_expect(scenario, options->expectations[i], &error))
+			cli_usage_error(cli, "%s", error.text);
+}
+
+int scenario_from_options(struct cli *cli, struct scenario_options *options,
+			  struct dama_scenario *scenario, struct dama_error *error)
+{
+	u32 i;
+
+	dama_scenario_init(scenario);
+	read_operands(cli, options);
+	if (options->path && dama_scenario_load(scenario, options->path, error))
+		return -1;
+	lay_over(cli, options, scenario);
+	if (options->trace &&
+	    dama_scenario_use_trace(scenario, options->trace, options->filter, error))
+		return -1;
+	if (!scenario->source_count && !options->path)
+		cli_usage_error(cli, "there is no traffic: give a scenario, --poisson MEAN or --trace FILE");
+	if (!scenario->source_count)
+		return dama_fail(error, "%s has no [traffic]; add some, or give --poisson or --trace",
+				 scenario->name);
+	for (i = 0; i < scenario->source_count; i++)
+		if (scenario->sources[i].trace && *scenario->sources[i].trace->warning.text)
+			fprintf(stderr, "warning: %s\n", scenario->sources[i].trace->warning.text);
+	return 0;
+}
+
+int publication_status(int result, const struct dama_error *error)
+{
+	if (result < 0)
+		return cli_fail(error);
+	if (result)
+		fputs("damactl: an expectation is not met\n", stderr);
+	return result ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The arguments with which commands name a scenario: [SCENARIO] [OPTIONS] [WORDS]. */
+#ifndef DAMACTL_SCENARIO_OPTIONS_H
+#define DAMACTL_SCENARIO_OPTIONS_H
+
+#include "cli.h"
+#include "report/publish.h"
+
+#define MOST_REPEATS 32
+
+enum {
+	OPTION_TRACE = 0x100,
+	OPTION_FILTER,
+	OPTION_POISSON,
+	OPTION_FRAMES,
+	OPTION_DURATION,
+	OPTION_SEED,
+	OPTION_RUNS,
+	OPTION_PROFILE,
+	OPTION_EXPECT,
+	OPTION_JSON,
+	OPTION_CSV,
+	OPTION_OUTPUT,
+	OPTION_HTML,
+};
+
+#define SCENARIO_OPTIONS \
+	{ "trace", required_argument, NULL, OPTION_TRACE }, \
+	{ "filter", required_argument, NULL, OPTION_FILTER }, \
+	{ "poisson", required_argument, NULL, OPTION_POISSON }, \
+	{ "frames", required_argument, NULL, OPTION_FRAMES }, \
+	{ "duration", required_argument, NULL, OPTION_DURATION }, \
+	{ "seed", required_argument, NULL, OPTION_SEED }, \
+	{ "runs", required_argument, NULL, OPTION_RUNS }, \
+	{ "profile", required_argument, NULL, OPTION_PROFILE }, \
+	{ "expect", required_argument, NULL, OPTION_EXPECT }
+
+#define SCENARIO_HELP \
+	"  --poisson MEAN     MEAN messages a frame, of one slot's size, at priority 1\n" \
+	"  --trace FILE       a table of frame (or time), priority and bytes, or a capture\n" \
+	"  --filter FILTER    keep those of a capture's packets that tcpdump would\n" \
+	"  --frames N         how long to run. The default is 500 or, with a trace, up to\n" \
+	"                     its last packet and then the longest expiry (at least 87)\n" \
+	"  --duration TIME    the same as a time, such as 10min\n" \
+	"  --seed N           the first run's seed; the default is 1\n" \
+	"  --runs N           repeat with the next seeds, for means and 95% intervals\n" \
+	"  --profile NAME     start from one of \"damactl profiles\"\n" \
+	"  --expect TEXT      fail unless, say, \"at most 1% of priority 1 expires\"\n"
+
+#define RESULT_OPTIONS \
+	{ "json", no_argument, NULL, OPTION_JSON }, \
+	{ "csv", no_argument, NULL, OPTION_CSV }, \
+	{ "output", required_argument, NULL, OPTION_OUTPUT }, \
+	{ "html", required_argument, NULL, OPTION_HTML }
+
+#define RESULT_HELP \
+	"  --json, --csv      print the results for programs or spreadsheets\n" \
+	"  --output FILE      write them to FILE, once they are complete\n" \
+	"  --html FILE        also write a report with plots\n"
+
+/* All zeroes is none given. */
+struct scenario_options {
+	const char *path, *trace, *filter;
+	const char *expectations[MOST_REPEATS];
+	int expectation_count;
+	struct dama_words words;
+	struct dama_span length;
+	double poisson;
+	u64 seed, runs;
+	bool has_poisson, has_seed;
+};
+
+/* Each takes @option if it is one of its own, and says whether it was. */
+bool scenario_option(struct cli *cli, int option, struct scenario_options *options);
+bool result_option(struct cli *cli, int option, struct dama_destinations *to);
+
+/*
+ * Reads the operands, loads the scenario, lays the options over it, and prints
+ * its traces' warnings. Free @scenario even after a failure.
+ */
+int scenario_from_options(struct cli *cli, struct scenario_options *options,
+			  struct dama_scenario *scenario, struct dama_error *error);
+
+/* The exit status for what dama_publish_experiment() or its like returned. */
+int publication_status(int result, const struct dama_error *error);
+
+#endif /* DAMACTL_SCENARIO_OPTIONS_H */

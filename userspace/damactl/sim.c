@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "lib/advice.h"
+#include "scenario_options.h"
+
+struct request {
+	struct scenario_options options;
+	struct dama_experiment experiment;
+	struct dama_destinations to;
+	const char *compare;
+	char *sweeps[DAMA_MOST_AXES];
+	int sweep_count;
+	bool check_only;
+};
+
+static struct dama_shard read_shard(struct cli *cli)
+{
+	char *count = strdupa(optarg), *number = strsep(&count, "/");
+	struct dama_error error;
+	u64 shard, shards;
+
+	if (!count || dama_read_count(count, 1, DAMA_MOST_POINTS, &shards, &error) ||
+	    dama_read_count(number, 1, shards, &shard, &error))
+		cli_usage_error(cli, "--shard needs I/N, with I from 1 to N, not \"%s\"", optarg);
+	return (struct dama_shard) { shard, shards };
+}
+
+static void take_option(struct cli *cli, int option, struct request *request)
+{
+	if (option == 'F')
+		request->to.frames = optarg;
+	else if (option == 'c')
+		request->compare = optarg;
+	else if (option == 'S')
+		request->experiment.shard = read_shard(cli);
+	else if (option == 'j')
+		request->experiment.threads = cli_number(cli, "--threads", 1, DAMA_MOST_THREADS);
+	else if (option == 'p')
+		request->to.progress = true;
+	else if (option == 'k')
+		request->check_only = true;
+	else if (request->sweep_count < DAMA_MOST_AXES)
+		request->sweeps[request->sweep_count++] = optarg;
+	else
+		cli_usage_error(cli, "at most %d of --sweep", DAMA_MOST_AXES);
+}
+
+static void add_axes(struct cli *cli, struct request *request, struct dama_scenario *scenario)
+{
+	struct dama_error error;
+	int i, earlier;
+
+	if (request->compare && dama_sweep_compare(scenario, request->compare, &error))
+		cli_usage_error(cli, "--compare: %s", error.text);
+	for (i = 0; i < request->sweep_count; i++) {
+		char *values = request->sweeps[i], *name = strsep(&values, "=");
+
+		if (!values)
+			cli_usage_error(cli,
+					"--sweep needs WORD=VALUES, as in span=10,14,20 or x1=0.8:1:0.05");
+		for (earlier = 0; earlier < i; earlier++)
+			if (!strcasecmp(request->sweeps[earlier], name))
+				cli_usage_error(cli, "%s is swept twice", name);
+		if (dama_sweep_add(scenario, name, values, &error))
+			cli_usage_error(cli, "--sweep %s: %s", name, error.text);
+	}
+}
+
+static bool is_standard_output(const char *path)
+{
+	return path && (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"));
+}
+
+static void settle_outputs(struct cli *cli, struct request *request,
+			   const struct dama_scenario *scenario)
+{
+	struct dama_destinations *to = &request->to;
+	struct dama_error error;
+	u32 i;
+
+	if (request->experiment.shard.count) {
+		if (to->frames || to->page || to->format == DAMA_AS_CSV)
+			cli_usage_error(cli, "a shard is JSON; \"damactl merge\" makes the other forms");
+		to->format = DAMA_AS_JSON;
+	}
+	if (to->frames && dama_sweep_points(&scenario->sweep) > 1)
+		cli_usage_error(cli, "--frames-csv needs one choice of settings, not a sweep");
+	/* The table gives way to whatever else wants standard output. */
+	if (!to->results && (to->format != DAMA_AS_TABLE ||
+			     !(is_standard_output(to->frames) || is_standard_output(to->page))))
+		to->results = "-";
+	if (dama_destinations_check(to, request->options.path, &error))
+		cli_usage_error(cli, "%s", error.text);
+	for (i = 0; i < scenario->source_count; i++)
+		if (scenario->sources[i].trace &&
+		    dama_destinations_check(to, scenario->sources[i].trace->name, &error))
+			cli_usage_error(cli, "%s", error.text);
+}
+
+static void warn(const struct dama_scenario *scenario)
+{
+	struct dama_config config;
+	struct dama_error ignored;
+	u64 frames;
+	u32 i;
+
+	if (dama_scenario_config(scenario, 0, &config, &ignored))
+		return;
+	if (!scenario->sweep.count && scenario->group_count == 1)
+		dama_warn_of_settings(stderr, &config.terminal);
+	frames = dama_scenario_frames(scenario, &config.terminal);
+	for (i = 0; i < scenario->source_count; i++) {
+		const struct dama_source *source = &scenario->sources[i];
+		u64 end = source->trace ? dama_source_end(source, config.terminal.frame) : 0;
+
+		if (end > frames)
+			fprintf(stderr, "warning: %s goes on to frame %llu, but the run ends with frame %llu\n",
+				source->trace->name, end - 1, frames - 1);
+	}
+}
+
+static int simulate(struct cli *cli)
+{
+	struct dama_scenario scenario;
+	struct request request = { .experiment.scenario = &scenario };
+	struct dama_error error;
+	int option, result;
+
+	while ((option = cli_option(cli)) != -1)
+		if (!scenario_option(cli, option, &request.options) &&
+		    !result_option(cli, option, &request.to))
+			take_option(cli, option, &request);
+
+	result = scenario_from_options(cli, &request.options, &scenario, &error);
+	if (!result) {
+		add_axes(cli, &request, &scenario);
+		settle_outputs(cli, &request, &scenario);
+		warn(&scenario);
+		result = request.check_only ?
+			 dama_sweep_check(&scenario, &error) :
+			 dama_publish_experiment(request.experiment, &request.to, &error);
+	}
+	dama_scenario_free(&scenario);
+	return publication_status(result, &error);
+}
+
+static struct command sim_command = {
+	.name = "sim",
+	.order = 20,
+	.summary = "simulate terminals, compare rules and sweep settings; needs no root",
+	.usage = "[SCENARIO] [--trace FILE | --poisson MEAN] [OPTIONS] [WORDS]",
+	.help = "Runs the qdisc's own engine on simulated or recorded traffic. Options and\n"
+		"WORDS (see \"damactl words\") override the scenario file.\n\n"
+		"  damactl sim --poisson 1.5 x1 0.95 span 20\n"
+		"  damactl sim --poisson 1.5 --runs 400 --compare proposed,legacy\n"
+		"  damactl sim --trace my.pcap --sweep x1=0.8:1:0.05 --sweep span=10,14,20\n\n"
+		SCENARIO_HELP "\n"
+		"  --compare A,B      rules, or sets of words, on the same arrivals\n"
+		"  --sweep WORD=LIST  try each value: A,B,C or FROM:TO:STEP. It may be repeated,\n"
+		"                     and the word \"load\" scales the traffic\n"
+		"  --shard I/N        run the Ith of N parts of a sweep, for \"damactl merge\"\n"
+		"  --threads N        the default is one for each CPU; results are the same\n"
+		"  --progress         show the progress bar even if it goes to a file\n"
+		"  --check            only check the scenario and its traces\n\n"
+		RESULT_HELP
+		"  --frames-csv FILE  also write a row for each frame of the first run;\n"
+		"                     - is standard output, in place of the table\n\n"
+		"The exit status is 1 if an expectation is not met. See damactl-sim(8).\n",
+	.options = (const struct option[]) {
+		SCENARIO_OPTIONS,
+		RESULT_OPTIONS,
+		{ "frames-csv", required_argument, NULL, 'F' },
+		{ "compare", required_argument, NULL, 'c' },
+		{ "sweep", required_argument, NULL, 's' },
+		{ "shard", required_argument, NULL, 'S' },
+		{ "threads", required_argument, NULL, 'j' },
+		{ "progress", no_argument, NULL, 'p' },
+		{ "check", no_argument, NULL, 'k' },
+		{}
+	},
+	.run = simulate,
+};
+
+DAMACTL_COMMAND(sim_command)

@@ -1,0 +1,269 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <ctype.h>
+
+#include "lib/table.h"
+
+#define DELIMITERS		",;\t| "
+#define MOST_TITLE_LINES	100
+
+static void add_cell(void *text, size_t length, void *context)
+{
+	struct dama_table *table = context;
+	char *cell = table->row + table->used;
+
+	if (table->count == DAMA_MOST_CELLS || table->used + length >= sizeof(table->row)) {
+		table->row_too_long |= length > 0;
+		return;
+	}
+	if (length)
+		memcpy(cell, text, length);
+	cell[length] = '\0';
+	table->used += length + 1;
+	table->cells[table->count++] = dama_trim(cell);
+}
+
+static void end_row(int terminator, void *context)
+{
+	struct dama_table *table = context;
+
+	(void)terminator;
+	table->row_ended = true;
+}
+
+static void begin_row(struct dama_table *table)
+{
+	table->count = 0;
+	table->used = 0;
+	table->row_ended = false;
+	table->row_too_long = false;
+}
+
+static void use_delimiter(struct dama_table *table, char delimiter)
+{
+	csv_free(&table->parser);
+	csv_init(&table->parser, CSV_STRICT | CSV_REPALL_NL);
+	csv_set_delim(&table->parser, delimiter);
+	table->delimiter = delimiter;
+}
+
+/* Adds the current line to the row. Returns false if its quotes are wrong. */
+static bool split_line(struct dama_table *table)
+{
+	struct dama_lines *lines = table->lines;
+	size_t length = lines->length + 1;
+	const char *at = lines->line;
+	bool split;
+
+	if (table->delimiter == ' ') {
+		for (at += strspn(at, " \t"); *at; at += strspn(at, " \t")) {
+			length = strcspn(at, " \t");
+			add_cell((char *)at, length, table);
+			at += length;
+		}
+		table->row_ended = true;
+		return true;
+	}
+	lines->line[length - 1] = '\n';
+	split = csv_parse(&table->parser, at, length, add_cell, end_row, table) == length;
+	lines->line[length - 1] = '\0';
+	return split;
+}
+
+static int filled_width(const struct dama_table *table)
+{
+	int width = table->count;
+
+	while (width && !*table->cells[width - 1])
+		width--;
+	return width;
+}
+
+static int column_of(const struct dama_table *table, const char *cell, char *heading)
+{
+	size_t length = 0;
+
+	for (; *cell && length < sizeof(*table->headings) - 2; cell++) {
+		if (!strncmp(cell, "\u00b5", 2))
+			heading[length++] = 'u';
+		else if (isalnum((u8)*cell))
+			heading[length++] = (char)tolower((u8)*cell);
+		else if (length && heading[length - 1] != '_' && (u8)*cell < 0x80)
+			heading[length++] = '_';
+	}
+	length -= length && heading[length - 1] == '_';
+	heading[length] = '\0';
+	return table->find(heading);
+}
+
+/* Splits the line at @delimiter, and counts its known headings and its numbers. */
+static int try_delimiter(struct dama_table *table, char delimiter, int *numbers)
+{
+	char heading[sizeof(*table->headings)];
+	int i, known = 0;
+
+	use_delimiter(table, delimiter);
+	begin_row(table);
+	*numbers = 0;
+	if (!split_line(table) || !table->row_ended)
+		return 0;
+	for (i = 0; i < table->count; i++) {
+		const char *cell = table->cells[i];
+
+		known += column_of(table, cell, heading) >= 0;
+		*numbers += *cell && !cell[strspn(cell, "0123456789.,")];
+	}
+	/* Prose has spaces too, so with them every word must be a heading. */
+	return delimiter == ' ' && known < table->count ? 0 : known;
+}
+
+static int take_header(struct dama_table *table, struct dama_error *error)
+{
+	char heading[sizeof(*table->headings)];
+	int i;
+
+	table->width = filled_width(table);
+	for (i = 0; i < table->width; i++) {
+		int column = column_of(table, table->cells[i], heading);
+
+		if (column < 0)
+			continue;
+		if (dama_table_has(table, column))
+			return dama_fail_at(table->lines, error,
+					    "the columns \"%.30s\" and \"%.30s\" mean the same; remove or rename one",
+					    dama_table_cell(table, column), table->cells[i]);
+		table->places[column] = i;
+		memcpy(table->headings[column], heading, sizeof(heading));
+	}
+	return 0;
+}
+
+/* Returns 1 if the line is the header, 0 if it can be a title, or -1. */
+static int try_header(struct dama_table *table, const char *wanted, struct dama_error *error)
+{
+	const char *delimiter, *best = NULL;
+	int most = 1, numbers;
+
+	for (delimiter = DELIMITERS; *delimiter; delimiter++) {
+		int known = try_delimiter(table, *delimiter, &numbers);
+
+		if (numbers >= 3 && numbers == filled_width(table))
+			return dama_fail_at(table->lines, error,
+					    "a row of numbers comes before any header that names the columns %s",
+					    wanted);
+		if (known > most) {
+			most = known;
+			best = delimiter;
+		}
+	}
+	/* A comment may list the columns in its own way, so only a full list is a header. */
+	if (!best || (*table->lines->line == '#' && most < 3))
+		return 0;
+	try_delimiter(table, *best, &numbers);
+	return take_header(table, error) ?: 1;
+}
+
+int dama_table_open(struct dama_table *table, struct dama_lines *lines, dama_column_finder *find,
+		    const char *wanted, struct dama_error *error)
+{
+	int result = 0;
+
+	memset(table, 0, offsetof(struct dama_table, row));
+	memset(table->places, -1, sizeof(table->places));
+	table->lines = lines;
+	table->find = find;
+	while (!result && lines->number < MOST_TITLE_LINES) {
+		result = dama_lines_next(lines, error);
+		if (result <= 0)
+			break;
+		result = try_header(table, wanted, error);
+	}
+	if (!result && !lines->number)
+		return dama_fail(error, "%s: the file is empty", lines->name);
+	if (!result)
+		return dama_fail(error, "%s:1: no header names the columns %s", lines->name, wanted);
+	return result < 0 ? -1 : 0;
+}
+
+void dama_table_close(struct dama_table *table)
+{
+	csv_free(&table->parser);
+}
+
+/* A quoted cell may go on over several lines. */
+static int read_row(struct dama_table *table, struct dama_error *error)
+{
+	struct dama_lines *lines = table->lines;
+	size_t bytes = 0;
+	u64 first = 0;
+
+	begin_row(table);
+	while (!table->row_ended) {
+		int result = dama_lines_next(lines, error);
+
+		if (first && (!result || bytes > DAMA_LONGEST_LINE))
+			return dama_fail(error, "%s:%llu: a quote is never closed; is the file truncated?",
+					 lines->name, first);
+		if (result <= 0)
+			return result;
+		if (!first && lines->line[strspn(lines->line, " \t")] == '#')
+			continue;
+		first = first ?: lines->number;
+		bytes += lines->length + 1;
+		if (!split_line(table))
+			return dama_fail_at(lines, error, "a misplaced quote");
+	}
+	return 1;
+}
+
+/* As where two files were joined. */
+static bool repeats_header(const struct dama_table *table)
+{
+	char heading[sizeof(*table->headings)];
+	int column;
+
+	for (column = 0; column < DAMA_MOST_COLUMNS; column++) {
+		if (!dama_table_has(table, column))
+			continue;
+		if (isdigit((u8)*dama_table_cell(table, column)))
+			return false;
+		column_of(table, dama_table_cell(table, column), heading);
+		if (strcmp(heading, table->headings[column]) != 0)
+			return false;
+	}
+	return true;
+}
+
+static int check_width(const struct dama_table *table, int width, struct dama_error *error)
+{
+	if (table->row_too_long || width > table->width)
+		return dama_fail_at(table->lines, error,
+				    "the row has more cells than the header's %d%s", table->width,
+				    table->delimiter == ',' ? "; is a comma in a number unquoted?" : "");
+	if (table->count < table->width) {
+		int column;
+
+		for (column = 0; column < DAMA_MOST_COLUMNS; column++)
+			if (table->places[column] >= table->count || !table->lines->ended)
+				return dama_fail_at(table->lines, error,
+						    "the row has %d of the header's %d cells; is it truncated?",
+						    table->count, table->width);
+	}
+	return 0;
+}
+
+int dama_table_next(struct dama_table *table, struct dama_error *error)
+{
+	for (;;) {
+		int result = read_row(table, error), width;
+
+		if (result <= 0)
+			return result ?: dama_table_settle(table, error);
+		width = filled_width(table);
+		if (!width)
+			continue;
+		if (check_width(table, width, error))
+			return -1;
+		if (!repeats_header(table))
+			return 1;
+	}
+}

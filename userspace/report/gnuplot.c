@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <ctype.h>
+#include <errno.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "report/gnuplot.h"
+
+#define WIDTH 900
+
+static FILE *scratch_file(struct dama_error *error)
+{
+	int descriptor = memfd_create("plot", MFD_CLOEXEC);
+	FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "w+");
+
+	if (!file)
+		dama_error_set(error, "cannot make a file for a plot: %s", strerror(errno));
+	if (!file && descriptor >= 0)
+		close(descriptor);
+	return file;
+}
+
+static int run(FILE *script, FILE *picture, struct dama_error *error)
+{
+	char *const arguments[] = { "gnuplot", "--default-settings", "-", NULL };
+	posix_spawn_file_actions_t actions;
+	int failure, status = 0;
+	pid_t child;
+
+	if (fseek(script, 0, SEEK_SET))
+		return dama_fail(error, "cannot write a plot's script: %s", strerror(errno));
+	posix_spawn_file_actions_init(&actions);
+	posix_spawn_file_actions_adddup2(&actions, fileno(script), STDIN_FILENO);
+	posix_spawn_file_actions_adddup2(&actions, fileno(picture), STDOUT_FILENO);
+	failure = posix_spawnp(&child, *arguments, &actions, NULL, arguments, environ);
+	posix_spawn_file_actions_destroy(&actions);
+	if (failure)
+		return dama_fail(error,
+				 "plots need gnuplot, which cannot be run (%s); on Debian, install gnuplot-nox",
+				 strerror(failure));
+	if (waitpid(child, &status, 0) < 0 || status)
+		return dama_fail(error, "gnuplot failed to draw a plot");
+	return 0;
+}
+
+/* Without the XML prologue, which a page cannot hold, and gnuplot's own title. */
+static int copy_element(FILE *picture, FILE *out, struct dama_error *error)
+{
+	bool begun = false, ended = false;
+	char *line = NULL;
+	size_t size = 0;
+
+	if (!fseek(picture, 0, SEEK_SET)) {
+		while (!ended && getline(&line, &size, picture) > 0) {
+			const char *start = line + strspn(line, " \t");
+
+			begun |= !strncmp(start, "<svg", strlen("<svg"));
+			ended = !strncmp(start, "</svg>", strlen("</svg>"));
+			if (begun && *start != '\n' && !strstr(start, "<title>Gnuplot") &&
+			    strncmp(start, "<desc>", strlen("<desc>")) != 0)
+				fputs(line, out);
+		}
+	}
+	free(line);
+	return ended ? 0 : dama_fail(error, "gnuplot drew no picture");
+}
+
+/* With no @out, only runs it. */
+int dama_gnuplot_finish(FILE *script, FILE *out, struct dama_error *error)
+{
+	FILE *picture = scratch_file(error);
+	int result = picture ? run(script, picture, error) : -1;
+
+	if (!result && out)
+		result = copy_element(picture, out, error);
+	if (picture)
+		fclose(picture);
+	fclose(script);
+	return result;
+}
+
+int dama_gnuplot_check(struct dama_error *error)
+{
+	FILE *script = scratch_file(error);
+
+	return script ? dama_gnuplot_finish(script, NULL, error) : -1;
+}
+
+void dama_gnuplot_quote(FILE *script, const char *text)
+{
+	fputc('\'', script);
+	for (; *text; text++)
+		fputc(isalnum((u8)*text) || (u8)*text >= 0x80 || strchr(".,:%()+-_/=", *text) ?
+		      *text : ' ', script);
+	fputc('\'', script);
+}
+
+FILE *dama_gnuplot_begin(const char *title, int height, struct dama_error *error)
+{
+	FILE *script = scratch_file(error);
+
+	if (!script)
+		return NULL;
+	fprintf(script,
+		"set encoding utf8\n"
+		"set terminal svg size %d,%d dynamic noenhanced font 'sans-serif,13' background 'white'\n"
+		"set border 3 linecolor '#888888'\n"
+		"set tics nomirror out scale 0.5 textcolor '#333333'\n"
+		"set format xy '%%.10g'\n"
+		"set grid ytics linetype 1 linecolor '#e6e6e6'\n"
+		"set key below horizontal Left reverse samplen 1.5 width 1\n"
+		"set lmargin 12\nset rmargin 4\n"
+		"set title font ',15' ", WIDTH, height);
+	dama_gnuplot_quote(script, title);
+	fputc('\n', script);
+	return script;
+}

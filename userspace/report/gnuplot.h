@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Drawing one SVG picture with gnuplot. */
+#ifndef DAMA_REPORT_GNUPLOT_H
+#define DAMA_REPORT_GNUPLOT_H
+
+#include <stdio.h>
+
+#include "lib/error.h"
+
+/* Fails, saying what to install, if gnuplot cannot be run. */
+int dama_gnuplot_check(struct dama_error *error);
+
+/* Returns a script with the common settings, for the caller to go on with, or NULL. */
+FILE *dama_gnuplot_begin(const char *title, int height, struct dama_error *error);
+
+/* Writes a string constant that gnuplot cannot take for anything else. */
+void dama_gnuplot_quote(FILE *script, const char *text);
+
+/* Runs @script, closes it, and copies the <svg> element to @out. */
+int dama_gnuplot_finish(FILE *script, FILE *out, struct dama_error *error);
+
+#endif /* DAMA_REPORT_GNUPLOT_H */

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "report/inputs.h"
+#include "report/page.h"
+
+static int add_object(struct dama_inputs *inputs, json_t *object, struct dama_error *error)
+{
+	if (inputs->results_only || json_object_get(object, "format"))
+		return dama_findings_merge(&inputs->findings, object, error);
+	if (!json_object_get(object, "priorities"))
+		return dama_recording_add_json(&inputs->recording, object, error);
+	if (inputs->status)
+		return dama_fail(error, "a report takes one terminal's statistics");
+	inputs->status = json_incref(object);
+	return 0;
+}
+
+static int read_objects(struct dama_inputs *inputs, struct dama_lines *lines,
+			struct dama_error *error)
+{
+	for (;;) {
+		json_t *object;
+		int result = dama_json_next(lines, &object, error);
+
+		if (result <= 0)
+			return result;
+		result = add_object(inputs, object, error);
+		json_decref(object);
+		if (result)
+			return dama_fail_in(error, "%s:%llu", lines->name, lines->number + 1);
+	}
+}
+
+static int read_any(struct dama_inputs *inputs, struct dama_lines *lines, struct dama_error *error)
+{
+	int first = dama_lines_peek(lines, error);
+
+	if (first < 0)
+		return -1;
+	if (first == DAMA_TEXT_END)
+		return dama_fail(error, "%s: the file is empty", lines->name);
+	if (first == '{' || inputs->results_only)
+		return read_objects(inputs, lines, error);
+	if (dama_recording_read_csv(&inputs->recording, lines, error))
+		return -1;
+	if (inputs->recording.cut_short)
+		dama_error_set(&inputs->warning,
+			       "%s:%llu: the last row has no line end; check that the file is not truncated",
+			       lines->name, lines->number);
+	return 0;
+}
+
+int dama_inputs_read(struct dama_inputs *inputs, const char *path, struct dama_error *error)
+{
+	struct dama_lines lines;
+	int result;
+
+	if (dama_lines_open(&lines, path, DAMA_ANY_SIZE, error))
+		return -1;
+	result = read_any(inputs, &lines, error);
+	dama_lines_close(&lines);
+	return result;
+}
+
+void dama_inputs_free(struct dama_inputs *inputs)
+{
+	dama_findings_free(&inputs->findings);
+	json_decref(inputs->status);
+	inputs->status = NULL;
+}
+
+int dama_inputs_page(FILE *out, const struct dama_inputs *inputs, struct dama_error *error)
+{
+	const struct dama_findings *findings = &inputs->findings;
+	bool recorded = inputs->recording.rows;
+
+	if (!findings->head && !recorded)
+		return dama_fail(error,
+				 "there are no frames to report on; record some with \"damactl monitor DEV --csv\"");
+	if (!findings->head)
+		return dama_page_of_recording(out, &inputs->recording, inputs->status, error);
+	if (inputs->status || (recorded && findings->count > 1))
+		return dama_fail(error, "these files are not of one run; make a report of each");
+	return dama_findings_check(findings, error) ?:
+	       dama_page_of_findings(out, findings, &inputs->recording.series, recorded, error);
+}

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The files that a report or a merge is made from, each known by what it holds. */
+#ifndef DAMA_REPORT_INPUTS_H
+#define DAMA_REPORT_INPUTS_H
+
+#include "report/recording.h"
+#include "sim/findings.h"
+
+/* All zeroes is none. It is large. */
+struct dama_inputs {
+	struct dama_findings findings;		/* from "sim --json" or its shards */
+	struct dama_recording recording;	/* from "monitor" or "sim --frames-csv" */
+	json_t *status;				/* from "show DEV --json" */
+	bool results_only;			/* refuse all but the first kind */
+	struct dama_error warning;		/* empty, or something to tell the user */
+};
+
+int dama_inputs_read(struct dama_inputs *inputs, const char *path, struct dama_error *error);
+void dama_inputs_free(struct dama_inputs *inputs);
+
+/* The HTML page of all that was read. */
+int dama_inputs_page(FILE *out, const struct dama_inputs *inputs, struct dama_error *error);
+
+#endif /* DAMA_REPORT_INPUTS_H */

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* One HTML page that needs no other file, script or network. */
+#ifndef DAMA_REPORT_PAGE_H
+#define DAMA_REPORT_PAGE_H
+
+#include "report/recording.h"
+#include "sim/findings.h"
+
+/* An experiment with no more points than this has each one drawn. */
+#define DAMA_MOST_DRAWN 6
+
+/* @series holds the first run of each of the first @series_count points. */
+int dama_page_of_findings(FILE *out, const struct dama_findings *findings,
+			  const struct dama_series *series, u32 series_count,
+			  struct dama_error *error);
+
+/* @status is what "damactl show --json" printed, or NULL. */
+int dama_page_of_recording(FILE *out, const struct dama_recording *recording,
+			   const json_t *status, struct dama_error *error);
+
+#endif /* DAMA_REPORT_PAGE_H */

@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Slots against expiries: what each point of a sweep costs, and what it loses. */
+#include "report/gnuplot.h"
+#include "report/plots.h"
+#include "sim/memory.h"
+
+#define MOST_MARKS	4000	/* beyond this only a sample is drawn, and the front */
+#define MOST_DETAILED	40	/* with error bars */
+#define MOST_LABELS	8
+
+struct mark {
+	struct dama_estimate slots, expired;
+	u32 index;
+	int colour;
+	bool front;		/* no other point is as good in both, and better in one */
+};
+
+struct chart {
+	const struct dama_findings *findings;
+	struct mark *marks;
+	const char *axis;				/* the first, which gives the colours */
+	char levels[DAMA_COLOURS][2 * sizeof(struct dama_text)];
+	int level_count;				/* -1 if there are too many */
+};
+
+static int colour_of(struct chart *chart, const json_t *point)
+{
+	char name[sizeof(*chart->levels)];
+	int i;
+
+	snprintf(name, sizeof(name), "%.20s %.50s", chart->axis,
+		 dama_json_text(json_object_get(point, "values"), chart->axis));
+	for (i = 0; i < chart->level_count; i++)
+		if (!strcmp(chart->levels[i], name))
+			return i;
+	if (chart->level_count < 0 || chart->level_count == DAMA_COLOURS) {
+		chart->level_count = -1;
+		return 0;
+	}
+	memcpy(chart->levels[i], name, sizeof(name));
+	return chart->level_count++;
+}
+
+static int by_cost(const void *one, const void *other)
+{
+	const struct mark *a = one, *b = other;
+
+	if (a->slots.mean != b->slots.mean)
+		return a->slots.mean < b->slots.mean ? -1 : 1;
+	if (a->expired.mean != b->expired.mean)
+		return a->expired.mean < b->expired.mean ? -1 : 1;
+	return a->index < b->index ? -1 : 1;
+}
+
+static void gather_marks(struct chart *chart)
+{
+	u32 count = chart->findings->count, i;
+	double fewest = INFINITY;
+
+	chart->marks = dama_zeroed(count, sizeof(*chart->marks));
+	for (i = 0; i < count; i++) {
+		json_t *point = dama_findings_point(chart->findings, i);
+
+		chart->marks[i] = (struct mark) {
+			.slots = dama_figure(point, DAMA_THE_LINK, "mean_extra_slots"),
+			.expired = dama_figure(point, 0, "expired_percent"),
+			.index = i,
+			.colour = colour_of(chart, point),
+		};
+		json_decref(point);
+	}
+	qsort(chart->marks, count, sizeof(*chart->marks), by_cost);
+	for (i = 0; i < count; i++) {
+		chart->marks[i].front = chart->marks[i].expired.mean < fewest;
+		fewest = fmin(fewest, chart->marks[i].expired.mean);
+	}
+}
+
+/* Names the points of a small sweep, or else the front's, where they will not collide. */
+static void write_labels(FILE *script, const struct chart *chart, double width, double height)
+{
+	const struct mark *named[MOST_LABELS], *mark = chart->marks;
+	u32 count = chart->findings->count;
+	int used = 0, i;
+
+	for (; mark < chart->marks + count && used < MOST_LABELS; mark++) {
+		bool wanted = mark->front || count <= MOST_LABELS;
+		json_t *point;
+
+		for (i = 0; i < used; i++)
+			wanted &= fabs(named[i]->expired.mean - mark->expired.mean) > height / 16 ||
+				  fabs(named[i]->slots.mean - mark->slots.mean) > width / 3;
+		if (!wanted)
+			continue;
+		named[used++] = mark;
+		point = dama_findings_point(chart->findings, mark->index);
+		fputs("set label ", script);
+		dama_gnuplot_quote(script, dama_point_label(chart->findings, point).text);
+		fprintf(script, " at %g,%g %s,0.6 font ',11' front\n", mark->slots.mean,
+			mark->expired.mean,
+			mark->slots.mean - chart->marks->slots.mean > 0.75 * width ?
+			"right offset -0.5" : "left offset 0.7");
+		json_decref(point);
+	}
+}
+
+static void write_marks(FILE *script, const struct chart *chart)
+{
+	u32 count = chart->findings->count, stride = count / MOST_MARKS + 1, i;
+	double least = chart->marks->slots.mean, height = 0.01;
+	double width = fmax(chart->marks[count - 1].slots.mean - least, 0.01);
+
+	fputs("$marks << END\n", script);
+	for (i = 0; i < count; i++) {
+		const struct mark *mark = &chart->marks[i];
+
+		height = fmax(height, mark->expired.mean + mark->expired.ci95);
+		if (mark->front || !(i % stride))
+			fprintf(script, "%.9g %g %g %g %d %d\n", mark->slots.mean, mark->expired.mean,
+				mark->slots.ci95, mark->expired.ci95,
+				chart->level_count < 0 ? 0 : mark->colour, mark->front);
+	}
+	fprintf(script, "END\nset xrange [%.9g:%.9g]\nset yrange [%g:%g]\n", least - width / 15,
+		least + width + width / 15, -height / 40, height * 1.1);
+	write_labels(script, chart, width, height);
+}
+
+static void write_plot(FILE *script, const struct chart *chart)
+{
+	int colour;
+
+	fputs("set xlabel 'mean extra slots'\nset ylabel 'packets expired, %'\n"
+	      "set datafile missing NaN\nset errorbars 0\n"
+	      "plot $marks using 1:($6 ? $2 : NaN) with lines linecolor '#999999' title 'best trade-offs'",
+	      script);
+	if (chart->findings->count <= MOST_DETAILED)
+		fputs(", $marks using 1:2:3:4 with xyerrorbars pointsize 0 linecolor '#999999' notitle",
+		      script);
+	for (colour = 0; colour < max(chart->level_count, 1); colour++) {
+		fprintf(script,
+			", $marks using 1:($5 == %d ? $2 : NaN) with points pointtype 7 pointsize 0.8 linecolor '%s' title ",
+			colour, dama_colours[colour]);
+		dama_gnuplot_quote(script, chart->level_count < 0 ? "a point of the sweep" :
+								    chart->levels[colour]);
+	}
+	fputc('\n', script);
+}
+
+int dama_plot_sweep(FILE *out, const struct dama_findings *findings, struct dama_error *error)
+{
+	struct chart chart = {
+		.findings = findings,
+		.axis = json_string_value(json_array_get(dama_findings_swept(findings), 0)),
+	};
+	FILE *script;
+
+	if (!chart.axis)
+		return 0;
+	script = dama_gnuplot_begin("Slots against expiries", 480, error);
+	if (!script)
+		return -1;
+	gather_marks(&chart);
+	write_marks(script, &chart);
+	write_plot(script, &chart);
+	free(chart.marks);
+	return dama_gnuplot_finish(script, out, error);
+}

@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "report/gnuplot.h"
+#include "report/plots.h"
+
+#define SMOOTHING_FRAMES 15
+
+const char *const dama_colours[DAMA_COLOURS] = {
+	"#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00",
+};
+
+static double total(const struct dama_series *series, int quantity)
+{
+	unsigned int bucket;
+	double sum = 0;
+
+	for (bucket = 0; bucket < series->count; bucket++)
+		sum += series->sums[bucket][quantity];
+	return sum;
+}
+
+/* Over the frames around @bucket; single frames are too ragged to compare with a capacity. */
+static double smoothed_load(const struct dama_series *series, unsigned int bucket)
+{
+	unsigned int reach = SMOOTHING_FRAMES / 2 >> min(series->shift, 8U), i;
+	double bytes = 0, frames = 0;
+
+	for (i = bucket - min(bucket, reach); i <= bucket + reach && i < series->count; i++) {
+		bytes += series->sums[i][DAMA_ARRIVED_BYTES];
+		frames += series->sums[i][DAMA_FRAMES_SEEN];
+	}
+	return series->sums[bucket][DAMA_FRAMES_SEEN] > 0 ? bytes / frames : NAN;
+}
+
+/* Column 1 is the frame, 2 the smoothed load, and 2 + q quantity q. Two rows make a step. */
+static FILE *begin_timeline(const char *title, const char *unit, const struct dama_series *series,
+			    struct dama_error *error)
+{
+	FILE *script = dama_gnuplot_begin(title, 340, error);
+	unsigned int edge;
+	int quantity;
+
+	if (!script)
+		return NULL;
+	fputs("$frames << END\n", script);
+	for (edge = 0; edge < 2 * series->count; edge++) {
+		fprintf(script, "%llu %g",
+			min(series->first + ((u64)(edge + 1) / 2 << series->shift), series->last + 1),
+			smoothed_load(series, edge / 2));
+		for (quantity = DAMA_ARRIVED_BYTES; quantity < DAMA_QUANTITIES; quantity++)
+			fprintf(script, " %g", dama_series_mean(series, edge / 2, quantity));
+		fputc('\n', script);
+	}
+	fprintf(script, "END\nset xrange [%llu.:%llu.]\nset yrange [0:1<*]\nset ylabel '%s'\n",
+		series->first, series->last + 1, unit);
+	if (series->shift)
+		fprintf(script, "set xlabel 'frame (each step is the mean of %llu)'\n",
+			BIT_ULL(series->shift));
+	else
+		fputs("set xlabel 'frame'\n", script);
+	return script;
+}
+
+int dama_plot_load(FILE *out, const struct dama_series *series, struct dama_error *error)
+{
+	bool offered = total(series, DAMA_ARRIVED_BYTES) > 0 || total(series, DAMA_SENT_BYTES) <= 0;
+	FILE *script = begin_timeline("Offered load against capacity", "bytes a frame", series,
+				      error);
+
+	if (!script)
+		return -1;
+	fprintf(script,
+		"plot $frames using 1:%d with filledcurves y=0 linecolor '#cfe3f1' title '%s', ",
+		2 + (offered ? DAMA_ARRIVED_BYTES : DAMA_SENT_BYTES), offered ? "offered" : "sent");
+	if (offered)
+		fprintf(script,
+			"$frames using 1:2 every 2 with lines linewidth 1.5 linecolor '%s' title 'offered, smoothed', ",
+			dama_colours[0]);
+	fprintf(script, "$frames using 1:%d with lines linewidth 2 linecolor '%s' title 'capacity'\n",
+		2 + DAMA_CAPACITY, dama_colours[5]);
+	return dama_gnuplot_finish(script, out, error);
+}
+
+int dama_plot_backlog(FILE *out, const struct dama_series *series, struct dama_error *error)
+{
+	FILE *script = begin_timeline("Backlog", "packets waiting", series, error);
+	int band, below;
+
+	if (!script)
+		return -1;
+	fputs("plot ", script);
+	for (band = DAMA_BANDS - 1; band >= 0; band--) {
+		if (band && total(series, DAMA_QUEUED + band) <= 0)
+			continue;
+		fputs("$frames using 1:(0", script);
+		for (below = 0; below <= band; below++)
+			fprintf(script, "+$%d", 2 + DAMA_QUEUED + below);
+		fprintf(script, ") with filledcurves y=0 linecolor '%s' title 'priority %d'%s",
+			dama_colours[band], band + 1, band ? ", " : "");
+	}
+	if (total(series, DAMA_DISCARDED) > 0)
+		fprintf(script,
+			", $frames using 1:($%d > 0 ? $%d : NaN) every 2 with points pointtype 2 pointsize 0.7 linewidth 1.5 linecolor 'black' title 'expired or dropped in a frame'",
+			2 + DAMA_DISCARDED, 2 + DAMA_DISCARDED);
+	fputc('\n', script);
+	return dama_gnuplot_finish(script, out, error);
+}
+
+static int plot_histogram(FILE *out, const json_t *histogram, int priority,
+			  struct dama_error *error)
+{
+	size_t bins = json_array_size(histogram), bin;
+	char title[32];
+	FILE *script;
+
+	snprintf(title, sizeof(title), "Delays at priority %d", priority);
+	script = dama_gnuplot_begin(title, 230, error);
+	if (!script)
+		return -1;
+	fputs("$delays << END\n", script);
+	for (bin = 0; bin < bins; bin++)
+		fprintf(script, "%zu %g\n", bin + 1, json_number_value(json_array_get(histogram, bin)));
+	fprintf(script,
+		"END\nset xlabel 'frames from arrival to the last byte%s'\nset ylabel 'packets sent'\n"
+		"set xrange [0.4:%zu.6]\nset yrange [0:1<*]\nset xtics %d\nset boxwidth 0.8\n"
+		"set style fill solid noborder\nunset key\n"
+		"plot $delays using 1:2 with boxes linecolor '%s' title '%s'\n",
+		bins >= TC_DAMA_DELAY_BINS ? "; the last bar takes all longer delays" : "",
+		max(bins, (size_t)7), bins > 50 ? 10 : bins > 20 ? 5 : 1,
+		dama_colours[priority - 1], title);
+	return dama_gnuplot_finish(script, out, error);
+}
+
+int dama_plot_delays(FILE *out, const json_t *point, struct dama_error *error)
+{
+	int priority;
+
+	for (priority = 1; priority <= DAMA_BANDS; priority++) {
+		json_t *histogram = json_object_get(dama_json_flow(point, priority),
+						    "delay_histogram");
+
+		if (json_array_size(histogram) && plot_histogram(out, histogram, priority, error))
+			return -1;
+	}
+	return 0;
+}

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A report's pictures. Each writes an <svg> element, or nothing if it has nothing to show. */
+#ifndef DAMA_REPORT_PLOTS_H
+#define DAMA_REPORT_PLOTS_H
+
+#include "report/series.h"
+#include "report/tables.h"
+
+/* Colours that those who confuse red and green can tell apart. */
+#define DAMA_COLOURS 6
+extern const char *const dama_colours[DAMA_COLOURS];
+
+int dama_plot_load(FILE *out, const struct dama_series *series, struct dama_error *error);
+int dama_plot_backlog(FILE *out, const struct dama_series *series, struct dama_error *error);
+int dama_plot_delays(FILE *out, const json_t *point, struct dama_error *error);
+
+/* plot_sweep.c */
+int dama_plot_sweep(FILE *out, const struct dama_findings *findings, struct dama_error *error);
+
+#endif /* DAMA_REPORT_PLOTS_H */

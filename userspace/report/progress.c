@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdio.h>
+#include <unistd.h>
+
+#include "lib/clock.h"
+#include "report/progress.h"
+
+#define BAR		"##############################"
+#define BAR_WIDTH	((int)sizeof(BAR) - 1)
+#define LOG_EVERY_NS	(5 * NSEC_PER_SEC)
+
+void dama_progress_start(struct dama_progress *progress, bool forced)
+{
+	*progress = (struct dama_progress) {
+		.start = dama_now(),
+		.on_terminal = isatty(STDERR_FILENO),
+		.forced = forced,
+	};
+}
+
+static bool is_due(const struct dama_progress *progress, u64 now, bool finished)
+{
+	if (progress->on_terminal)
+		return !finished || progress->forced || progress->drawn;
+	return progress->forced && (finished || now - progress->last_line >= LOG_EVERY_NS);
+}
+
+void dama_progress_show(void *context, u64 done, u64 runs)
+{
+	struct dama_progress *progress = context;
+	double share = runs ? (double)done / (double)runs : 1;
+	u64 now = dama_now();
+
+	if (!is_due(progress, now, done == runs))
+		return;
+	fprintf(stderr, "%s[%-*.*s] %3d%%  %llu of %llu runs", progress->on_terminal ? "\r" : "",
+		BAR_WIDTH, (int)(share * BAR_WIDTH), BAR, (int)(share * 100), done, runs);
+	if (done && done < runs)
+		fprintf(stderr, ", %.0f s left",
+			(double)(now - progress->start) / NSEC_PER_SEC * (1 - share) / share);
+	fputs(progress->on_terminal ? "\033[K" : "\n", stderr);
+	progress->drawn = true;
+	progress->last_line = now;
+}
+
+void dama_progress_end(struct dama_progress *progress)
+{
+	if (progress->drawn && progress->on_terminal)
+		fputs(progress->forced ? "\n" : "\r\033[K", stderr);
+	progress->drawn = false;
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A progress bar on standard error. */
+#ifndef DAMA_REPORT_PROGRESS_H
+#define DAMA_REPORT_PROGRESS_H
+
+#include <dama/port.h>
+
+struct dama_progress {
+	u64 start;		/* ns */
+	u64 last_line;		/* ns */
+	bool on_terminal, forced, drawn;
+};
+
+/* Unless @forced, it shows only on a terminal, and only once the work has taken a while. */
+void dama_progress_start(struct dama_progress *progress, bool forced);
+
+/* Fits struct dama_experiment. */
+void dama_progress_show(void *context, u64 done, u64 runs);
+
+void dama_progress_end(struct dama_progress *progress);
+
+#endif /* DAMA_REPORT_PROGRESS_H */

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What "damactl monitor" or "damactl sim --frames-csv" wrote, read back. */
+#ifndef DAMA_REPORT_RECORDING_H
+#define DAMA_REPORT_RECORDING_H
+
+#include "lib/text.h"
+#include "report/series.h"
+#include "sim/result.h"
+
+/* When the packets in one priority's queue arrived, as far as a histogram cares. */
+struct dama_ages {
+	u64 unknown;				/* from before the recording, or a gap in it */
+	u64 old;				/* too old for any bin but the last */
+	u64 recent[TC_DAMA_DELAY_BINS];		/* by their frame */
+};
+
+/* All zeroes is an empty one. */
+struct dama_recording {
+	struct dama_series series;
+	struct dama_result result;
+	struct dama_ages ages[DAMA_BANDS];
+	struct tc_dama_frame previous;
+	u64 rows, missing;
+	u64 sent_bytes;
+	bool detailed;				/* it has every column */
+	bool cut_short;				/* its last row has no line end */
+	bool approximate;			/* delays are, since packets were discarded */
+};
+
+int dama_recording_read_csv(struct dama_recording *recording, struct dama_lines *lines,
+			    struct dama_error *error);
+
+/* One line of "damactl monitor --json". */
+int dama_recording_add_json(struct dama_recording *recording, const json_t *row,
+			    struct dama_error *error);
+
+/* Its totals, in the form of a point. */
+json_t *dama_recording_json(const struct dama_recording *recording);
+
+/* Works out which packets left in @frame, and after how long: ages.c */
+void dama_recording_follow_queues(struct dama_recording *recording,
+				  const struct tc_dama_frame *frame, bool continuous);
+
+#endif /* DAMA_REPORT_RECORDING_H */

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Findings for a spreadsheet. The columns follow the table of metrics. */
+#include <csv.h>
+
+#include "report/tables.h"
+#include "sim/memory.h"
+
+/* Text that a spreadsheet would run as a formula gets an apostrophe first. */
+static void print_text_cell(FILE *out, const char *text)
+{
+	char *safe;
+
+	if (asprintf(&safe, "%s%s", *text && strchr("=+-@\t\r", *text) ? "'" : "", text) < 0)
+		safe = dama_must(NULL);
+	if (strpbrk(safe, ",;\"\t\r\n"))
+		csv_fwrite(out, safe, strlen(safe));
+	else
+		fputs(safe, out);
+	fputc(',', out);
+	free(safe);
+}
+
+/* Without @figures, the headings. */
+static void print_figure(FILE *out, const json_t *figures, int priority, const char *key,
+			 bool widths)
+{
+	struct dama_estimate figure = dama_figure(figures, priority, key);
+	char prefix[16] = "";
+
+	if (priority > 0)
+		snprintf(prefix, sizeof(prefix), "p%d_", priority);
+	if (figures)
+		fprintf(out, ",%.15g", figure.mean);
+	else
+		fprintf(out, ",%s%s", prefix, key);
+	if (widths && figures)
+		fprintf(out, ",%.6g", figure.ci95);
+	else if (widths)
+		fprintf(out, ",%s%s_ci95", prefix, key);
+}
+
+static void print_figures(FILE *out, const json_t *figures, bool widths)
+{
+	const struct dama_metric *metric;
+	char percent[64];
+	int priority;
+
+	for (priority = DAMA_THE_LINK; priority <= DAMA_BANDS; priority++) {
+		dama_for_each_metric(metric) {
+			if ((metric->kind == DAMA_OF_LINK) != (priority == DAMA_THE_LINK))
+				continue;
+			print_figure(out, figures, priority, metric->name, widths);
+			snprintf(percent, sizeof(percent), "%s_percent", metric->name);
+			if (metric->kind == DAMA_PACKETS && strcmp(metric->name, "offered") != 0)
+				print_figure(out, figures, priority, percent, widths);
+		}
+	}
+	fputc('\n', out);
+}
+
+/* @figures is @point or one of its terminals. Without either, the headings. */
+static void print_row(FILE *out, const struct dama_findings *findings, const json_t *point,
+		      const json_t *figures)
+{
+	const json_t *swept = dama_findings_swept(findings), *axis;
+	size_t i;
+
+	json_array_foreach(swept, i, axis) {
+		const char *name = json_string_value(axis) ?: "";
+
+		print_text_cell(out, point ? dama_json_text(json_object_get(point, "values"), name) :
+					     name);
+	}
+	print_text_cell(out, point ? dama_json_text(figures, "name") : "terminal");
+	if (point)
+		fputs(json_is_true(json_object_get(point, "met")) ? "1" : "0", out);
+	else
+		fputs("met", out);
+	print_figures(out, figures, dama_json_number(findings->head, "runs") > 1);
+}
+
+void dama_print_findings_csv(FILE *out, const struct dama_findings *findings)
+{
+	u32 index;
+
+	print_row(out, findings, NULL, NULL);
+	for (index = 0; index < findings->count; index++) {
+		json_t *point = dama_findings_point(findings, index);
+		const json_t *terminals = json_object_get(point, "terminals");
+		size_t i;
+
+		print_row(out, findings, point, point);
+		for (i = 0; i < json_array_size(terminals); i++)
+			print_row(out, findings, point, json_array_get(terminals, i));
+		json_decref(point);
+	}
+}

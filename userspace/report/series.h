@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A link's frames, thinned to what a plot can show, in constant memory. */
+#ifndef DAMA_REPORT_SERIES_H
+#define DAMA_REPORT_SERIES_H
+
+#include <dama/settings.h>
+
+#define DAMA_BUCKETS 1024
+
+enum dama_quantity {
+	DAMA_FRAMES_SEEN,
+	DAMA_ARRIVED_BYTES,
+	DAMA_SENT_BYTES,
+	DAMA_CAPACITY,
+	DAMA_DISCARDED,			/* packets that expired or were dropped */
+	DAMA_QUEUED,			/* packets; one for each band */
+	DAMA_QUANTITIES = DAMA_QUEUED + DAMA_BANDS
+};
+
+/* All zeroes is an empty one. Each bucket sums 2^@shift frames. */
+struct dama_series {
+	u64 first, last;		/* frames */
+	unsigned int shift, count;
+	double sums[DAMA_BUCKETS][DAMA_QUANTITIES];
+};
+
+/* Frames come in order. Those of several terminals with one number are added up. */
+void dama_series_add(struct dama_series *series, const struct tc_dama_frame *frame);
+
+/* The mean a frame; NAN where frames are missing. */
+double dama_series_mean(const struct dama_series *series, unsigned int bucket, int quantity);
+
+#endif /* DAMA_REPORT_SERIES_H */

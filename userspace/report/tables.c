@@ -1,0 +1,371 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "report/tables.h"
+
+/* A browser crawls on more. */
+#define MOST_PAGE_ROWS 2000
+
+struct column {
+	const char *heading;
+	const char *key;
+	int priority;
+	const char *shown_by;	/* NULL, or the key of a count that must not be 0 */
+};
+
+static const struct column link_columns[] = {
+	{ "extra slots", "mean_extra_slots", DAMA_THE_LINK, NULL },
+	{ "most held", "max_extra_slots", DAMA_THE_LINK, "max_extra_slots" },
+	{ "grants", "grants", DAMA_THE_LINK, NULL },
+	{ "releases", "releases", DAMA_THE_LINK, NULL },
+	{ "capacity used %", "capacity_used_percent", DAMA_THE_LINK, "capacity_used_percent" },
+	{ "bypassed", "bypassed", DAMA_THE_LINK, "bypassed" },
+	{}
+};
+
+static const struct column flow_columns[] = {
+	{ "offered", "offered", 0, NULL },
+	{ "sent", "sent", 0, NULL },
+	{ "expired", "expired", 0, NULL },
+	{ "expired %", "expired_percent", 0, "expired_percent" },
+	{ "overflowed", "overflowed", 0, "overflowed" },
+	{ "over memlimit", "over_memory", 0, "over_memory" },
+	{ "queued", "queued", 0, NULL },
+	{ "lost", "lost", 0, "lost" },
+	{ "corrupted", "corrupted", 0, "corrupted" },
+	{ "mean delay", "mean_delay", 0, NULL },
+	{ "longest", "max_delay", 0, NULL },
+	{}
+};
+
+/* For a row that stands for a terminal, or for a point of a sweep. */
+static const struct column brief_columns[] = {
+	{ "extra slots", "mean_extra_slots", DAMA_THE_LINK, NULL },
+	{ "slot changes", "slot_changes", DAMA_THE_LINK, NULL },
+	{ "expired", "expired", 0, NULL },
+	{ "expired %", "expired_percent", 0, NULL },
+	{ "p1 expired %", "expired_percent", 1, "mixed" },
+	{ "overflowed", "overflowed", 0, "overflowed" },
+	{ "lost", "lost", 0, "lost" },
+	{ "mean delay", "mean_delay", 0, NULL },
+	{}
+};
+
+struct dama_estimate dama_figure(const json_t *figures, int priority, const char *key)
+{
+	const json_t *widths = json_object_get(figures, "ci95");
+
+	if (priority != DAMA_THE_LINK) {
+		figures = dama_json_flow(figures, priority);
+		widths = dama_json_flow(widths, priority);
+	}
+	return (struct dama_estimate) { dama_json_number(figures, key),
+					dama_json_number(widths, key) };
+}
+
+struct dama_text dama_figure_text(const json_t *figures, int priority, const char *key)
+{
+	const json_t *owner = priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority);
+	const struct dama_metric *metric = dama_metric_find(key);
+	struct dama_estimate figure = dama_figure(figures, priority, key);
+	int decimals = metric && metric->whole ? 1 : 2;
+	struct dama_text out;
+
+	if (json_is_integer(json_object_get(owner, key)))
+		decimals = 0;
+	if (json_object_get(figures, "ci95"))
+		snprintf(out.text, sizeof(out.text), "%.*f \u00b1%.*f", decimals, figure.mean,
+			 decimals, figure.ci95);
+	else
+		snprintf(out.text, sizeof(out.text), "%.*f", decimals, figure.mean);
+	return out;
+}
+
+static bool is_shown(const struct column *column, const json_t *figures)
+{
+	double first = dama_figure(figures, 1, "offered").mean, count = 0;
+	int priority;
+
+	if (!column->shown_by)
+		return true;
+	if (!strcmp(column->shown_by, "mixed"))
+		return first > 0 && first < dama_figure(figures, 0, "offered").mean;
+	for (priority = DAMA_THE_LINK; priority <= DAMA_BANDS; priority++)
+		count += dama_figure(figures, priority, column->shown_by).mean;
+	return count > 0;
+}
+
+/* A bit for each of @columns that @figures gives reason to show. */
+static u64 shown_columns(const struct column *columns, const json_t *figures)
+{
+	u64 shown = 0;
+	int i;
+
+	for (i = 0; columns[i].key; i++)
+		if (is_shown(&columns[i], figures))
+			shown |= BIT_ULL(i);
+	return shown;
+}
+
+/* Without @figures, the headings. @priority, if not 0, overrides the columns' own. */
+static void add_cells(struct dama_grid *grid, const struct column *columns, u64 shown,
+		      const json_t *figures, int priority)
+{
+	for (; columns->key; columns++, shown >>= 1) {
+		if (!(shown & 1))
+			continue;
+		if (figures)
+			dama_grid_add(grid, "%s", dama_figure_text(figures, priority ?: columns->priority,
+								   columns->key).text);
+		else
+			dama_grid_add(grid, "%s", columns->heading);
+	}
+}
+
+static void print_grid(FILE *out, struct dama_grid *grid, enum dama_style style)
+{
+	if (style == DAMA_PLAIN)
+		fputc('\n', out);
+	dama_grid_print(out, grid, style);
+}
+
+static void print_link(FILE *out, const json_t *point, enum dama_style style)
+{
+	u64 shown = shown_columns(link_columns, point);
+	struct dama_grid grid = {};
+
+	add_cells(&grid, link_columns, shown, NULL, 0);
+	dama_grid_end_headings(&grid);
+	add_cells(&grid, link_columns, shown, point, 0);
+	print_grid(out, &grid, style);
+}
+
+static void print_flows(FILE *out, const json_t *point, enum dama_style style)
+{
+	u64 shown = shown_columns(flow_columns, point);
+	struct dama_grid grid = { .labels = 1 };
+	int priority, rows = 0;
+
+	dama_grid_add(&grid, "priority");
+	add_cells(&grid, flow_columns, shown, NULL, 0);
+	dama_grid_end_headings(&grid);
+	for (priority = 1; priority <= DAMA_BANDS; priority++) {
+		if (dama_figure(point, priority, "offered").mean <= 0 &&
+		    dama_figure(point, priority, "sent").mean <= 0)
+			continue;
+		dama_grid_add(&grid, "%d", priority);
+		add_cells(&grid, flow_columns, shown, point, priority);
+		rows++;
+	}
+	if (rows != 1 && dama_json_flow(point, 0)) {
+		dama_grid_add(&grid, "all");
+		add_cells(&grid, flow_columns, shown, point, 0);
+	}
+	print_grid(out, &grid, style);
+}
+
+static void print_terminals(FILE *out, const json_t *point, enum dama_style style)
+{
+	const json_t *terminals = json_object_get(point, "terminals"), *terminal;
+	u64 shown = shown_columns(brief_columns, point);
+	struct dama_grid grid = { .labels = 1 };
+	size_t i;
+
+	if (json_array_size(terminals) < 2)
+		return;
+	dama_grid_add(&grid, "terminal");
+	dama_grid_add(&grid, "count");
+	add_cells(&grid, brief_columns, shown, NULL, 0);
+	dama_grid_end_headings(&grid);
+	json_array_foreach(terminals, i, terminal) {
+		dama_grid_add(&grid, "%s", dama_json_text(terminal, "name"));
+		dama_grid_add(&grid, "%.0f", dama_json_number(terminal, "count"));
+		add_cells(&grid, brief_columns, shown, terminal, 0);
+	}
+	print_grid(out, &grid, style);
+}
+
+static void print_verdicts(FILE *out, const json_t *point, enum dama_style style)
+{
+	const json_t *verdicts = json_object_get(point, "expectations"), *verdict;
+	struct dama_grid grid = { .labels = 2 };
+	size_t i;
+
+	if (!json_array_size(verdicts))
+		return;
+	dama_grid_add(&grid, "result");
+	dama_grid_add(&grid, "expectation");
+	dama_grid_add(&grid, "found");
+	dama_grid_end_headings(&grid);
+	json_array_foreach(verdicts, i, verdict) {
+		const char *terminal = dama_json_text(verdict, "terminal");
+
+		dama_grid_add(&grid, json_is_true(json_object_get(verdict, "met")) ? "ok" : "FAILED");
+		dama_grid_add(&grid, "%s%s%s", terminal, *terminal ? ": " : "",
+			      dama_json_text(verdict, "expect"));
+		dama_grid_add(&grid, "%.6g%s", dama_json_number(verdict, "value"),
+			      dama_json_text(verdict, "unit"));
+	}
+	print_grid(out, &grid, style);
+}
+
+void dama_print_point(FILE *out, const json_t *point, enum dama_style style)
+{
+	print_link(out, point, style);
+	print_flows(out, point, style);
+	print_terminals(out, point, style);
+	print_verdicts(out, point, style);
+}
+
+struct dama_label dama_point_label(const struct dama_findings *findings, const json_t *point)
+{
+	const json_t *swept = dama_findings_swept(findings), *axis;
+	struct dama_label label = { "" };
+	size_t i, length = 0;
+
+	json_array_foreach(swept, i, axis) {
+		const char *name = json_string_value(axis) ?: "";
+		bool plain = !strcmp(name, "case") || !strcmp(name, "rule");
+
+		length += snprintf(label.text + length, sizeof(label.text) - length, "%s%s%s%s",
+				   i ? ", " : "", plain ? "" : name, plain ? "" : " ",
+				   dama_json_text(json_object_get(point, "values"), name));
+		if (length >= sizeof(label.text))
+			break;
+	}
+	return label;
+}
+
+/* What one pass over a sweep's points finds. */
+struct survey {
+	u64 shown;
+	bool judged;
+	u32 met;
+	json_t *cheapest;	/* of those that meet the expectations */
+};
+
+static struct survey survey_points(const struct dama_findings *findings)
+{
+	struct survey survey = {};
+	u32 i;
+
+	for (i = 0; i < findings->count; i++) {
+		json_t *point = dama_findings_point(findings, i);
+		bool met = json_is_true(json_object_get(point, "met"));
+
+		survey.shown |= shown_columns(brief_columns, point);
+		survey.judged = json_array_size(json_object_get(point, "expectations"));
+		survey.met += met;
+		if (met && (!survey.cheapest || dama_json_number(point, "mean_extra_slots") <
+			    dama_json_number(survey.cheapest, "mean_extra_slots"))) {
+			json_decref(survey.cheapest);
+			survey.cheapest = json_incref(point);
+		}
+		json_decref(point);
+	}
+	return survey;
+}
+
+/* Without @point, the headings. */
+static void add_sweep_row(struct dama_grid *grid, const struct dama_findings *findings,
+			  const struct survey *survey, const json_t *point)
+{
+	const json_t *swept = dama_findings_swept(findings), *axis;
+	size_t i;
+
+	json_array_foreach(swept, i, axis) {
+		const char *name = json_string_value(axis) ?: "";
+
+		dama_grid_add(grid, "%s",
+			      point ? dama_json_text(json_object_get(point, "values"), name) : name);
+	}
+	add_cells(grid, brief_columns, survey->shown, point, 0);
+	if (survey->judged && !point)
+		dama_grid_add(grid, "expectations");
+	else if (survey->judged)
+		dama_grid_add(grid, json_is_true(json_object_get(point, "met")) ? "ok" : "FAILED");
+}
+
+static void print_advice(FILE *out, const struct dama_findings *findings,
+			 const struct survey *survey, enum dama_style style)
+{
+	if (style == DAMA_PLAIN)
+		fputc('\n', out);
+	if (!survey->cheapest) {
+		dama_print_line(out, style, false, "No point meets the expectations.");
+		return;
+	}
+	dama_print_line(out, style, false,
+			"%u of %u points meet the expectations. This one holds the fewest slots: %s",
+			survey->met, findings->count,
+			dama_point_label(findings, survey->cheapest).text);
+	if (*dama_json_text(survey->cheapest, "words"))
+		dama_print_line(out, style, false, "Its words: %s",
+				dama_json_text(survey->cheapest, "words"));
+	print_verdicts(out, survey->cheapest, style);
+}
+
+static void print_sweep(FILE *out, const struct dama_findings *findings, enum dama_style style)
+{
+	u32 rows = style == DAMA_HTML ? min(findings->count, (u32)MOST_PAGE_ROWS) : findings->count;
+	struct dama_grid grid = { .labels = json_array_size(dama_findings_swept(findings)) };
+	struct survey survey = survey_points(findings);
+	u32 i;
+
+	add_sweep_row(&grid, findings, &survey, NULL);
+	dama_grid_end_headings(&grid);
+	for (i = 0; i < rows; i++) {
+		json_t *point = dama_findings_point(findings, i);
+
+		add_sweep_row(&grid, findings, &survey, point);
+		json_decref(point);
+	}
+	print_grid(out, &grid, style);
+	if (rows < findings->count)
+		dama_print_line(out, style, false, "These are the first %u of %u points; --csv gives all.",
+				rows, findings->count);
+	if (survey.judged)
+		print_advice(out, findings, &survey, style);
+	json_decref(survey.cheapest);
+}
+
+static void print_preamble(FILE *out, const struct dama_findings *findings, const json_t *point,
+			   enum dama_style style)
+{
+	double seed = dama_json_number(findings->head, "seed");
+	double runs = dama_json_number(findings->head, "runs");
+	double frames = dama_json_number(point, "frames");
+	double frame_ns = dama_json_number(point, "frame_ns");
+	bool swept = json_array_size(dama_findings_swept(findings));
+	char length[128] = "";
+
+	if (style != DAMA_HTML && *dama_json_text(findings->head, "title"))
+		dama_print_line(out, style, true, "%s", dama_json_text(findings->head, "title"));
+	if (!swept && frame_ns > 0)
+		snprintf(length, sizeof(length), "%.0f frames (%s), ", frames,
+			 dama_describe_time(frames * frame_ns).text);
+	else if (!swept)
+		snprintf(length, sizeof(length), "%.0f frames, ", frames);
+	else
+		snprintf(length, sizeof(length), "%u points with the same seeds, ", findings->count);
+	if (runs > 1)
+		dama_print_line(out, style, false,
+				"%s%.0f runs from seed %.0f: means \u00b1 95%% confidence. Delays are in frames.",
+				length, runs, seed);
+	else
+		dama_print_line(out, style, false, "%sseed %.0f. Delays are in frames.", length, seed);
+	if (!swept && json_object_get(point, "words"))
+		dama_print_line(out, style, false, "Settings: %s",
+				*dama_json_text(point, "words") ? dama_json_text(point, "words") :
+								  "the defaults");
+}
+
+void dama_print_findings(FILE *out, const struct dama_findings *findings, enum dama_style style)
+{
+	json_t *first = dama_findings_point(findings, 0);
+
+	print_preamble(out, findings, first, style);
+	if (json_array_size(dama_findings_swept(findings)))
+		print_sweep(out, findings, style);
+	else
+		dama_print_point(out, first, style);
+	json_decref(first);
+}

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* An experiment's findings, for people and for spreadsheets. */
+#ifndef DAMA_REPORT_TABLES_H
+#define DAMA_REPORT_TABLES_H
+
+#include "report/grid.h"
+#include "sim/findings.h"
+#include "sim/summary.h"
+
+/* A figure of the link, for dama_figure(), rather than of a priority or of all. */
+#define DAMA_THE_LINK (-1)
+
+/* A figure in a point, or in one of its terminals. */
+struct dama_estimate dama_figure(const json_t *figures, int priority, const char *key);
+
+/* "2.00", or "2.00 ±0.01" if there were several runs. */
+struct dama_text dama_figure_text(const json_t *figures, int priority, const char *key);
+
+/* "x1 0.9, span 20": what a point's swept values are. */
+struct dama_label {
+	char text[200];
+};
+
+struct dama_label dama_point_label(const struct dama_findings *findings, const json_t *point);
+
+/* All the tables of a point, or of a sweep. */
+void dama_print_findings(FILE *out, const struct dama_findings *findings, enum dama_style style);
+
+/* The tables of one point, or of a live terminal's status. */
+void dama_print_point(FILE *out, const json_t *point, enum dama_style style);
+
+/* A row for each point and terminal, with every figure: results_csv.c */
+void dama_print_findings_csv(FILE *out, const struct dama_findings *findings);
+
+#endif /* DAMA_REPORT_TABLES_H */

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Conditions on a result, such as "at most 1% of priority 1 expires". */
+#ifndef DAMA_SIM_EXPECT_H
+#define DAMA_SIM_EXPECT_H
+
+#include "lib/error.h"
+#include "sim/result.h"
+
+#define DAMA_ALL_GROUPS (-1)
+
+enum dama_measure {
+	DAMA_AS_COUNTED,
+	DAMA_AS_PERCENT,	/* of the packets offered */
+	DAMA_AS_SECONDS,	/* a delay */
+};
+
+struct dama_expectation {
+	char text[200];				/* as it was written */
+	const struct dama_metric *metric;
+	int priority;				/* 0 is all together */
+	int group;				/* whose result, or DAMA_ALL_GROUPS */
+	enum dama_measure measure;
+	double least, most;			/* infinite if there is no such bound */
+	bool strict;
+};
+
+int dama_expectation_read(const char *sentence, struct dama_expectation *expectation,
+			  struct dama_error *error);
+
+/* Whether @text names a metric anywhere, and so is more than a bare condition. */
+bool dama_names_metric(const char *text);
+
+/* The figure that it is about, in the unit of its bounds. */
+double dama_expectation_value(const struct dama_expectation *expectation,
+			      const struct dama_result *result);
+
+bool dama_expectation_met(const struct dama_expectation *expectation, double value);
+
+/* {"expect", "terminal", "value", "unit", "met"}. @terminal may be NULL. */
+json_t *dama_verdict_json(const struct dama_expectation *expectation, const char *terminal,
+			  double value);
+
+/* One line: "ok" or "FAILED", the expectation, and the value found. */
+void dama_verdict_print(FILE *out, const json_t *verdict);
+
+#endif /* DAMA_SIM_EXPECT_H */

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The runs of one scenario, reduced to means and 95% confidence intervals. */
+#ifndef DAMA_SIM_SUMMARY_H
+#define DAMA_SIM_SUMMARY_H
+
+#include "sim/simulation.h"
+
+/* Runs times results: each of those keeps about a kilobyte until the last run ends. */
+#define DAMA_MOST_SAMPLES 200000
+
+struct dama_summary;
+
+/* For scenario->runs runs. It keeps a copy of @scenario. */
+struct dama_summary *dama_summary_open(const struct dama_scenario *scenario);
+
+/* Threads may add different runs at once, and their order does not matter. */
+void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_result *results);
+
+/* Once every run is in. docs/simulator.md describes the keys. */
+json_t *dama_summary_json(const struct dama_summary *summary);
+
+void dama_summary_close(struct dama_summary *summary);
+
+struct dama_estimate {
+	double mean;
+	double ci95;		/* half of the interval's width, by Student's t */
+};
+
+struct dama_estimate dama_estimate(const double *values, size_t count);
+
+#endif /* DAMA_SIM_SUMMARY_H */
