@@ -16,6 +16,12 @@ struct dama_path {
 	u64 last_arrival;		/* ns */
 };
 
+/* What a live link's path is told. */
+struct dama_path_settings {
+	struct dama_channel channel;
+	u64 delay;			/* ns; see dama_path_delay() */
+};
+
 enum dama_outcome {
 	DAMA_ARRIVES,
 	DAMA_LOST,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <stdlib.h>
 
-#include "lib/device.h"
+#include "lib/device_tun.h"
 
 struct listing {
 	struct dama_places *found;
@@ -24,6 +24,31 @@ static void add_place(const struct dama_place *place, const struct dama_config *
 	found->places = grown;
 }
 
+/* A terminal on TUN has no handle or parent, which tells it from a qdisc. */
+static void add_tun_places(const struct dama_place *wanted, struct listing *listing)
+{
+	struct if_nameindex *devices, *device;
+
+	if (wanted->handle || wanted->parent)
+		return;
+	devices = if_nameindex();
+	for (device = devices; device && device->if_index; device++) {
+		struct dama_place place = { .ifindex = (int)device->if_index };
+		struct dama_device *terminal;
+		struct dama_error ignored;
+
+		if (wanted->ifindex && wanted->ifindex != place.ifindex)
+			continue;
+		snprintf(place.device, sizeof(place.device), "%s", device->if_name);
+		terminal = dama_tun_device_open(&place, &ignored);
+		if (terminal)
+			add_place(&place, NULL, listing);
+		dama_device_close(terminal);
+	}
+	if (devices)
+		if_freenameindex(devices);
+}
+
 int dama_device_list(const struct dama_place *wanted, struct dama_places *found,
 		     struct dama_error *error)
 {
@@ -36,6 +61,7 @@ int dama_device_list(const struct dama_place *wanted, struct dama_places *found,
 		return -1;
 	result = dama_qdisc_list(route, wanted, add_place, &listing, error);
 	nl_socket_free(route);
+	add_tun_places(wanted, &listing);
 	if (listing.out_of_memory)
 		result = dama_fail(error, "out of memory");
 	if (!result && !found->count && wanted->ifindex)
@@ -51,7 +77,8 @@ int dama_device_list(const struct dama_place *wanted, struct dama_places *found,
 struct dama_device *dama_device_open_at(const struct dama_place *place,
 					struct dama_error *error)
 {
-	return dama_kernel_device_open(place, error);
+	return place->handle ? dama_kernel_device_open(place, error) :
+			       dama_tun_device_open(place, error);
 }
 
 struct dama_device *dama_device_open(const char *name, u32 handle, struct dama_error *error)

@@ -59,5 +59,7 @@ void dama_device_close(struct dama_device *device);
 /* The back ends */
 struct dama_device *dama_kernel_device_open(const struct dama_place *place,
 					    struct dama_error *error);
+struct dama_device *dama_tun_device_open(const struct dama_place *place,
+					 struct dama_error *error);
 
 #endif /* DAMA_LIB_DEVICE_H */

@@ -86,18 +86,14 @@ static int set_dscp(struct dama_words *words, const char *value,
 static int set_profile(struct dama_words *words, const char *value,
 		       struct dama_error *error)
 {
-	struct dama_words all = { .given = BIT_ULL(TCA_DAMA_DSCP_MAP), .preset_dscp = U64_MAX };
 	struct dama_profile *profile = dama_profile_load(value, error);
-	const struct dama_setting *setting;
+	struct dama_words all;
 
 	if (!profile)
 		return -1;
-	all.values = profile->config;
+	all = dama_words_preset(&profile->config, DAMA_STATE_SETTINGS);
 	all.back = profile->back_config;
 	free(profile);
-	dama_for_each_setting(setting)
-		all.given |= BIT_ULL(setting->id) & ~DAMA_STATE_SETTINGS;
-	all.preset = all.given;
 	dama_words_merge(words, &all);
 	return 0;
 }
@@ -231,15 +227,40 @@ void dama_words_merge(struct dama_words *words, const struct dama_words *later)
 
 struct dama_words dama_words_reversed(const struct dama_words *words)
 {
-	struct dama_words reversed = *words, profile = *words;
+	struct dama_words profile = dama_words_preset(&words->back, ~words->given);
+	struct dama_words reversed = *words;
 
-	if (!words->preset)
-		return reversed;
-	profile.values = words->back;
-	profile.given = words->given & words->preset;
-	profile.preset_dscp = U64_MAX;
-	dama_words_merge(&reversed, &profile);
+	if (words->preset)
+		dama_words_merge(&reversed, &profile);
 	return reversed;
+}
+
+struct dama_words dama_words_preset(const struct dama_config *config, u64 left_out)
+{
+	struct dama_words words = { .values = *config, .back = *config, .preset_dscp = U64_MAX };
+	const struct dama_setting *setting;
+
+	words.given = BIT_ULL(TCA_DAMA_DSCP_MAP);
+	dama_for_each_setting(setting)
+		words.given |= BIT_ULL(setting->id) & ~left_out;
+	words.preset = words.given;
+	return words;
+}
+
+struct dama_words dama_words_between(const struct dama_config *from, const struct dama_config *to)
+{
+	struct dama_words words = { .values = *to };
+	const struct dama_setting *setting;
+
+	dama_for_each_setting(setting)
+		if (dama_field_get(from, setting->field) != dama_field_get(to, setting->field))
+			words.given |= BIT_ULL(setting->id);
+	/* base-time alone would turn alignment on. */
+	if (words.given & BIT_ULL(TCA_DAMA_BASE_TIME))
+		words.given |= BIT_ULL(TCA_DAMA_ALIGN);
+	if (memcmp(from->terminal.dscp, to->terminal.dscp, TC_DAMA_DSCP_CODES) != 0)
+		words.given |= BIT_ULL(TCA_DAMA_DSCP_MAP);
+	return words;
 }
 
 int dama_words_apply(const struct dama_words *words, struct dama_config *config,

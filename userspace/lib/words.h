@@ -47,6 +47,12 @@ void dama_words_merge(struct dama_words *words, const struct dama_words *later);
 /* What @words mean for the way back over a link, where a profile may differ. */
 struct dama_words dama_words_reversed(const struct dama_words *words);
 
+/* The fewest words that change @from into @to. */
+struct dama_words dama_words_between(const struct dama_config *from, const struct dama_config *to);
+
+/* Words that give all of @config but its @left_out settings, as weakly as a profile. */
+struct dama_words dama_words_preset(const struct dama_config *config, u64 left_out);
+
 /* Changes @config as the qdisc would: wholly, or on failure not at all. */
 int dama_words_apply(const struct dama_words *words, struct dama_config *config,
 		     struct dama_error *error);

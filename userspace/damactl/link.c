@@ -1,0 +1,370 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <limits.h>
+
+#include "lib/settings_output.h"
+#include "link/lasting.h"
+#include "link/namespace.h"
+#include "link/process.h"
+#include "link_options.h"
+
+/* The namespace that damactl is in. */
+#define HOST "/proc/thread-self/ns/net"
+
+struct request {
+	struct cli *cli;
+	const char *name;
+	struct link_options options;
+	bool json;
+};
+
+static void print_ends(FILE *out, const struct dama_record *record)
+{
+	enum dama_side side;
+
+	dama_for_each_side(side) {
+		const struct dama_end *end = &record->link.ends[side];
+		const char *place = record->places[side], *ipv6 = end->addresses[DAMA_IPV6].text;
+
+		fprintf(out, "  %-4s  ", dama_side_name(side));
+		if (*end->wire)
+			fprintf(out, "%s, bridged to", end->wire);
+		else
+			fprintf(out, "%s%s%s on", end->addresses[DAMA_IPV4].text,
+				*ipv6 ? " and " : "", ipv6);
+		if (!strcmp(place, HOST))
+			fprintf(out, " %s of the host\n", end->place.device);
+		else
+			fprintf(out, " %s in namespace %s\n", end->place.device, place);
+	}
+}
+
+static json_t *link_json(const char *name, const struct dama_record *record,
+			 const struct dama_account *account)
+{
+	json_t *object = json_pack("{s:s, s:s}", "name", name, "state", "up");
+	enum dama_side side;
+
+	json_object_update_new(object, dama_account_json(account, &record->link));
+	dama_for_each_side(side) {
+		const char *place = record->places[side];
+
+		json_object_set_new(json_object_get(object, dama_side_name(side)), "namespace",
+				    json_string(strcmp(place, HOST) != 0 ? place : "host"));
+	}
+	return object;
+}
+
+static void print_details(const struct dama_account *account)
+{
+	enum dama_side side;
+
+	dama_for_each_side(side) {
+		printf("  %-4s  ", dama_direction_name(side));
+		dama_config_print(stdout, &account->configs[side], DAMA_SCOPE_LINK);
+		putchar('\n');
+	}
+	dama_account_print(stdout, account);
+}
+
+struct listing {
+	json_t *array;		/* NULL for text */
+	bool detailed;
+	int count;
+	bool failed;
+};
+
+static void list_one(const char *name, void *context)
+{
+	struct listing *listing = context;
+	struct dama_account account;
+	struct dama_record record;
+	struct dama_error error;
+	bool failed = dama_lasting_open(name, &record, &error);
+
+	listing->count++;
+	if (!failed) {
+		failed = dama_account_read(&account, &record.link, &error);
+		if (!failed && listing->array) {
+			json_array_append_new(listing->array, link_json(name, &record, &account));
+		} else if (!failed) {
+			printf("%s: up, on the %s back end\n", name, record.link.carrier->name);
+			print_ends(stdout, &record);
+			if (listing->detailed)
+				print_details(&account);
+		}
+		dama_link_close(&record.link);
+	}
+	if (failed && listing->detailed)
+		listing->failed = cli_fail(&error);
+	else if (failed && listing->array)
+		json_array_append_new(listing->array, json_pack("{s:s, s:s, s:s}", "name", name,
+								"state", "unusable", "error",
+								error.text));
+	else if (failed)
+		printf("%s: %s\n", name, error.text);
+}
+
+static int list(struct request *request)
+{
+	struct listing listing = { .array = request->json ? json_array() : NULL };
+
+	cli_expect_operands(request->cli, 1, 2, "");
+	listing.detailed = request->name;
+	if (request->name)
+		list_one(request->name, &listing);
+	else
+		dama_lasting_each(list_one, &listing);
+	if (request->json && !listing.failed)
+		dama_json_print(stdout, json_incref(request->name ?
+						    json_array_get(listing.array, 0) : listing.array));
+	else if (!listing.count)
+		fputs("no links; \"damactl link up NAME\" makes one\n", stderr);
+	json_decref(listing.array);
+	return listing.failed;
+}
+
+static int up(struct request *request)
+{
+	struct dama_link_plan *plan = &request->options.plan;
+	struct dama_record record;
+	struct dama_error error;
+
+	cli_expect_operands(request->cli, 2, INT_MAX, "");
+	if (plan->wires[DAMA_NEAR] && (plan->namespaces[DAMA_NEAR] || plan->namespaces[DAMA_FAR] ||
+				       plan->subnets[DAMA_IPV4].family ||
+				       plan->subnets[DAMA_IPV6].family))
+		cli_usage_error(request->cli, "--bridge cannot go with --near, --far or --subnet");
+	link_words(request->cli, 2, &request->options);
+	link_check_plan(request->cli, plan);
+	plan->lasting = true;
+
+	cli_catch_signals();
+	if (dama_lasting_up(request->name, plan, &record, &error))
+		return cli_fail(&error);
+	if (cli_stopped) {
+		dama_link_close(&record.link);
+		return dama_lasting_down(request->name, &error) ? cli_fail(&error) :
+								  128 + cli_stopped;
+	}
+	dama_link_announce(stderr, &record.link);
+	if (!request->json) {
+		printf("%s: up\n", request->name);
+		print_ends(stdout, &record);
+	}
+	dama_link_close(&record.link);
+	request->cli->count = 2;
+	return request->json ? list(request) : EXIT_SUCCESS;
+}
+
+static int change(struct request *request)
+{
+	const struct dama_words *words = request->options.plan.words;
+	struct dama_config configs[DAMA_SIDES];
+	struct dama_error error;
+
+	cli_expect_operands(request->cli, 2, INT_MAX, "");
+	link_words(request->cli, 2, &request->options);
+	if (!words[DAMA_NEAR].given && !words[DAMA_FAR].given)
+		cli_usage_error(request->cli, "what to change is missing");
+	cli_catch_signals();
+	if (dama_lasting_change(request->name, words, configs, &error))
+		return cli_fail(&error);
+	dama_warn_of_link(stderr, configs);
+	return EXIT_SUCCESS;
+}
+
+static int down(struct request *request)
+{
+	struct dama_error error;
+
+	cli_expect_operands(request->cli, 2, 2, "");
+	cli_catch_signals();
+	return dama_lasting_down(request->name, &error) ? cli_fail(&error) : EXIT_SUCCESS;
+}
+
+static int exec(struct request *request)
+{
+	const struct cli *cli = request->cli;
+	const char *where = cli->count > 2 ? cli->operands[2] : "near";
+	enum dama_side side = strcmp(where, "far") != 0 ? DAMA_NEAR : DAMA_FAR;
+	struct dama_record record;
+	struct dama_error error;
+
+	if (cli->count > 3 || strcmp(where, dama_side_name(side)) != 0 || !cli->after ||
+	    !*cli->after)
+		cli_usage_error(cli, "write it as: damactl link exec NAME [near|far] -- COMMAND...");
+	if (dama_lasting_open(request->name, &record, &error) ||
+	    dama_namespace_visit(record.link.ends[side].netns, &error) < 0)
+		return cli_fail(&error);
+	dama_link_export(&record.link, side);
+	dama_process_exec(cli->after);
+}
+
+/* Changes each direction to @wanted, whatever it is now. */
+static int impose(struct dama_link *link, const struct dama_config *wanted,
+		  struct dama_error *error)
+{
+	struct dama_words words[DAMA_SIDES];
+	struct dama_config config;
+	enum dama_side side;
+
+	dama_for_each_side(side) {
+		if (dama_link_config(link, side, &config, error))
+			return -1;
+		words[side] = dama_words_between(&config, &wanted[side]);
+	}
+	return dama_link_change(link, words, error);
+}
+
+/* Returns the exit status, or -1. The link gets its own settings back in any case. */
+static int perform(struct dama_session *session, const struct dama_config *own, bool json,
+		   struct dama_error *error)
+{
+	struct dama_config first[DAMA_SIDES] = {
+		*dama_play_config(session->play, DAMA_NEAR), *dama_play_config(session->play, DAMA_FAR)
+	};
+	struct dama_error later;
+	int unmet = -1;
+
+	if (!dama_session_catch_signals(session, error) && !impose(session->link, first, error) &&
+	    !dama_session_run(session, error))
+		unmet = link_report(session, json ? NULL : stdout, json ? stdout : NULL, error);
+	if (impose(session->link, own, unmet < 0 ? &later : error) || unmet < 0)
+		return -1;
+	return session->status ?: unmet;
+}
+
+static int play(struct request *request)
+{
+	struct dama_play_options *options = &request->options.play;
+	static struct dama_play performance;
+	struct dama_config own[DAMA_SIDES];
+	struct dama_record record;
+	struct dama_session session = { .link = &record.link, .play = &performance };
+	struct dama_error error;
+	int status = -1;
+
+	cli_expect_operands(request->cli, 3, INT_MAX, "the scenario");
+	link_words(request->cli, 3, &request->options);
+	options->path = request->cli->operands[2];
+	options->configs = own;
+	if (dama_lasting_open(request->name, &record, &error))
+		return cli_fail(&error);
+	if (!dama_link_config(&record.link, DAMA_NEAR, &own[DAMA_NEAR], &error) &&
+	    !dama_link_config(&record.link, DAMA_FAR, &own[DAMA_FAR], &error)) {
+		if (!dama_play_open(&performance, options, &error))
+			status = perform(&session, own, request->json, &error);
+		dama_play_close(&performance);
+	}
+	dama_link_close(&record.link);
+	return status < 0 ? cli_fail(&error) : status;
+}
+
+static const struct action {
+	const char *name;
+	const char *options;		/* the values of those that it takes */
+	int (*run)(struct request *request);
+} actions[] = {
+	{ "up", "POBEMWNSefbj", up },
+	{ "change", "POB", change },
+	{ "down", "", down },
+	{ "list", "j", list },
+	{ "exec", "", exec },
+	{ "play", "POBSFTj", play },
+};
+
+static void read_wires(const struct cli *cli, struct dama_link_plan *plan)
+{
+	char *comma = strchr(optarg, ',');
+
+	if (!comma || comma == optarg || !comma[1])
+		cli_usage_error(cli, "--bridge needs two devices, as in eth1,eth2, not \"%s\"",
+				optarg);
+	*comma = 0;
+	plan->wires[DAMA_NEAR] = optarg;
+	plan->wires[DAMA_FAR] = comma + 1;
+	if (!strcmp(optarg, comma + 1))
+		cli_usage_error(cli, "--bridge needs two different devices");
+}
+
+static const struct action *find_action(const struct cli *cli, const bool *given)
+{
+	const struct action *action = actions;
+	const struct option *option;
+
+	if (!cli->count)
+		cli_usage_error(cli, "say what to do: up, change, down, list, exec or play");
+	while (strcmp(action->name, cli->operands[0]) != 0)
+		if (++action == actions + ARRAY_SIZE(actions))
+			cli_usage_error(cli, "\"%s\" is not up, change, down, list, exec or play",
+					cli->operands[0]);
+	for (option = cli->command->options; option->name; option++)
+		if (given[option->val] && !strchr(action->options, option->val))
+			cli_usage_error(cli, "%s does not take --%s", action->name, option->name);
+	return action;
+}
+
+static int manage_link(struct cli *cli)
+{
+	struct request request = { .cli = cli };
+	struct dama_link_plan *plan = &request.options.plan;
+	bool given[CHAR_MAX + 1] = {};
+	const struct action *action;
+	struct dama_error error;
+	int option;
+
+	while ((option = cli_option(cli)) != -1) {
+		given[option] = true;
+		if (option == 'e' || option == 'f')
+			plan->namespaces[option == 'e' ? DAMA_NEAR : DAMA_FAR] =
+				strcmp(optarg, "host") != 0 ? optarg : HOST;
+		else if (option == 'b')
+			read_wires(cli, plan);
+		else if (option == 'j')
+			request.json = true;
+		else
+			link_option(cli, option, &request.options);
+	}
+	action = find_action(cli, given);
+	request.name = cli->count > 1 ? cli->operands[1] : NULL;
+	if (!request.name && action->run != list)
+		cli_usage_error(cli, "the link's name is missing");
+	if (request.name && dama_lasting_check_name(request.name, &error))
+		cli_usage_error(cli, "%s", error.text);
+	return action->run(&request);
+}
+
+static struct command link_command = {
+	.name = "link",
+	.order = 11,
+	.summary = "manage lasting links between namespaces, containers or devices",
+	.usage = "up NAME [--near PLACE] [--far PLACE] [OPTIONS] [WORDS]\n"
+		 "       damactl link up NAME --bridge DEV,DEV [OPTIONS] [WORDS]\n"
+		 "       damactl link change NAME [--profile NAME] [--out|--back 'WORDS'] [WORDS]\n"
+		 "       damactl link exec NAME [near|far] -- COMMAND...\n"
+		 "       damactl link play NAME SCENARIO [OPTIONS] [WORDS]\n"
+		 "       damactl link list [NAME] [--json]\n"
+		 "       damactl link down NAME",
+	.help = "A link joins two new network namespaces, NAME-near and NAME-far, unless told\n"
+		"otherwise. \"down\" removes all that \"up\" made, even after a crash, and ends\n"
+		"the programs in those two namespaces. \"play\" plays a scenario, and then puts\n"
+		"the link's settings back. All need root.\n\n"
+		"  --near PLACE     put that end in an existing namespace: a name, the process\n"
+		"  --far PLACE      id of a container, a path, or host\n"
+		"  --bridge A,B     pass Ethernet frames between two spare devices\n"
+		"  --json           print JSON\n"
+		LINK_OPTIONS_HELP "\n"
+		"Example: damactl link up sat --profile geo-vsat --back 'loss 1%'\n"
+		"         damactl link exec sat -- sh -c 'ping $DAMA_PEER'\n",
+	.options = (const struct option[]) {
+		{ "near", required_argument, NULL, 'e' },
+		{ "far", required_argument, NULL, 'f' },
+		{ "bridge", required_argument, NULL, 'b' },
+		{ "json", no_argument, NULL, 'j' },
+		LINK_OPTIONS,
+		{}
+	},
+	.run = manage_link,
+};
+
+DAMACTL_COMMAND(link_command)

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "link_options.h"
+
+static void read_backend(const struct cli *cli, struct dama_link_plan *plan)
+{
+	plan->carrier = dama_carrier_find(optarg);
+	if (!plan->carrier && strcmp(optarg, "auto") != 0)
+		cli_usage_error(cli, "--backend is auto, kernel or tun, not \"%s\"", optarg);
+}
+
+static void read_subnet(const struct cli *cli, struct dama_link_plan *plan)
+{
+	struct dama_prefix subnet;
+	struct dama_error error;
+
+	if (dama_subnet_parse(optarg, &subnet, &error))
+		cli_usage_error(cli, "--subnet: %s", error.text);
+	plan->subnets[subnet.family == AF_INET ? DAMA_IPV4 : DAMA_IPV6] = subnet;
+}
+
+static void read_seed(const struct cli *cli, struct link_options *options)
+{
+	enum dama_side side;
+
+	options->play.seed = cli_number(cli, "--seed", 0, DAMA_MOST_SEED);
+	options->play.seeded = true;
+	dama_for_each_side(side)
+		options->plan.seeds[side] = dama_seed_for(options->play.seed, "path", side);
+}
+
+void link_option(const struct cli *cli, int option, struct link_options *options)
+{
+	struct dama_error error;
+
+	switch (option) {
+	case 'P':
+		if (dama_words_set(&options->both, DAMA_SCOPE_LINK, "profile", optarg, &error))
+			cli_usage_error(cli, "%s", error.text);
+		break;
+	case 'O':
+	case 'B':
+		if (dama_words_parse_line(&options->only[option == 'O' ? DAMA_NEAR : DAMA_FAR],
+					  DAMA_SCOPE_LINK, optarg, &error))
+			cli_usage_error(cli, "%s: %s", option == 'O' ? "--out" : "--back",
+					error.text);
+		break;
+	case 'E':
+		read_backend(cli, &options->plan);
+		break;
+	case 'M':
+		options->plan.mtu = cli_number(cli, "--mtu", DAMA_LEAST_MTU, DAMA_LARGEST_MTU);
+		break;
+	case 'W':
+		options->plan.initial_window = cli_number(cli, "--initcwnd", 1, 10000);
+		break;
+	case 'N':
+		read_subnet(cli, &options->plan);
+		break;
+	case 'S':
+		read_seed(cli, options);
+		break;
+	case 'F':
+		options->play.frames = cli_number(cli, "--frames", 1, DAMA_MOST_FRAMES);
+		break;
+	default:
+		options->play.no_traffic = true;
+	}
+}
+
+void link_words(const struct cli *cli, int first, struct link_options *options)
+{
+	struct dama_words *words = options->plan.words;
+	enum dama_side side;
+
+	cli_words(cli, first, DAMA_SCOPE_LINK, &options->both);
+	words[DAMA_NEAR] = options->both;
+	words[DAMA_FAR] = dama_words_reversed(&options->both);
+	dama_for_each_side(side) {
+		dama_words_merge(&words[side], &options->only[side]);
+		options->play.words[side] = words[side];
+	}
+}
+
+void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan)
+{
+	struct dama_config configs[DAMA_SIDES];
+	struct dama_error error;
+	enum dama_side side;
+
+	dama_for_each_side(side)
+		if (dama_plan_config(plan, side, &configs[side], &error))
+			cli_usage_error(cli, "%s%s", side == DAMA_FAR ? "on the way back, " : "",
+					error.text);
+	dama_warn_of_link(stderr, configs);
+}
+
+int link_report(struct dama_session *session, FILE *text, FILE *json, struct dama_error *error)
+{
+	struct dama_account account;
+	json_t *object, *played = NULL;
+	bool unmet;
+
+	if (dama_account_read(&account, session->link, error))
+		return -1;
+	if (session->played) {
+		played = dama_play_report(session->play, error);
+		if (!played)
+			return -1;
+	}
+	unmet = json_is_false(json_object_get(played, "met"));
+	if (text)
+		dama_account_print(text, &account);
+	if (played)
+		dama_play_print(text ?: unmet ? stderr : NULL, played);
+
+	object = dama_account_json(&account, session->link);
+	if (played)
+		json_object_set_new(object, "scenario", played);
+	if (json)
+		dama_json_print(json, json_incref(object));
+	json_decref(object);
+	return unmet;
+}

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The options and output that "damactl run" and "damactl link" share. */
+#ifndef DAMACTL_LINK_OPTIONS_H
+#define DAMACTL_LINK_OPTIONS_H
+
+#include "cli.h"
+#include "link/session.h"
+#include "link/account.h"
+
+/* Capitals, which leaves the small letters to each command. */
+#define LINK_OPTIONS \
+	{ "profile", required_argument, NULL, 'P' }, \
+	{ "out", required_argument, NULL, 'O' }, \
+	{ "back", required_argument, NULL, 'B' }, \
+	{ "backend", required_argument, NULL, 'E' }, \
+	{ "mtu", required_argument, NULL, 'M' }, \
+	{ "initcwnd", required_argument, NULL, 'W' }, \
+	{ "subnet", required_argument, NULL, 'N' }, \
+	{ "seed", required_argument, NULL, 'S' }, \
+	{ "frames", required_argument, NULL, 'F' }, \
+	{ "no-traffic", no_argument, NULL, 'T' }
+
+#define LINK_OPTIONS_HELP \
+	"  --profile NAME   the kind of link; \"damactl profiles\" lists them\n" \
+	"  --out 'WORDS'    settings for the way from the near end to the far end only\n" \
+	"  --back 'WORDS'   settings for the way back only\n" \
+	"  --backend NAME   kernel (sch_dama and netem), tun, or auto: the first that works\n" \
+	"  --mtu BYTES      the largest packet (1500)\n" \
+	"  --initcwnd N     TCP's first window, in packets (10, but 2 on a slow link)\n" \
+	"  --subnet PREFIX  the ends' IPv4 or IPv6 subnet; give it twice for both\n" \
+	"  --seed N         repeatable loss, and a scenario's seed\n" \
+	"  --frames N       play this many frames of the scenario\n" \
+	"  --no-traffic     play only the scenario's settings and events\n"
+
+struct link_options {
+	struct dama_link_plan plan;
+	struct dama_play_options play;
+	struct dama_words both, only[DAMA_SIDES];
+};
+
+/* These exit with EXIT_USAGE if the arguments are wrong. */
+void link_option(const struct cli *cli, int option, struct link_options *options);
+
+/* Takes the operands from @first on as WORDS, and completes each direction's. */
+void link_words(const struct cli *cli, int first, struct link_options *options);
+
+/* Checks and warns of the settings of a link that is about to be made. */
+void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan);
+
+/*
+ * Writes what a session's link did to @text and, as JSON, to @json. Either may
+ * be NULL. Returns 1 if an expectation was not met, else 0, or -1 on an error.
+ */
+int link_report(struct dama_session *session, FILE *text, FILE *json, struct dama_error *error);
+
+#endif /* DAMACTL_LINK_OPTIONS_H */

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "lib/output_file.h"
+#include "link/namespace.h"
+#include "link_options.h"
+
+#define USUAL_FAR_PATIENCE	(5 * NSEC_PER_SEC)
+#define MOST_FAR_PATIENCE	(3600 * NSEC_PER_SEC)
+
+struct run {
+	struct link_options options;
+	struct dama_session session;
+	struct dama_link link;
+	struct dama_play play;
+	struct dama_output report;
+	const char *report_path;
+	bool quiet;
+};
+
+static u64 read_patience(const struct cli *cli)
+{
+	bool bare = !optarg[strspn(optarg, "0123456789.")];
+	u64 time;
+
+	if (dama_parse_value(DAMA_UNIT_TIME, optarg, &time) || (bare && time) ||
+	    time > MOST_FAR_PATIENCE)
+		cli_usage_error(cli, "--far-wait needs a time from 0 to 3600s with its unit, such as 30s, not \"%s\"",
+				optarg);
+	return time;
+}
+
+static void read_arguments(struct cli *cli, struct run *run)
+{
+	struct dama_play_options *play = &run->options.play;
+	struct dama_session *session = &run->session;
+	int option;
+
+	while ((option = cli_option(cli)) != -1) {
+		if (option == 'f' && session->far_command)
+			cli_usage_error(cli, "give --far once, as in --far 'one & other'");
+		else if (option == 'f')
+			session->far_command = optarg;
+		else if (option == 'w')
+			session->far_patience = read_patience(cli);
+		else if (option == 'd')
+			session->drain = true;
+		else if (option == 's')
+			play->path = optarg;
+		else if (option == 'r')
+			run->report_path = optarg;
+		else if (option == 'q')
+			run->quiet = true;
+		else
+			link_option(cli, option, &run->options);
+	}
+	if (cli->after && *cli->after)
+		session->near_command = cli->after;
+	else if (!play->path)
+		cli_usage_error(cli, "the command is missing; put it after \"--\", as in: damactl run -- bash");
+	if (!play->path && (play->frames || play->no_traffic))
+		cli_usage_error(cli, "--frames and --no-traffic need --scenario");
+	if (play->path && run->report_path && dama_same_file(run->report_path, play->path))
+		cli_usage_error(cli, "--report would replace the scenario");
+	link_words(cli, 0, &run->options);
+}
+
+static int open_scenario(struct run *run, struct dama_error *error)
+{
+	struct dama_link_plan *plan = &run->options.plan;
+
+	run->session.play = &run->play;
+	if (dama_play_open(&run->play, &run->options.play, error))
+		return -1;
+	dama_play_plan(&run->play, plan);
+	/* With no application to mislead, every size of packet can go whole. */
+	if (!plan->mtu && !run->session.near_command && !run->session.far_command)
+		plan->mtu = DAMA_LARGEST_MTU;
+	return 0;
+}
+
+/* Returns the exit status, or -1. */
+static int use_link(struct run *run, struct dama_error *error)
+{
+	struct dama_session *session = &run->session;
+	const struct dama_link_plan *plan = &run->options.plan;
+	/* Standard output is the command's, if there is one. */
+	bool taken = session->near_command || (run->report_path && !strcmp(run->report_path, "-"));
+	FILE *text = taken ? stderr : stdout;
+	int unmet;
+
+	if ((run->report_path && dama_output_open(&run->report, run->report_path, error)) ||
+	    dama_session_catch_signals(session, error) || dama_namespace_isolate(error) ||
+	    dama_link_prepare(&run->link, plan, error))
+		return -1;
+	if (!run->quiet)
+		dama_link_announce(stderr, &run->link);
+	if (dama_link_build(&run->link, plan, error) || dama_session_run(session, error))
+		return -1;
+	dama_session_end(session);
+	unmet = link_report(session, run->quiet ? NULL : text, run->report.file, error);
+	if (unmet < 0 || dama_output_commit(&run->report, error))
+		return -1;
+	return session->status ?: unmet;
+}
+
+static int run_on_link(struct cli *cli)
+{
+	static struct run run = { .session = { .far_patience = USUAL_FAR_PATIENCE } };
+	struct dama_error error;
+	int status = -1;
+
+	read_arguments(cli, &run);
+	run.session.link = &run.link;
+	dama_link_init(&run.link);
+	if (!run.options.play.path || !open_scenario(&run, &error)) {
+		link_check_plan(cli, &run.options.plan);
+		status = use_link(&run, &error);
+	}
+	if (status < 0) {
+		cli_fail(&error);
+		status = run.session.status ?: EXIT_FAILURE;
+	}
+	dama_session_end(&run.session);
+	dama_output_discard(&run.report);
+	if (run.session.play)
+		dama_play_close(&run.play);
+	dama_link_destroy(&run.link);
+	return status;
+}
+
+static struct command run_command = {
+	.name = "run",
+	.order = 10,
+	.summary = "run a command behind a satellite or HF link",
+	.usage = "[--profile NAME] [--far 'COMMAND'] [OPTIONS] [WORDS] -- COMMAND...",
+	.help = "Builds a link between two new network namespaces, runs COMMAND at the near\n"
+		"end, prints what the link did, and removes everything. COMMAND finds the far\n"
+		"end at $DAMA_PEER and $DAMA_PEER6, and its exit status is passed on. WORDS,\n"
+		"which \"damactl words\" lists, apply to both directions and win over a profile.\n\n"
+		"  --far 'COMMAND'  first run this at the far end, and wait until it listens\n"
+		"  --far-wait TIME  wait for that at most so long (5s); 0 does not wait\n"
+		"  --drain          after COMMAND, wait until its packets have left the link\n"
+		"  --scenario FILE  play its settings, events and traffic, and check its\n"
+		"                   expectations; COMMAND is then optional\n"
+		"  --report FILE    also write what the link did as JSON; - is standard output\n"
+		"  --quiet          print only warnings, errors and unmet expectations\n"
+		LINK_OPTIONS_HELP "\n"
+		"Example: damactl run --profile geo-vsat --far 'iperf3 -s' -- \\\n"
+		"             sh -c 'iperf3 -c $DAMA_PEER'\n",
+	.options = (const struct option[]) {
+		{ "far", required_argument, NULL, 'f' },
+		{ "far-wait", required_argument, NULL, 'w' },
+		{ "drain", no_argument, NULL, 'd' },
+		{ "scenario", required_argument, NULL, 's' },
+		{ "report", required_argument, NULL, 'r' },
+		{ "quiet", no_argument, NULL, 'q' },
+		LINK_OPTIONS,
+		{}
+	},
+	.run = run_on_link,
+};
+
+DAMACTL_COMMAND(run_command)

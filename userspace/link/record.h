@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What is known of a lasting link, as a JSON file that later commands read. */
+#ifndef DAMA_LINK_RECORD_H
+#define DAMA_LINK_RECORD_H
+
+#include "link/link.h"
+
+struct dama_record {
+	struct dama_link link;
+	char places[DAMA_SIDES][256];	/* each end's namespace, as the user knows it */
+};
+
+int dama_record_write(const struct dama_record *record, const char *path,
+		      struct dama_error *error);
+
+/* Fills in all but the link's descriptors. */
+int dama_record_read(struct dama_record *record, const char *path, struct dama_error *error);
+
+#endif /* DAMA_LINK_RECORD_H */
