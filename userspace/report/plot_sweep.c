@@ -131,7 +131,7 @@ static void write_plot(FILE *script, const struct chart *chart)
 
 	fputs("set xlabel 'mean extra slots'\nset ylabel 'packets expired, %'\n"
 	      "set datafile missing NaN\nset errorbars 0\n"
-	      "plot $marks using 1:($6 ? $2 : NaN) with lines linecolor '#999999' title 'best trade-offs'",
+	      "plot $marks using 1:($6 > 0 ? $2 : NaN) with lines linecolor '#999999' title 'best trade-offs'",
 	      script);
 	if (chart->findings->count <= MOST_DETAILED)
 		fputs(", $marks using 1:2:3:4 with xyerrorbars pointsize 0 linecolor '#999999' notitle",

@@ -69,6 +69,8 @@ struct dama_text dama_figure_text(const json_t *figures, int priority, const cha
 	int decimals = metric && metric->whole ? 1 : 2;
 	struct dama_text out;
 
+	if (!strcmp(key, "mean_extra_slots"))
+		decimals = 3;
 	if (json_is_integer(json_object_get(owner, key)))
 		decimals = 0;
 	if (json_object_get(figures, "ci95"))

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#define HAVE_INLINE	/* of GSL's accessors */
+
 #include "sim/arrivals.h"
 #include "sim/memory.h"
 
@@ -6,6 +8,7 @@
 #define NUDGE		(1 + 1e-15)
 #define NEVER_REACHED	(2.0 * (double)DAMA_MOST_FRAMES)
 #define SHORTEST_PERIOD	0.001
+#define BATCH		32
 
 /*
  * One source for one terminal. Times are in frames. Its clock runs only while
@@ -39,13 +42,18 @@ static double on_off_clock(struct dama_stream *stream)
 	return time_on + stream->time_off;
 }
 
+/* gsl_ran_exponential() takes log1p() of a double, which costs three times as much. */
+static inline double poisson_gap(const gsl_rng *random, double mean)
+{
+	return -mean * logf((float)gsl_rng_uniform_pos(random));
+}
+
 static inline double next_burst(struct dama_stream *stream)
 {
 	double at;
 
-	/* gsl_ran_exponential() takes log1p(), which costs twice as much. */
 	if (stream->source->type == DAMA_POISSON)
-		stream->clock -= stream->gap * log(gsl_rng_uniform_pos(stream->random));
+		stream->clock += poisson_gap(stream->random, stream->gap);
 	else if (stream->source->type == DAMA_PERIODIC)
 		stream->clock = (double)stream->bursts++ * stream->gap * NUDGE;
 	else
@@ -128,12 +136,34 @@ static inline void advance(struct dama_stream *stream)
 		generate(stream);
 }
 
-void dama_arrivals_refill(struct dama_arrivals *arrivals)
+/* Packets all alike, for ever: the commonest source, and the one that sweeps wait on. */
+static bool is_plain_poisson(const struct dama_stream *stream)
+{
+	const struct dama_source *source = stream->source;
+
+	return source->type == DAMA_POISSON && source->burst == 1 &&
+	       source->size.law == DAMA_CONSTANT && source->priority.law == DAMA_CONSTANT &&
+	       stream->start <= 0 && stream->every <= 0 && stream->stop >= NEVER_REACHED;
+}
+
+/* Gives what merge_streams() would. */
+static void fill_plain(struct dama_arrival *batch, struct dama_stream *stream)
+{
+	const struct dama_arrival *end = batch + BATCH;
+
+	for (; batch < end; batch++) {
+		*batch = stream->next;
+		stream->next.at += poisson_gap(stream->random, stream->gap);
+	}
+	stream->clock = stream->next.at;
+}
+
+static void merge_streams(struct dama_arrivals *arrivals)
 {
 	struct dama_stream *end = arrivals->streams + arrivals->stream_count, *stream;
 	struct dama_arrival *arrival;
 
-	for (arrival = arrivals->batch; arrival < arrivals->batch + DAMA_ARRIVAL_BATCH; arrival++) {
+	for (arrival = arrivals->next; arrival < arrivals->end; arrival++) {
 		struct dama_stream *first = arrivals->streams;
 
 		for (stream = first + 1; stream < end; stream++)
@@ -143,9 +173,17 @@ void dama_arrivals_refill(struct dama_arrivals *arrivals)
 		if (arrival->at < INFINITY)
 			advance(first);
 	}
-	arrivals->taken = 0;
 	for (stream = arrivals->streams; stream < end; stream++)
 		arrivals->failed |= stream->reader.failed;
+}
+
+void dama_arrivals_refill(struct dama_arrivals *arrivals)
+{
+	arrivals->next = arrivals->end - BATCH;
+	if (arrivals->stream_count == 1 && is_plain_poisson(arrivals->streams))
+		fill_plain(arrivals->next, arrivals->streams);
+	else
+		merge_streams(arrivals);
 }
 
 static int set_pace(struct dama_stream *stream, double load, struct dama_error *error)
@@ -223,6 +261,8 @@ int dama_arrivals_open(struct dama_arrivals *arrivals, const struct dama_role *r
 		count += dama_audience_has(&scenario->sources[i].audience, role->group);
 	arrivals->streams = dama_zeroed(count, sizeof(*arrivals->streams));
 	arrivals->streams->next.at = INFINITY;
+	arrivals->next = dama_zeroed(BATCH, sizeof(*arrivals->next));
+	arrivals->end = arrivals->next + BATCH;
 	for (i = 0; i < scenario->source_count; i++) {
 		struct dama_stream *stream = &arrivals->streams[arrivals->stream_count];
 
@@ -251,6 +291,7 @@ void dama_arrivals_close(struct dama_arrivals *arrivals)
 		dama_trace_stop(&arrivals->streams[i].reader);
 	}
 	free(arrivals->streams);
-	arrivals->streams = NULL;
-	arrivals->stream_count = 0;
+	if (arrivals->end)
+		free(arrivals->end - BATCH);
+	*arrivals = (struct dama_arrivals){};
 }

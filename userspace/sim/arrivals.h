@@ -7,8 +7,6 @@
 
 #include "sim/scenario.h"
 
-#define DAMA_ARRIVAL_BATCH 32
-
 struct dama_arrival {
 	double at;		/* frames since the start; INFINITY after the last packet */
 	u32 bytes;
@@ -22,8 +20,7 @@ struct dama_stream;
 
 /* It may be moved, but not copied. */
 struct dama_arrivals {
-	unsigned int taken;
-	struct dama_arrival batch[DAMA_ARRIVAL_BATCH];
+	struct dama_arrival *next, *end;	/* of a batch made in advance */
 	struct dama_stream *streams;
 	u32 stream_count;
 	bool failed;		/* a trace could not be read back, and ended early */
@@ -38,19 +35,19 @@ void dama_arrivals_refill(struct dama_arrivals *arrivals);
 /* The next packet. It stays valid until dama_arrivals_pop(). */
 static inline const struct dama_arrival *dama_arrivals_peek(const struct dama_arrivals *arrivals)
 {
-	return &arrivals->batch[arrivals->taken];
+	return arrivals->next;
 }
 
 static inline void dama_arrivals_pop(struct dama_arrivals *arrivals)
 {
-	if (unlikely(++arrivals->taken == DAMA_ARRIVAL_BATCH))
+	if (unlikely(++arrivals->next == arrivals->end))
 		dama_arrivals_refill(arrivals);
 }
 
 /* U64_MAX after the last packet. */
 static inline u64 dama_arrival_frame(const struct dama_arrival *arrival)
 {
-	return isinf(arrival->at) ? U64_MAX : (u64)arrival->at;
+	return arrival->at > 2.0 * (double)DAMA_MOST_FRAMES ? U64_MAX : (u64)arrival->at;
 }
 
 /* How far into its frame it arrives, from 0 to below 1. */

@@ -12,6 +12,9 @@
 /* Frames between two looks for a silence to skip. */
 #define STRIDE		4096
 
+/* A call costs a twentieth of a frame. */
+#define always_inline inline __attribute__((__always_inline__))
+
 struct dama_packet_block {
 	struct dama_packet_block *next;
 	struct dama_packet packets[BLOCK_PACKETS];
@@ -45,13 +48,12 @@ static void cross(struct dama_station *station, const struct dama_tag *tag)
 }
 
 /* Results count frames, so a packet's time in flight need not be waited for. */
-static inline void collect(struct dama_station *station)
+static always_inline void collect(struct dama_station *station)
 {
 	struct dama_engine *engine = &station->engine;
+	struct dama_packet *packet;
 
-	while (engine->in_flight) {
-		struct dama_packet *packet = dama_take_sent(engine, DAMA_NEVER);
-
+	while ((packet = dama_take_sent(engine, DAMA_NEVER))) {
 		if (unlikely(station->lossy))
 			cross(station, &packet->tag);
 		recycle(station, packet);
@@ -61,8 +63,9 @@ static inline void collect(struct dama_station *station)
 }
 
 /* As the qdisc does: by the DSCP map of the moment, unless it may bypass. */
-static bool offer_captured(struct dama_station *station, struct dama_packet *packet,
-			   const struct dama_arrival *arrival, u32 charge)
+static __attribute__((__noinline__))
+bool offer_captured(struct dama_station *station, struct dama_packet *packet,
+		    const struct dama_arrival *arrival, u32 charge)
 {
 	struct dama_engine *engine = &station->engine;
 	u64 now = engine->frame_start + (u64)(dama_arrival_offset(arrival) *
@@ -76,7 +79,7 @@ static bool offer_captured(struct dama_station *station, struct dama_packet *pac
 			  arrival->bytes, charge);
 }
 
-static inline void offer(struct dama_station *station, const struct dama_arrival *arrival)
+static always_inline void offer(struct dama_station *station, const struct dama_arrival *arrival)
 {
 	u32 charge = min(arrival->bytes, LARGEST_CHARGE);
 	struct dama_packet *packet;
@@ -113,28 +116,43 @@ static int apply_change(struct dama_station *station, struct dama_error *error)
 	return dama_terminal_change(&station->engine, &change.words, error);
 }
 
-static inline int step(struct dama_station *station, struct dama_error *error)
+/* Offers all that arrives before @end. */
+static always_inline void take_arrivals(struct dama_station *station, double end)
 {
-	double end;
+	struct dama_arrivals *arrivals = &station->arrivals;
 
-	if (unlikely(station->played == station->events.next_frame) && apply_change(station, error))
-		return -1;
-	if (likely(station->played)) {
+	while (dama_arrivals_peek(arrivals)->at < end) {
+		offer(station, dama_arrivals_peek(arrivals));
+		dama_arrivals_pop(arrivals);
+	}
+}
+
+/* Plays @count frames, of which none is the first or has an event. */
+static always_inline void play(struct dama_station *station, u64 count)
+{
+	double end = (double)(s64)station->played;
+
+	for (station->played += count; count; count--) {
 		dama_step(&station->engine);
 		collect(station);
+		if (unlikely(station->engine.slots.held > station->max_extra_slots))
+			station->max_extra_slots = station->engine.slots.held;
+		take_arrivals(station, ++end);
 	}
-	station->max_extra_slots = max(station->max_extra_slots, station->engine.slots.held);
-	end = (double)(s64)++station->played;
-	while (dama_arrivals_peek(&station->arrivals)->at < end) {
-		offer(station, dama_arrivals_peek(&station->arrivals));
-		dama_arrivals_pop(&station->arrivals);
-	}
-	return 0;
 }
 
 int dama_station_step(struct dama_station *station, struct dama_error *error)
 {
-	return step(station, error);
+	if (unlikely(!station->played)) {
+		station->max_extra_slots = station->engine.slots.held;
+		station->played = 1;
+		take_arrivals(station, 1);
+		return 0;
+	}
+	if (unlikely(station->played == station->events.next_frame) && apply_change(station, error))
+		return -1;
+	play(station, 1);
+	return 0;
 }
 
 /* With empty windows and the most slots seen already, no later idle frame can hold more. */
@@ -160,12 +178,13 @@ static void skip_silence(struct dama_station *station, u32 most_before)
 int dama_station_finish(struct dama_station *station, struct dama_error *error)
 {
 	while (station->played < station->frames) {
-		u64 until = min(station->frames, station->played + STRIDE);
 		u32 most_before = station->max_extra_slots;
+		u64 until;
 
-		while (station->played < until)
-			if (step(station, error))
-				return -1;
+		if (dama_station_step(station, error))
+			return -1;
+		until = min(station->frames, station->events.next_frame);
+		play(station, min(until - station->played, (u64)STRIDE));
 		skip_silence(station, most_before);
 	}
 	return 0;

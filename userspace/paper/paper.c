@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Each published figure is one run whose random numbers are unknown, so it is
+ * set against the spread of our runs, and not against their mean's interval.
+ */
+#include <gsl/gsl_sort_double.h>
+#include <gsl/gsl_statistics_double.h>
+
+#include "paper/paper.h"
+#include "sim/findings.h"
+#include "sim/memory.h"
+#include "sim/summary.h"
+
+struct trial {
+	struct dama_scenario scenario;
+	double *figures;	/* by published figure, then by run */
+	double *differences;	/* by trend, then by run: the higher point less the lower */
+	size_t figure_count, trend_count;
+};
+
+static double measure(const struct dama_measurement *what, const struct dama_result *result)
+{
+	struct dama_flow flow;
+	double value = 0;
+	int delay;
+
+	dama_result_flow(result, what->priority, &flow);
+	if (what->metric)
+		value = dama_metric_value(dama_metric_find(what->metric), result, &flow);
+	for (delay = what->shortest; delay && delay <= what->longest; delay++)
+		value += (double)flow.band.delay_histogram[delay - 1];
+	return what->percent ? dama_percent(value, (double)flow.band.offered) : value;
+}
+
+static void record(const struct dama_study *study, struct trial *trial, u32 point, u64 run,
+		   const struct dama_result *result)
+{
+	u64 runs = trial->scenario.runs;
+	size_t i;
+
+	for (i = 0; i < trial->figure_count; i++)
+		if (study->figures[i].point == point)
+			trial->figures[i * runs + run] = measure(study->figures[i].what, result);
+	for (i = 0; i < trial->trend_count; i++) {
+		const struct dama_trend *trend = &study->trends[i];
+
+		trial->differences[i * runs + run] += measure(trend->what, result) *
+			((trend->higher == point) - (trend->lower == point));
+	}
+}
+
+static int run_all(const struct dama_study *study, struct trial *trial, struct dama_error *error)
+{
+	const struct dama_scenario *scenario = &trial->scenario;
+	struct dama_scenario variant;
+	struct dama_result result;
+	u32 point;
+	u64 run;
+
+	while (study->figures[trial->figure_count].what)
+		trial->figure_count++;
+	while (study->trends && study->trends[trial->trend_count].what)
+		trial->trend_count++;
+	trial->figures = dama_zeroed(trial->figure_count * scenario->runs, sizeof(double));
+	trial->differences = dama_zeroed(trial->trend_count * scenario->runs, sizeof(double));
+	for (point = 0; point < dama_sweep_points(&scenario->sweep); point++) {
+		dama_sweep_variant(scenario, point, &variant);
+		for (run = 0; run < scenario->runs; run++) {
+			if (dama_simulate(&variant, scenario->seed + run, NULL, &result, error))
+				return -1;
+			record(study, trial, point, run, &result);
+		}
+	}
+	return 0;
+}
+
+static json_t *case_name(const struct dama_sweep *sweep, u32 point)
+{
+	if (!sweep->count)
+		return json_string("");
+	if (!strcmp(sweep->axes->name, "case"))
+		return json_string(dama_sweep_level(sweep, point, 0)->label);
+	return json_sprintf("%s %s", sweep->axes->name, dama_sweep_level(sweep, point, 0)->label);
+}
+
+static json_t *figure_json(const struct trial *trial, const struct dama_published *figure,
+			   double *values)
+{
+	size_t runs = trial->scenario.runs;
+	struct dama_estimate estimate = dama_estimate(values, runs);
+	double low, high;
+
+	gsl_sort(values, 1, runs);
+	low = gsl_stats_quantile_from_sorted_data(values, 1, runs, 0.025);
+	high = gsl_stats_quantile_from_sorted_data(values, 1, runs, 0.975);
+	return json_pack("{so ss sf sf sf sf sf sb}",
+			 "case", case_name(&trial->scenario.sweep, figure->point),
+			 "figure", figure->what->label, "paper", figure->value,
+			 "mean", estimate.mean, "ci95", estimate.ci95, "low", low, "high", high,
+			 "within", figure->value >= low && figure->value <= high);
+}
+
+static json_t *trend_json(const struct dama_trend *trend, const double *differences, size_t runs)
+{
+	struct dama_estimate estimate = dama_estimate(differences, runs);
+	const char *verdict = "unclear";
+
+	if (fabs(estimate.mean) > estimate.ci95)
+		verdict = estimate.mean > 0 ? "same" : "opposite";
+	return json_pack("{ss sf sf ss}", "claim", trend->claim, "difference", estimate.mean,
+			 "ci95", estimate.ci95, "ours", verdict);
+}
+
+static json_t *study_json(const struct dama_study *study, const struct trial *trial)
+{
+	json_t *figures = json_array(), *trends = json_array();
+	size_t runs = trial->scenario.runs, i;
+
+	for (i = 0; i < trial->figure_count; i++)
+		json_array_append_new(figures, figure_json(trial, &study->figures[i],
+							   trial->figures + i * runs));
+	for (i = 0; i < trial->trend_count; i++)
+		json_array_append_new(trends, trend_json(&study->trends[i],
+							 trial->differences + i * runs, runs));
+	return json_pack("{ss ss sI so so}", "name", study->name, "title", trial->scenario.title,
+			 "runs", (json_int_t)runs, "figures", figures, "trends", trends);
+}
+
+json_t *dama_study_run(const struct dama_study *study, u64 runs, struct dama_error *error)
+{
+	struct trial trial = {};
+	json_t *json = NULL;
+
+	dama_scenario_init(&trial.scenario);
+	if (!dama_scenario_load_text(&trial.scenario, study->name, study->scenario, error)) {
+		trial.scenario.runs = runs ?: trial.scenario.runs;
+		if (!run_all(study, &trial, error))
+			json = study_json(study, &trial);
+	}
+	free(trial.figures);
+	free(trial.differences);
+	dama_scenario_free(&trial.scenario);
+	return json;
+}
+
+static const char *comparison(const json_t *figure)
+{
+	if (json_is_true(json_object_get(figure, "within")))
+		return "within";
+	return dama_json_number(figure, "paper") > dama_json_number(figure, "high") ? "above" :
+										      "below";
+}
+
+static void print_figures(FILE *out, const json_t *study, enum dama_style style)
+{
+	const json_t *figures = json_object_get(study, "figures"), *figure;
+	bool cases = *dama_json_text(json_array_get(figures, 0), "case");
+	struct dama_grid grid = { .labels = 1 + cases };
+	size_t i;
+
+	if (cases)
+		dama_grid_add(&grid, "settings");
+	dama_grid_add(&grid, "figure");
+	dama_grid_add(&grid, "paper");
+	dama_grid_add(&grid, "our mean");
+	dama_grid_add(&grid, "95%% of our runs");
+	dama_grid_add(&grid, "the paper is");
+	dama_grid_end_headings(&grid);
+	json_array_foreach(figures, i, figure) {
+		double mean = dama_json_number(figure, "mean");
+
+		if (cases)
+			dama_grid_add(&grid, "%s", dama_json_text(figure, "case"));
+		dama_grid_add(&grid, "%s", dama_json_text(figure, "figure"));
+		dama_grid_add(&grid, "%.3g", dama_json_number(figure, "paper"));
+		dama_grid_add(&grid, "%.*f", mean < 10 ? 2 : 1, mean);
+		dama_grid_add(&grid, "%.3g to %.3g", dama_json_number(figure, "low"),
+			      dama_json_number(figure, "high"));
+		dama_grid_add(&grid, "%s", comparison(figure));
+	}
+	dama_grid_print(out, &grid, style);
+}
+
+static void print_trends(FILE *out, const json_t *trends, enum dama_style style)
+{
+	struct dama_grid grid = { .labels = 1 };
+	const json_t *trend;
+	size_t i;
+
+	dama_grid_add(&grid, "trend in the paper");
+	dama_grid_add(&grid, "in our runs, by");
+	dama_grid_add(&grid, "our trend");
+	dama_grid_end_headings(&grid);
+	json_array_foreach(trends, i, trend) {
+		dama_grid_add(&grid, "%s", dama_json_text(trend, "claim"));
+		dama_grid_add(&grid, "%.3f \u00b1%.3f", dama_json_number(trend, "difference"),
+			      dama_json_number(trend, "ci95"));
+		dama_grid_add(&grid, "%s", dama_json_text(trend, "ours"));
+	}
+	dama_grid_print(out, &grid, style);
+}
+
+void dama_study_print(FILE *out, const json_t *study, enum dama_style style)
+{
+	const json_t *trends = json_object_get(study, "trends");
+	const char *gap = style == DAMA_PLAIN ? "\n" : "";
+
+	dama_print_line(out, style, true, "%s (%.0f runs)", dama_json_text(study, "title"),
+			dama_json_number(study, "runs"));
+	fputs(gap, out);
+	print_figures(out, study, style);
+	fputs(gap, out);
+	if (json_array_size(trends)) {
+		print_trends(out, trends, style);
+		fputs(gap, out);
+	}
+}

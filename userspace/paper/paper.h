@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The experiments in Chandler's paper: what it printed, and what we get. */
+#ifndef DAMA_PAPER_PAPER_H
+#define DAMA_PAPER_PAPER_H
+
+#include "lib/error.h"
+#include "report/grid.h"
+#include "sim/result.h"
+
+/* A metric by name or, if @shortest is not 0, the packets sent after so many frames. */
+struct dama_measurement {
+	const char *label;
+	const char *metric;
+	int priority;
+	int shortest, longest;
+	bool percent;		/* of the packets offered */
+};
+
+/* Lists of these end with a NULL @what. A point is one of the scenario's, from 0. */
+struct dama_published {
+	const struct dama_measurement *what;
+	u32 point;
+	double value;
+};
+
+struct dama_trend {
+	const struct dama_measurement *what;
+	u32 lower, higher;	/* points, as the paper has them */
+	const char *claim;
+};
+
+struct dama_study {
+	const char *name;
+	const char *scenario;	/* the text of docs/examples/paper/NAME.ini */
+	const struct dama_published *figures;
+	const struct dama_trend *trends;	/* NULL where the figures themselves should agree */
+};
+
+/* Ends with a NULL name: studies.c */
+extern const struct dama_study dama_studies[];
+
+/* Our figures beside the paper's, or NULL. @runs is 0 for the scenario's own number. */
+json_t *dama_study_run(const struct dama_study *study, u64 runs, struct dama_error *error);
+
+void dama_study_print(FILE *out, const json_t *study, enum dama_style style);
+
+#endif /* DAMA_PAPER_PAPER_H */
