@@ -67,7 +67,7 @@ struct dama_engine {
 	u64 next_start;			/* ns */
 	struct dama_slots slots;
 	struct dama_load offered;	/* since frame 0 */
-	u64 last_offer;			/* frame */
+	u64 last_input;			/* frame of an arrival or a change */
 	u64 idle_since;			/* first frame with nothing waiting */
 	u64 oldest_record;		/* frame */
 	u64 slot_frames;
@@ -127,13 +127,19 @@ static inline void dama_advance(struct dama_engine *engine, u64 now)
 		dama_catch_up(engine, now);
 }
 
+/* The start of the first frame in which a waiting packet may leave or expire. */
+u64 dama_next_service(const struct dama_engine *engine);
+
 /* When the host must next advance and look for packets, or DAMA_NEVER. */
 static inline u64 dama_next_event(const struct dama_engine *engine)
 {
-	u64 when = engine->waiting ? engine->next_start : DAMA_NEVER;
+	u64 when = DAMA_NEVER;
 
 	if (engine->express.head)
 		return engine->frame_start;
+	if (engine->waiting)
+		when = engine->last_input == engine->tally.frame ?
+		       engine->next_start : dama_next_service(engine);
 	if (engine->air.head && dama_tag(engine->air.head)->when < when)
 		return dama_tag(engine->air.head)->when;
 	return when;

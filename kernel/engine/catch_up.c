@@ -2,12 +2,16 @@
 /*
  * Running many frames at once, with the result of running each.
  *
- * Some frames after the last arrival, the windows are empty and all that can
- * expire has. From then on a frame differs from the one before only when a
- * slot changes or a packet ends, and the frames between are skipped. The work
- * is bounded by the settings and the packets held, not by the time.
+ * Some frames after the last arrival or change of settings, the windows are
+ * empty and all that can expire has. From then on a frame differs from the one
+ * before only when a slot changes or a packet ends, and the frames between are
+ * skipped. The work is bounded by the settings and the packets held, not by
+ * the time.
  */
 #include "internal.h"
+
+/* Keeps a time in nanoseconds from overflowing, at any length of frame. */
+#define LONGEST_SLEEP_FRAMES BIT_ULL(24)
 
 /* A run of frames that repeats: one frame, or a whole swing of slots. */
 struct cycle {
@@ -25,7 +29,7 @@ static bool is_settled(const struct dama_engine *engine)
 	if (engine->waiting)
 		for (band = 0; band < DAMA_BANDS; band++)
 			memory = max(memory, engine->settings.expiry[band]);
-	return engine->tally.frame - engine->last_offer > memory &&
+	return engine->tally.frame - engine->last_input > memory &&
 	       engine->tally.frame >= engine->slots.reserved_until;
 }
 
@@ -70,23 +74,37 @@ static u64 frames_without_change(const struct dama_engine *engine, u64 most)
 	return most;
 }
 
+/* The band that is being served. Something must be waiting. */
+static unsigned int busy_band(const struct dama_engine *engine)
+{
+	unsigned int band = 0;
+
+	while (!engine->queues[band].fifo.head)
+		band++;
+	return band;
+}
+
+/* How many times, up to @most, @bytes can be sent without ending a packet. */
+static u64 portions_short_of_an_end(const struct dama_engine *engine, u64 bytes,
+				    u64 most)
+{
+	const struct dama_queue *queue = &engine->queues[busy_band(engine)];
+	u32 unsent = dama_tag(queue->fifo.head)->bytes - queue->head_sent;
+
+	return bytes ? min(most, div64_u64(unsent - 1, bytes)) : most;
+}
+
 /* Skips whole cycles, short of a packet's end. Returns the frames skipped. */
 static u64 repeat(struct dama_engine *engine, const struct cycle *cycle,
 		  u64 most)
 {
 	u64 bytes = engine->settings.outage ? 0 : cycle->bytes;
 	u64 count = div64_u64(most, cycle->frames);
-	struct dama_queue *queue = engine->queues;
 	u64 frames;
 
-	if (engine->waiting && bytes) {
-		u32 unsent;
-
-		while (!queue->fifo.head)
-			queue++;
-		unsent = dama_tag(queue->fifo.head)->bytes - queue->head_sent;
-		count = min(count, div64_u64(unsent - 1, bytes));
-		queue->head_sent += count * bytes;
+	if (engine->waiting) {
+		count = portions_short_of_an_end(engine, bytes, count);
+		engine->queues[busy_band(engine)].head_sent += count * bytes;
 	}
 
 	frames = count * cycle->frames;
@@ -141,4 +159,17 @@ void dama_catch_up(struct dama_engine *engine, u64 now)
 {
 	dama_run(engine, 1 + div64_u64(now - engine->next_start,
 				       engine->settings.frame));
+}
+
+/* A packet that is stuck for good must not cost a timer in every frame. */
+u64 dama_next_service(const struct dama_engine *engine)
+{
+	u64 frames = LONGEST_SLEEP_FRAMES;
+
+	if (!is_settled(engine))
+		return engine->next_start;
+	if (!engine->settings.outage)
+		frames = portions_short_of_an_end(engine, engine->slots.capacity,
+						  frames_without_change(engine, frames));
+	return engine->next_start + frames * engine->settings.frame;
 }

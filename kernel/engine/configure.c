@@ -110,6 +110,7 @@ void dama_configure(struct dama_engine *engine,
 	if (storage->history)
 		exchange_history(engine, storage);
 	engine->settings = *settings;
+	engine->last_input = engine->tally.frame;
 	reconcile_slots(engine, given);
 }
 

@@ -100,7 +100,7 @@ bool dama_offer(struct dama_engine *engine, struct dama_packet *packet,
 	tag->memory = memory;
 	tag->band = band;
 
-	engine->last_offer = engine->tally.frame;
+	engine->last_input = engine->tally.frame;
 	engine->offered.all += bytes;
 	if (band < DAMA_HIGH_BANDS)
 		engine->offered.high += bytes;

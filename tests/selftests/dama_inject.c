@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * dama_inject DEV KIND[,KEY=NUMBER]...
+ * dama_inject DEV[,DEV]... KIND[,KEY=NUMBER]...
  *
  * Writes made-up packets to DEV through a packet socket, so that they meet its
  * qdisc as they are. KIND is ip4, ip6, arp or nd. The keys are:
@@ -139,22 +139,29 @@ static void hold_tun(const char *name)
 	sleep(2);
 }
 
-int main(int argc, char **argv)
+static void inject_all(const char *device, char *const *descriptions)
 {
 	struct sockaddr_ll to = { .sll_family = AF_PACKET };
-	int out = socket(AF_PACKET, SOCK_RAW, 0), on = 1, i;
+	int out = socket(AF_PACKET, SOCK_RAW, 0), on = 1;
 	socklen_t size = sizeof(to);
 
-	if (argc < 3)
-		errx(2, "usage: dama_inject DEV KIND[,KEY=NUMBER]...");
-	to.sll_ifindex = (int)if_nametoindex(argv[1]);
+	to.sll_ifindex = (int)if_nametoindex(device);
 	if (out < 0 || !to.sll_ifindex || bind(out, (struct sockaddr *)&to, sizeof(to)) ||
 	    getsockname(out, (struct sockaddr *)&to, &size) ||
 	    setsockopt(out, SOL_PACKET, PACKET_VNET_HDR, &on, sizeof(on)))
-		err(1, "%s", argv[1]);
+		err(1, "%s", device);
 	if (to.sll_hatype == ARPHRD_NONE)
-		hold_tun(argv[1]);
-	for (i = 2; i < argc; i++)
-		inject(out, &to, argv[i]);
+		hold_tun(device);
+	for (; *descriptions; descriptions++)
+		inject(out, &to, strdupa(*descriptions));
+	close(out);
+}
+
+int main(int argc, char **argv)
+{
+	if (argc < 3)
+		errx(2, "usage: dama_inject DEV[,DEV]... KIND[,KEY=NUMBER]...");
+	while (argv[1])
+		inject_all(strsep(&argv[1], ","), argv + 2);
 	return 0;
 }

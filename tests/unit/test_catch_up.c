@@ -63,6 +63,20 @@ static void disturb(struct dama_engine *pair)
 	}
 }
 
+/* Steps, checking that nothing leaves or expires before a host would wake. */
+static void step_and_check_sleep(struct dama_engine *engine, int frames)
+{
+	u64 wake = 0;
+
+	while (frames--) {
+		if (engine->waiting && wake <= engine->frame_start)
+			wake = dama_next_service(engine);
+		dama_step(engine);
+		if (engine->frame_start < wake)
+			assert_int_equal(engine->tally.sent + engine->tally.expired, 0);
+	}
+}
+
 static void skipping_equals_stepping(void **state)
 {
 	struct dama_engine pair[2];
@@ -80,8 +94,7 @@ static void skipping_equals_stepping(void **state)
 
 			disturb(pair);
 			dama_run(&pair[0], frames);
-			while (frames--)
-				dama_step(&pair[1]);
+			step_and_check_sleep(&pair[1], frames);
 			assert_same(&pair[0], &pair[1], words);
 			if (!pick(0, 3)) {
 				random_words(words, sizeof(words));
@@ -116,11 +129,31 @@ static void a_year_passes_under_every_rule(void **state)
 	}
 }
 
+static void a_stuck_packet_stops_needing_a_timer(void **state)
+{
+	static const char *const cases[] = {
+		"rule fixed base 0", "rule legacy-literal outage on", "controller on base 0",
+	};
+	struct dama_engine engine;
+	size_t i;
+
+	(void)state;
+	for (i = 0; i < ARRAY_SIZE(cases); i++) {
+		rig_start(&engine, cases[i]);
+		rig_change(&engine, "expiry1 0");
+		rig_offer(&engine, 1, 1, 100);
+		rig_step(&engine, 129);
+		assert_true(dama_next_event(&engine) > 100000 * engine.settings.frame);
+		rig_stop(&engine);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(skipping_equals_stepping),
 		cmocka_unit_test(a_year_passes_under_every_rule),
+		cmocka_unit_test(a_stuck_packet_stops_needing_a_timer),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

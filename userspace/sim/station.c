@@ -163,7 +163,7 @@ static void skip_silence(struct dama_station *station, u32 most_before)
 
 	until = min(until, dama_arrival_frame(dama_arrivals_peek(&station->arrivals)));
 	if (engine->waiting || engine->tally.offered_all || engine->tally.offered_high ||
-	    engine->last_offer == engine->tally.frame ||
+	    engine->last_input == engine->tally.frame ||
 	    station->max_extra_slots != most_before ||
 	    (engine->slots.due != DAMA_NEVER && engine->slots.target > most_before) ||
 	    dama_wish(engine) + (s64)engine->slots.held > most_before)
