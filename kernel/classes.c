@@ -2,35 +2,17 @@
 /* The four fixed classes, :1 to :4, and the filters that choose among them. */
 #include "qdisc.h"
 
-static bool dama_is_class(unsigned long minor)
+unsigned int dama_run_filters(struct sk_buff *skb, struct tcf_proto *filters)
 {
-	return minor >= 1 && minor <= DAMA_BANDS;
-}
-
-/* With DAMA_BAND_NONE, a filter has taken the packet, and @qerr says how. */
-unsigned int dama_classify(struct sk_buff *skb, struct Qdisc *sch, int *qerr)
-{
-	struct dama_sched *q = qdisc_priv(sch);
 	struct tcf_result result = {};
-	struct tcf_proto *filters;
-
-	if (TC_H_MAJ(skb->priority) == sch->handle &&
-	    dama_is_class(TC_H_MIN(skb->priority)))
-		return TC_H_MIN(skb->priority) - 1;
-
-	filters = rcu_dereference_bh(q->filter_list);
-	if (!filters)
-		return DAMA_BAND_BY_DSCP;
 
 	switch (tcf_classify(skb, NULL, filters, &result, false)) {
 	case TC_ACT_STOLEN:
 	case TC_ACT_QUEUED:
 	case TC_ACT_TRAP:
-		*qerr = NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
-		return DAMA_BAND_NONE;
+		return DAMA_BAND_STOLEN;
 	case TC_ACT_SHOT:
-		*qerr = NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
-		return DAMA_BAND_NONE;
+		return DAMA_BAND_SHOT;
 	case TC_ACT_UNSPEC:
 		return DAMA_BAND_BY_DSCP;
 	}

@@ -13,8 +13,6 @@
 #include <linux/if_arp.h>
 #include <net/sock.h>
 
-#include <dama/inspect.h>
-
 #include "qdisc.h"
 
 void dama_align_to_tai(struct dama_sched *q)
@@ -123,11 +121,11 @@ void dama_unlock(struct Qdisc *sch)
 	sch_tree_unlock(sch);
 }
 
-static struct dama_headers dama_read_headers(const struct sk_buff *skb)
+static struct dama_headers dama_read_headers(const struct sk_buff *skb,
+					     u8 *buffer)
 {
 	u32 captured = min_t(u32, skb->len, DAMA_INSPECT_BYTES);
 	int offset = skb_network_offset(skb);
-	u8 buffer[DAMA_INSPECT_BYTES];
 	const u8 *data;
 
 	/*
@@ -150,7 +148,7 @@ static struct dama_headers dama_read_headers(const struct sk_buff *skb)
 static bool dama_admit(struct dama_sched *q, struct sk_buff *skb,
 		       unsigned int band)
 {
-	struct dama_headers headers = dama_read_headers(skb);
+	struct dama_headers headers = dama_read_headers(skb, q->headers);
 	struct dama_engine *engine = &q->engine;
 
 	if (unlikely(headers.neighbour) &&
@@ -210,12 +208,13 @@ int dama_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 	u32 counted;
 	int ret;
 
-	band = dama_classify(skb, sch, &ret);
-	if (unlikely(band == DAMA_BAND_NONE)) {
-		if (ret & __NET_XMIT_BYPASS)
-			qdisc_qstats_drop(sch);
+	band = dama_classify(skb, sch);
+	if (unlikely(band > DAMA_BAND_BY_DSCP)) {
 		__qdisc_drop(skb, to_free);
-		return ret;
+		if (band == DAMA_BAND_STOLEN)
+			return NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
+		qdisc_qstats_drop(sch);
+		return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
 	}
 
 	/* A sender that waited for its buffer would hide the offered load. */

@@ -16,23 +16,30 @@
 
 #include "qdisc.h"
 
-static void dama_free_storage(const struct dama_storage *storage)
+static void dama_free_storage(struct dama_sched *q,
+			      const struct dama_storage *storage)
 {
-	kvfree(storage->window);
+	if (storage->window != q->small_window)
+		kvfree(storage->window);
 	kvfree(storage->history);
 }
 
 /* Allocates the rings whose size @settings changes, and leaves others NULL. */
-static int dama_alloc_storage(struct dama_storage *storage,
-			      const struct dama_storage *old,
+static int dama_alloc_storage(struct dama_sched *q,
+			      struct dama_storage *storage,
 			      const struct dama_settings *settings,
 			      struct netlink_ext_ack *extack)
 {
+	const struct dama_storage *old = &q->engine.storage;
+
 	*storage = dama_storage_for(settings);
 	if (storage->window_size != old->window_size) {
-		storage->window = kvcalloc(storage->window_size,
-					   sizeof(*storage->window),
-					   GFP_KERNEL_ACCOUNT);
+		if (storage->window_size == ARRAY_SIZE(q->small_window))
+			storage->window = q->small_window;
+		else
+			storage->window = kvcalloc(storage->window_size,
+						   sizeof(*storage->window),
+						   GFP_KERNEL_ACCOUNT);
 		if (!storage->window)
 			goto no_memory;
 	}
@@ -46,7 +53,7 @@ static int dama_alloc_storage(struct dama_storage *storage,
 	return 0;
 
 no_memory:
-	dama_free_storage(storage);
+	dama_free_storage(q, storage);
 	NL_SET_ERR_MSG_MOD(extack, "no memory for the window and history");
 	return -ENOMEM;
 }
@@ -72,8 +79,7 @@ static int dama_init(struct Qdisc *sch, struct nlattr *opt,
 	err = tcf_block_get(&q->block, &q->filter_list, sch, extack);
 	if (err)
 		return err;
-	err = dama_alloc_storage(&storage, &q->engine.storage, &settings,
-				 extack);
+	err = dama_alloc_storage(q, &storage, &settings, extack);
 	if (err)
 		return err;
 
@@ -96,8 +102,7 @@ static int dama_change(struct Qdisc *sch, struct nlattr *opt,
 	err = dama_parse_options(opt, &settings, &given, extack);
 	if (err)
 		return err;
-	err = dama_alloc_storage(&storage, &q->engine.storage, &settings,
-				 extack);
+	err = dama_alloc_storage(q, &storage, &settings, extack);
 	if (err)
 		return err;
 
@@ -106,7 +111,7 @@ static int dama_change(struct Qdisc *sch, struct nlattr *opt,
 		dama_align_to_tai(q);
 	dama_unlock(sch);
 
-	dama_free_storage(&storage);
+	dama_free_storage(q, &storage);
 	return 0;
 }
 
@@ -117,7 +122,7 @@ static void dama_destroy(struct Qdisc *sch)
 	timer_delete_sync(&q->report_timer);
 	qdisc_watchdog_cancel(&q->watchdog);
 	tcf_block_put(q->block);
-	dama_free_storage(&q->engine.storage);
+	dama_free_storage(q, &q->engine.storage);
 }
 
 static int dama_dump(struct Qdisc *sch, struct sk_buff *skb)

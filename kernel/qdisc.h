@@ -8,6 +8,7 @@
 #include <net/pkt_sched.h>
 
 #include <dama/engine.h>
+#include <dama/inspect.h>
 
 #include "compat.h"
 
@@ -25,7 +26,10 @@ struct dama_sched {
 	struct qdisc_watchdog watchdog;
 	struct timer_list report_timer;
 	struct Qdisc *sch;
+	u8 headers[DAMA_INSPECT_BYTES];	/* cheaper here than on the stack */
 	struct dama_engine engine;
+	/* The usual window fits in what the allocator would round us up by. */
+	struct dama_load small_window[DAMA_LEAST_WINDOW];
 };
 
 /* qdisc.c */
@@ -44,11 +48,33 @@ struct dama_engine *dama_lock(struct Qdisc *sch);
 void dama_unlock(struct Qdisc *sch);
 
 /* classes.c */
-#define DAMA_BAND_BY_DSCP	DAMA_BANDS
-#define DAMA_BAND_NONE		(DAMA_BANDS + 1)
-
 extern const struct Qdisc_class_ops dama_class_ops;
-unsigned int dama_classify(struct sk_buff *skb, struct Qdisc *sch, int *qerr);
+
+/* Classifying gives a band, or one of these. */
+enum {
+	DAMA_BAND_BY_DSCP = DAMA_BANDS,
+	DAMA_BAND_STOLEN,
+	DAMA_BAND_SHOT,
+};
+
+unsigned int dama_run_filters(struct sk_buff *skb, struct tcf_proto *filters);
+
+static inline bool dama_is_class(unsigned long minor)
+{
+	return minor >= 1 && minor <= DAMA_BANDS;
+}
+
+static inline unsigned int dama_classify(struct sk_buff *skb, struct Qdisc *sch)
+{
+	struct dama_sched *q = qdisc_priv(sch);
+	struct tcf_proto *filters;
+
+	if (TC_H_MAJ(skb->priority) == sch->handle &&
+	    dama_is_class(TC_H_MIN(skb->priority)))
+		return TC_H_MIN(skb->priority) - 1;
+	filters = rcu_dereference_bh(q->filter_list);
+	return filters ? dama_run_filters(skb, filters) : DAMA_BAND_BY_DSCP;
+}
 
 /* options.c */
 int dama_parse_options(struct nlattr *opt, struct dama_settings *settings,

@@ -29,6 +29,8 @@ struct dama_load {
 	u64 high;
 };
 
+#define DAMA_LEAST_WINDOW 128
+
 /* Two rings, indexed by frame. Their sizes are powers of two. */
 struct dama_storage {
 	struct dama_load *window;	/* all that was offered before the frame */
@@ -96,7 +98,7 @@ void dama_start(struct dama_engine *engine,
 
 /*
  * Adopts reconciled @settings, of which the change named @given. Each ring in
- * @storage that is not NULL is exchanged for the engine's, and must be zeroed.
+ * @storage that is not NULL is filled from the engine's, and exchanged for it.
  * The current frame keeps its length and what it has sent.
  */
 void dama_configure(struct dama_engine *engine,

@@ -2,7 +2,6 @@
 /* Starting a terminal, and changing its settings while it runs. */
 #include "internal.h"
 
-#define LEAST_WINDOW_RING	128
 #define LEAST_AUTO_HISTORY	32
 #define AUTO_HISTORY_NS		(2ULL * NSEC_PER_SEC)
 
@@ -20,7 +19,7 @@ struct dama_storage dama_storage_for(const struct dama_settings *settings)
 	u32 longest = max(settings->window, settings->span);
 
 	return (struct dama_storage) {
-		.window_size = power_of_two_from(LEAST_WINDOW_RING, longest + 1),
+		.window_size = power_of_two_from(DAMA_LEAST_WINDOW, longest + 1),
 		.history_size = settings->history ?
 			power_of_two_from(1, settings->history) :
 			power_of_two_from(LEAST_AUTO_HISTORY, automatic),

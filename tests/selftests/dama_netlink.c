@@ -220,7 +220,7 @@ static int starved_add(void)
 
 static int starved_change(void)
 {
-	large_rings.values.terminal.window ^= 0x80;
+	large_rings.values.terminal.window ^= 0x100;
 	large_rings.values.terminal.history ^= 0x18;
 	return dama_qdisc_change(route, &device->place, &large_rings, &error);
 }
@@ -259,7 +259,7 @@ static int starve_each_allocation(int (*operation)(void))
 
 static void starve(void)
 {
-	expect(!dama_words_parse_line(&large_rings, DAMA_SCOPE_TERMINAL, "window 100 history 8",
+	expect(!dama_words_parse_line(&large_rings, DAMA_SCOPE_TERMINAL, "window 200 history 8",
 				      &error));
 	expect(starve_each_allocation(starved_add) >= 4);
 	expect(starve_each_allocation(starved_change) >= 2);
