@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # The kernel module. `make` builds it for KDIR, by default the running kernel,
-# or else for the 6.12 guest if that is in the cache.
+# or else for the 6.12 guest if that is in the cache. KDIR= leaves it out of
+# `make install`.
 
 KVER ?= $(shell uname -r)
 KDIR ?= /lib/modules/$(KVER)/build
 
-ifneq ($(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR)),)
+.PHONY: module
+ifneq ($(if $(KDIR),$(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR))),)
+install: module
 module_kdir := $(KDIR)
 module_name := host
 else
@@ -13,7 +16,6 @@ module_kdir := $(addsuffix /build,$(shell scripts/kernel --cached 6.12))
 module_name := 6.12
 endif
 
-.PHONY: module
 all: module
 
 module:

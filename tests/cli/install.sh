@@ -1,0 +1,61 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# make install and uninstall, and the bash completion that they bring.
+
+TOP=$(cd "$(dirname "$0")/../.." && pwd)
+DAMACTL=$(realpath "${DAMACTL:-$TOP/build/damactl}")
+PATH=$PATH:/usr/sbin:/sbin
+# shellcheck source=tests/selftests/tap_lib.sh
+source "$TOP/tests/selftests/tap_lib.sh"
+# shellcheck source=completion/damactl
+source "$TOP/completion/damactl"
+
+make_here()
+{
+	make -s -C "$TOP" KDIR= "$@"
+}
+
+destdir_holds_everything_until_uninstall()
+{
+	local plugin
+
+	make_here install PREFIX=/usr DESTDIR="$PWD/a stage"
+	"a stage/usr/bin/damactl" --version
+	ls "a stage"/usr/share/{man/man8/tc-dama.8,sch_dama/profiles/uhf-dama.ini}
+	plugin=$(find "a stage" -name q_dama.so -printf '/%P')
+	grep -qaF "${plugin%/*}" "$(command -v tc)" || fail "tc does not look for $plugin"
+	make_here uninstall PREFIX=/usr DESTDIR="$PWD/a stage"
+	expect_equal "left behind" "$(find "a stage" -type f -o -name '*dama*')" ""
+}
+
+a_private_prefix_holds_everything()
+{
+	make_here install PREFIX=/home/user/.local DESTDIR="$PWD/stage" 2>said
+	expect_equal "outside the prefix" "$(find stage -type f ! -path '*/.local/*')" ""
+	expect_match advice "$(<said)" TC_LIB_DIR=/home/user/.local/lib/tc
+}
+
+a_relative_prefix_is_refused()
+{
+	expect_refusal 2 "absolute path" make_here install PREFIX=here DESTDIR="$PWD/"
+	expect_equal "files made" "$(ls)" ""
+}
+
+# completes EXPECTED WORD...: the last word is the one being typed.
+completes()
+{
+	COMP_WORDS=("$DAMACTL" "${@:2}")
+	COMP_CWORD=$(($# - 1))
+	_damactl "$DAMACTL" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}" || fail "completion failed"
+	expect_equal completions "$(printf '%s\n' "${COMPREPLY[@]}" | sort -u | xargs)" "$1"
+}
+
+tap_run destdir_holds_everything_until_uninstall a_private_prefix_holds_everything \
+	a_relative_prefix_is_refused \
+	"completes monitor mon" \
+	"completes monitor --netns far mon" \
+	"completes --json show --js" \
+	"completes grant-delay add lo grant-d" \
+	"completes 'legacy legacy-literal' add lo rule leg" \
+	"completes 'hf-2400 hf-ale' add lo profile hf-" \
+	"completes '' add lo span ''"
