@@ -141,12 +141,16 @@ static int take_header(struct dama_table *table, struct dama_error *error)
 static int try_header(struct dama_table *table, const char *wanted, struct dama_error *error)
 {
 	const char *delimiter, *best = NULL;
+	bool comment = *table->lines->line == '#';
 	int most = 1, numbers;
 
+	/* As NumPy and gnuplot write a header. */
+	if (comment)
+		*table->lines->line = ' ';
 	for (delimiter = DELIMITERS; *delimiter; delimiter++) {
 		int known = try_delimiter(table, *delimiter, &numbers);
 
-		if (numbers >= 3 && numbers == filled_width(table))
+		if (!comment && numbers >= 3 && numbers == filled_width(table))
 			return dama_fail_at(table->lines, error,
 					    "a row of numbers comes before any header that names the columns %s",
 					    wanted);
@@ -156,7 +160,7 @@ static int try_header(struct dama_table *table, const char *wanted, struct dama_
 		}
 	}
 	/* A comment may list the columns in its own way, so only a full list is a header. */
-	if (!best || (*table->lines->line == '#' && most < 3))
+	if (!best || (comment && most < 3))
 		return 0;
 	try_delimiter(table, *best, &numbers);
 	return take_header(table, error) ?: 1;
@@ -189,6 +193,20 @@ void dama_table_close(struct dama_table *table)
 	csv_free(&table->parser);
 }
 
+/* A spreadsheet's error, such as #N/A, is no comment: that would lose its row unseen. */
+static bool is_comment(const struct dama_table *table, const char *line)
+{
+	const char *end;
+
+	line += strspn(line, " \t");
+	if (*line != '#')
+		return !strncmp(line, "```", strlen("```"));
+	end = strchr(line, table->delimiter);
+	if (!end || !(isupper((u8)line[1]) || line[1] == '#' || (u8)line[1] >= 0x80))
+		return true;
+	return memchr(line, ' ', end - line) || !strpbrk(end, "0123456789");
+}
+
 /* A quoted cell may go on over several lines. */
 static int read_row(struct dama_table *table, struct dama_error *error)
 {
@@ -205,7 +223,7 @@ static int read_row(struct dama_table *table, struct dama_error *error)
 					 lines->name, first);
 		if (result <= 0)
 			return result;
-		if (!first && lines->line[strspn(lines->line, " \t")] == '#')
+		if (!first && is_comment(table, lines->line))
 			continue;
 		first = first ?: lines->number;
 		bytes += lines->length + 1;

@@ -65,8 +65,10 @@ static char guess_mark(struct dama_table *table, int column, const char *text, c
 		table->decimal_mark = other_mark(mark);
 		return table->decimal_mark;
 	}
-	if (!whole && (usual || mark == '.'))
+	if (!whole && (usual || mark == '.')) {
+		table->decimal_mark = mark;
 		return mark;
+	}
 	if (!table->doubted_mark) {
 		table->doubted_mark = mark;
 		table->doubted_line = table->lines->number;

@@ -111,8 +111,8 @@ FILE *dama_gnuplot_begin(const char *title, int height, struct dama_error *error
 		"set tics nomirror out scale 0.5 textcolor '#333333'\n"
 		"set format xy '%%.10g'\n"
 		"set grid ytics linetype 1 linecolor '#e6e6e6'\n"
-		"set key below horizontal Left reverse samplen 1.5 width 1\n"
-		"set lmargin 12\nset rmargin 4\n"
+		"set key below horizontal Left reverse samplen 1.5 width -1\n"
+		"set xtics offset 0,0.3\nset xlabel offset 0,0.8\nset lmargin 12\nset rmargin 4\n"
 		"set title font ',15' ", WIDTH, height);
 	dama_gnuplot_quote(script, title);
 	fputc('\n', script);

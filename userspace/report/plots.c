@@ -2,7 +2,7 @@
 #include "report/gnuplot.h"
 #include "report/plots.h"
 
-#define SMOOTHING_FRAMES 15
+#define SMOOTHING_FRAMES 14
 
 const char *const dama_colours[DAMA_COLOURS] = {
 	"#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00",
@@ -18,13 +18,13 @@ static double total(const struct dama_series *series, int quantity)
 	return sum;
 }
 
-/* Over the frames around @bucket; single frames are too ragged to compare with a capacity. */
+/* Over the frames up to @bucket; single frames are too ragged to compare with a capacity. */
 static double smoothed_load(const struct dama_series *series, unsigned int bucket)
 {
-	unsigned int reach = SMOOTHING_FRAMES / 2 >> min(series->shift, 8U), i;
+	unsigned int reach = (SMOOTHING_FRAMES - 1) >> min(series->shift, 8U), i;
 	double bytes = 0, frames = 0;
 
-	for (i = bucket - min(bucket, reach); i <= bucket + reach && i < series->count; i++) {
+	for (i = bucket - min(bucket, reach); i <= bucket; i++) {
 		bytes += series->sums[i][DAMA_ARRIVED_BYTES];
 		frames += series->sums[i][DAMA_FRAMES_SEEN];
 	}
@@ -33,7 +33,7 @@ static double smoothed_load(const struct dama_series *series, unsigned int bucke
 
 /* Column 1 is the frame, 2 the smoothed load, and 2 + q quantity q. Two rows make a step. */
 static FILE *begin_timeline(const char *title, const char *unit, const struct dama_series *series,
-			    struct dama_error *error)
+			    bool all_zero, struct dama_error *error)
 {
 	FILE *script = dama_gnuplot_begin(title, 340, error);
 	unsigned int edge;
@@ -50,8 +50,8 @@ static FILE *begin_timeline(const char *title, const char *unit, const struct da
 			fprintf(script, " %g", dama_series_mean(series, edge / 2, quantity));
 		fputc('\n', script);
 	}
-	fprintf(script, "END\nset xrange [%llu.:%llu.]\nset yrange [0:1<*]\nset ylabel '%s'\n",
-		series->first, series->last + 1, unit);
+	fprintf(script, "END\nset xrange [%llu.:%llu.]\nset yrange [0:%s]\nset ylabel '%s'\n",
+		series->first, series->last + 1, all_zero ? "1" : "1<*", unit);
 	if (series->shift)
 		fprintf(script, "set xlabel 'frame (each step is the mean of %llu)'\n",
 			BIT_ULL(series->shift));
@@ -64,7 +64,8 @@ int dama_plot_load(FILE *out, const struct dama_series *series, struct dama_erro
 {
 	bool offered = total(series, DAMA_ARRIVED_BYTES) > 0 || total(series, DAMA_SENT_BYTES) <= 0;
 	FILE *script = begin_timeline("Offered load against capacity", "bytes a frame", series,
-				      error);
+				      total(series, DAMA_ARRIVED_BYTES) +
+				      total(series, DAMA_CAPACITY) <= 0, error);
 
 	if (!script)
 		return -1;
@@ -82,9 +83,13 @@ int dama_plot_load(FILE *out, const struct dama_series *series, struct dama_erro
 
 int dama_plot_backlog(FILE *out, const struct dama_series *series, struct dama_error *error)
 {
-	FILE *script = begin_timeline("Backlog", "packets waiting", series, error);
+	double packets = total(series, DAMA_DISCARDED);
 	int band, below;
+	FILE *script;
 
+	for (band = 0; band < DAMA_BANDS; band++)
+		packets += total(series, DAMA_QUEUED + band);
+	script = begin_timeline("Backlog", "packets waiting", series, packets <= 0, error);
 	if (!script)
 		return -1;
 	fputs("plot ", script);
@@ -99,7 +104,7 @@ int dama_plot_backlog(FILE *out, const struct dama_series *series, struct dama_e
 	}
 	if (total(series, DAMA_DISCARDED) > 0)
 		fprintf(script,
-			", $frames using 1:($%d > 0 ? $%d : NaN) every 2 with points pointtype 2 pointsize 0.7 linewidth 1.5 linecolor 'black' title 'expired or dropped in a frame'",
+			", $frames using 1:($%d > 0 ? $%d : NaN) every 2 with points pointtype 2 pointsize 0.7 linewidth 1.5 linecolor 'black' title 'discarded'",
 			2 + DAMA_DISCARDED, 2 + DAMA_DISCARDED);
 	fputc('\n', script);
 	return dama_gnuplot_finish(script, out, error);
@@ -113,7 +118,7 @@ static int plot_histogram(FILE *out, const json_t *histogram, int priority,
 	FILE *script;
 
 	snprintf(title, sizeof(title), "Delays at priority %d", priority);
-	script = dama_gnuplot_begin(title, 230, error);
+	script = dama_gnuplot_begin(title, 260, error);
 	if (!script)
 		return -1;
 	fputs("$delays << END\n", script);

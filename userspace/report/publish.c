@@ -83,6 +83,17 @@ static int close_outputs(struct publication *publication, int result, struct dam
 	return result;
 }
 
+static void name_failures(const struct dama_findings *findings)
+{
+	json_t *point = dama_findings_point(findings, 0), *verdict;
+	size_t i;
+
+	json_array_foreach(json_object_get(point, "expectations"), i, verdict)
+		if (json_is_false(json_object_get(verdict, "met")))
+			dama_verdict_print(stderr, verdict);
+	json_decref(point);
+}
+
 static int write_outputs(struct publication *publication, const struct dama_findings *findings,
 			 struct dama_error *error)
 {
@@ -98,6 +109,8 @@ static int write_outputs(struct publication *publication, const struct dama_find
 		dama_print_findings_csv(results, findings);
 	else if (results)
 		dama_print_findings(results, findings, DAMA_PLAIN);
+	if (findings->unmet && findings->count == 1 && (results != stdout || format != DAMA_AS_TABLE))
+		name_failures(findings);
 	return findings->unmet;
 }
 

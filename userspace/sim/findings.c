@@ -144,17 +144,36 @@ static int adopt_head(struct dama_findings *findings, json_t *head, struct dama_
 	return 0;
 }
 
+/* Results of an earlier release may lack a metric, but none may be other than a number. */
+static bool has_numbers(const json_t *point)
+{
+	const struct dama_metric *metric;
+	int priority;
+
+	for (priority = 0; priority <= DAMA_BANDS; priority++) {
+		const json_t *flow = dama_json_flow(point, priority);
+
+		dama_for_each_metric(metric) {
+			const json_t *value = json_object_get(metric->kind == DAMA_OF_LINK ? point : flow,
+							      metric->name);
+
+			if (!flow || (value && !json_is_number(value)))
+				return false;
+		}
+	}
+	return true;
+}
+
 static int merge_point(struct dama_findings *findings, json_t *point, struct dama_error *error)
 {
-	json_t *number = json_object_get(point, "point");
-	json_int_t index = json_integer_value(number) - 1;
+	double number = dama_json_number(point, "point");
 
-	if (index < 0 || index >= findings->count || !dama_json_flow(point, DAMA_BANDS))
-		return dama_fail(error, "a point is damaged");
-	if (findings->points[index])
-		return dama_fail(error, "point %lld is there twice; was a shard given twice?",
-				 index + 1);
-	dama_findings_set(findings, index, json_incref(point));
+	if (number < 1 || number > findings->count || !has_numbers(point))
+		return dama_fail(error, "point %g is damaged: a figure is missing or not a number",
+				 number);
+	if (findings->points[(u32)number - 1])
+		return dama_fail(error, "point %g is there twice; was a shard given twice?", number);
+	dama_findings_set(findings, (u32)number - 1, json_incref(point));
 	return 0;
 }
 

@@ -257,7 +257,8 @@ int dama_scenario_check(const struct dama_scenario *scenario, struct dama_error 
 		if (!check_group(&role, error))
 			continue;
 		if (scenario->group_count > 1)
-			dama_error_prefix(error, "terminal %s", scenario->groups[role.group].name);
+			dama_error_prefix(error, "%s: [terminal %s]", scenario->name ?: "scenario",
+					  scenario->groups[role.group].name);
 		return -1;
 	}
 	return 0;

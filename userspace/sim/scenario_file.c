@@ -60,7 +60,7 @@ static int read_entry(struct dama_section *section, const struct dama_entry *ent
 
 	while (key->name && !same_key(key->name, entry->key))
 		key++;
-	if (key->name && !*entry->value)
+	if (key->name && !*entry->value && strcmp(key->name, "title") != 0)
 		return dama_fail(error, "%s needs a value", key->name);
 	if (key->name && key->read(section, entry->value, (char *)object + key->offset, error))
 		return dama_fail_in(error, "%s", key->name);

@@ -86,6 +86,15 @@ static int key_count(struct dama_section *section, const char *value, void *memb
 	return 0;
 }
 
+/* So that a conflict among the only terminal's settings is put on its heading's line. */
+static int check_words(const struct dama_words *words, struct dama_error *error)
+{
+	struct dama_config config;
+
+	dama_config_default(&config);
+	return dama_words_apply(words, &config, error);
+}
+
 /* Without a name it holds what all terminals share, and is the only one if none is named. */
 static int read_terminal(struct dama_section *section, struct dama_error *error)
 {
@@ -104,6 +113,8 @@ static int read_terminal(struct dama_section *section, struct dama_error *error)
 							  sizeof(group));
 		scenario->group_count = 0;
 	}
+	if (section->siblings == 1 && check_words(&group.words, error))
+		return -1;
 	if (strpbrk(section->name, " ."))
 		return dama_fail(error, "a terminal's name may have no spaces or points");
 	if (*section->name) {

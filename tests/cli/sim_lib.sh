@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash
+# What the simulator's tests share.
+
+top=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
+DAMACTL=$(realpath "${DAMACTL:-$top/build/damactl}")
+# shellcheck disable=SC2034 # for the tests
+examples=$top/docs/examples vectors=$top/tests/vectors
+# shellcheck source=tests/selftests/tap_lib.sh
+. "$top/tests/selftests/tap_lib.sh"
+
+sim()
+{
+	"$DAMACTL" sim "$@"
+}
+
+# sim_json JQ_CONDITION ARGUMENT...
+sim_json()
+{
+	local json
+
+	json=$(sim "${@:2}" --json)
+	expect_json "$json" "def near(\$x; \$d): (. - \$x | fabs) <= \$d; $1"
+}
+
+# frames_where COLUMN REGEX ARGUMENT...: the frames in which that column matches.
+frames_where()
+{
+	sim "${@:3}" --frames-csv - | awk -F, -v name="$1" -v regex="^($2)\$" '
+		NR == 1 { for (i = 1; i <= NF; i++) if ($i == name) column = i; next }
+		$column ~ regex { printf "%s%s", count++ ? " " : "", $1 }'
+}
+
+# save FILE LINE...
+save()
+{
+	printf '%s\n' "${@:2}" >"$1"
+}

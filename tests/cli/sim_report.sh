@@ -1,0 +1,98 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# The HTML report, from simulations and from recordings.
+
+# shellcheck source=tests/cli/sim_lib.sh
+. "$(dirname "$0")/sim_lib.sh"
+
+# expect_page FILE PICTURES TEXT...
+expect_page()
+{
+	local text
+
+	expect_equal pictures "$(grep -c '^<svg' "$1") $(grep -c '^</svg>' "$1")" "$2 $2"
+	for text in "${@:3}" '</html>'; do
+		grep -qF -- "$text" "$1" || fail "$1 lacks '$text'"
+	done
+	if grep -E "<script|src=|@import|href=[\"'][^#]" "$1"; then
+		fail "$1 is not self-contained"
+	fi
+}
+
+delay_plots()
+{
+	tac "$1" | sed '/>Backlog</,$d' | tac | sed -n '/^<svg/,$p'
+}
+
+a_run_has_every_plot()
+{
+	expect_refusal 0 '^$' sim "$examples/surges.ini" --runs 2 --html run.html
+	expect_page run.html 6 'Offered load against capacity' Backlog 'Delays at priority 4'
+	expect_refusal 0 '^$' sim --poisson 0 --frames 1 --html empty.html
+	expect_page empty.html 2
+	expect_refusal 0 '^$' sim --poisson 1 --frames 5000 --html long.html
+	expect_page long.html 3 'mean of 8'
+}
+
+a_sweep_has_slots_against_expiries()
+{
+	expect_refusal 0 '^$' sim "$examples/sweep.ini" --runs 2 --html sweep.html
+	expect_page sweep.html 1 'Slots against expiries' '>span 20<'
+	expect_refusal 0 '^$' sim --poisson 1 --compare proposed,legacy --html rules.html
+	expect_page rules.html 7 '<h2>legacy</h2>'
+}
+
+a_recording_gives_the_same_plots()
+{
+	sim --trace "$vectors/mixed-sizes.trace.csv" expiry 0 0 0 0 max-slots 3 --html run.html \
+		--frames-csv frames.csv --json >run.json
+	"$DAMACTL" report frames.csv --html csv.html
+	cmp <(sed -n '/^<svg/,$p' run.html) <(sed -n '/^<svg/,$p' csv.html)
+	jq -Rnc '(input / ",") as $keys | inputs / "," | [$keys, map(tonumber)] | transpose |
+		map({key: .[0], value: .[1]}) | from_entries' frames.csv >frames.json
+	"$DAMACTL" report - <frames.json | cmp - csv.html
+	"$DAMACTL" report run.json frames.csv | cmp - run.html
+}
+
+expiries_are_told_from_sending()
+{
+	sim "$examples/surges.ini" --runs 1 --html run.html --frames-csv frames.csv --json |
+		jq 'del(.format)' >status.json
+	"$DAMACTL" report frames.csv --html csv.html
+	expect_page csv.html 6 approximate
+	cmp <(delay_plots run.html) <(delay_plots csv.html)
+	sed 2,100d frames.csv | "$DAMACTL" report - status.json --html late.html
+	expect_page late.html 6 'Frames 99 to 799'
+	cmp <(delay_plots run.html) <(delay_plots late.html)
+}
+
+damaged_recordings_are_named()
+{
+	sim --poisson 1 --frames 20 --frames-csv good.csv >/dev/null
+	save page.html old
+	{ cat good.csv; sed -n 2p good.csv; } >bad.csv
+	expect_refusal 1 'bad.csv:22: frame 0 is out of order' "$DAMACTL" report bad.csv --html page.html
+	head -c -20 good.csv >bad.csv
+	expect_refusal 1 'bad.csv:21: .*truncated' "$DAMACTL" report bad.csv --html page.html
+	expect_refusal 1 'install gnuplot' env PATH=/none "$DAMACTL" report good.csv --html page.html
+	expect_equal page "$(<page.html)" old
+	sed 5,7d good.csv >gap.csv
+	expect_refusal 0 '^warning: 3 frames are missing from the recording$' \
+		"$DAMACTL" report gap.csv --html page.html
+}
+
+text_stays_text()
+{
+	save s.ini '[scenario]' 'title = <script>alert(1)</script> & co' '[traffic]' 'rate = 1'
+	sim s.ini --compare fixed,legacy --json |
+		jq --arg text "';system('touch ran');\`touch ran\`<img src=x>" \
+			'.points[0].values.rule = $text' >edited.json
+	"$DAMACTL" report edited.json --html page.html
+	[[ ! -e ran ]]
+	expect_equal markup "$(grep -c '<script\|<img' page.html || true)" 0
+	grep -qF '<h1>&#60;script&#62;alert(1)&#60;/script&#62; &#38; co</h1>' page.html
+}
+
+tap_run a_run_has_every_plot a_sweep_has_slots_against_expiries \
+	a_recording_gives_the_same_plots expiries_are_told_from_sending \
+	damaged_recordings_are_named text_stays_text

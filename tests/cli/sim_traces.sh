@@ -1,0 +1,203 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Traces as spreadsheets save them, and captures of each link type.
+
+# shellcheck source=tests/cli/sim_lib.sh
+. "$(dirname "$0")/sim_lib.sh"
+
+# Each frame with arrivals, as FRAME:BYTES1,BYTES2,BYTES3,BYTES4.
+arrivals()
+{
+	sim --trace "$@" frame 1s --frames-csv - | awk -F, '
+		NR > 1 && $20 + $21 + $22 + $23 { printf "%s:%s,%s,%s,%s ", $1, $20, $21, $22, $23 }'
+}
+
+usual='0:84,0,0,0 2:0,1500,0,0 1200:0,0,0,2000 '
+
+# reads FORMAT [ENCODING]
+reads()
+{
+	# shellcheck disable=SC2059 # the format is the file
+	printf "$1" | iconv -t "${2-UTF-8}" -f UTF-8 >trace.csv
+	expect_equal "arrivals of '$1'" "$(arrivals trace.csv)" "$usual"
+}
+
+reads_what_spreadsheets_save()
+{
+	local rows='0,1,84\r\n2,2,1500\r\n1200,4,2000\r\n' encoding
+
+	for encoding in UTF-8 UTF-16LE UTF-16BE UTF-32LE; do
+		reads "frame,priority,bytes\r\n$rows" "${encoding/32/16}"
+		reads "\xef\xbb\xbfframe,priority,bytes\r\n$rows" $encoding
+	done
+	reads 'Caf\xc3\xa9 log,,\n,,\n\nframe,priority,bytes\n'"$rows" WINDOWS-1252
+	reads 'sep=;\nBytes; PRIORITY ;Time (s);\n84;1;0,5;\n;;;\n1.500;2;2,999;\n2.000;4;1.200,0;\n'
+	reads 'time_ms\tpriority\tbytes\r999\t1\t84\r2000\t2\t1500.0\r1.2E+06\t4\t2 000\r'
+	reads '"frame","priority","bytes"\n0,1,84\n2,2,"1,500"\n"1,200",4,"2,000"\n'
+	reads '# frame priority bytes\n0  1   84\n#1 1 1\n2  2 1500\n1200 4 2000\n'
+	reads 'frame,note,priority,bytes\n0,"a,\n""b""",1,84\nframe,note,priority,bytes\n2,,2,1500\n1200,c,4,2000\n'
+}
+
+reads_every_form_of_time()
+{
+	reads 'time,priority,bytes\n1700000000.5,1,84\n1700000002.5,2,1500\n1700001201.4,4,2000\n'
+	reads 'time,priority,bytes\n9:59:59,1,84\n10:00:01.0,2,1500\n10:19:59.9,4,2000\n'
+	reads 'time,priority,bytes\n2024-02-29T23:59:00Z,1,84\n2024-03-01 00:59:02+01:00,2,1500\n2024-03-01 00:19:00,4,2000\n'
+	reads 'time,priority,bytes\n999ms,1,84\n2s,2,1500\n20min,4,2000\n'
+	save edge.csv time,priority,bytes 1.386669999,1,1 1.38667,1,1 4.16001,1,1
+	expect_equal frames "$(frames_where arrived_1 1 --trace edge.csv)" '0 1 3'
+}
+
+# refuses REGEX LINE...
+refuses()
+{
+	save t.csv "${@:2}"
+	expect_refusal 1 "t.csv:$1" sim --trace t.csv
+}
+
+names_the_line_and_the_cause()
+{
+	local head=frame,priority,bytes
+
+	refuses '4: frame "1" is out of order.*line 2' $head 2,1,1 '' 1,1,1
+	refuses '2: priority "5"' $head 0,5,1
+	refuses '2: bytes "0"' $head 0,1,0
+	refuses '2: bytes "1e99"' $head 0,1,1e99
+	refuses '2: frame "-1"' $head -1,1,1
+	refuses '2: frame "0.5"' $head 0.5,1,1
+	refuses '2: frame "#N/A"' $head '#N/A,1,1'
+	refuses '2: the bytes cell is empty' $head 0,1,
+	refuses '3: .*truncated' $head 0,1,1 0,1
+	refuses '2: .*never closed' $head '0,1,"1' 1,1,1
+	refuses '2: .*more cells' time,priority,bytes 0,5,1,224
+	refuses '2: "1.000" is ambiguous' $head 0,1,1.000
+	refuses '2: bytes "1.500" is ambiguous' $head 0,1,1.500
+	refuses '2: "1,500" is ambiguous' $'time\tpriority\tbytes' $'1,500\t1\t1'
+	refuses '3: .*another decimal mark' 'time;priority;bytes' '0,5;1;1' '0.7;1;1'
+	refuses '2: time "01/02/2024 10:00:00"' time,priority,bytes '01/02/2024 10:00:00,1,1'
+	refuses '1: .*ambiguous whether frame or time' frame,time,priority,bytes
+	refuses '1: .*mean the same' $head,Bytes
+	refuses '1: .*lacks the column priority' frame,bytes 0,1
+	refuses '1: .*before any header' 0,1,224
+}
+
+warns_of_what_may_be_lost()
+{
+	printf 'frame,priority,bytes\n9,1,22' >cut.csv
+	expect_refusal 0 'cut.csv:2: .*truncated' sim --trace cut.csv
+	expect_refusal 0 'goes on to frame 9, but the run ends with frame 4' \
+		sim --trace cut.csv --frames 5
+	save empty.csv frame,priority,bytes
+	expect_refusal 0 'no packets' sim --trace empty.csv
+}
+
+a_long_trace_is_replayed_whole()
+{
+	awk 'BEGIN { print "frame,priority,bytes"; for (i = 0; i < 140000; i++) print i ",1," i % 32 + 1 }' |
+		sim_json '[.points[].all | .sent, .sent_bytes] == [140000, 2310000, 140000, 2310000]' \
+			--trace - --compare fixed,legacy
+}
+
+# Captures are written as hexadecimal, most significant byte first.
+unhex()
+{
+	printf '%b' "$(tr -d ' \n' | sed 's/../\\x&/g')"
+}
+
+ipv4()
+{
+	printf '45%02x%04x0000000040%02x00000a0000010a000002' $(($1 << 2)) "$2" "$3"
+}
+
+ipv6()
+{
+	printf '6%02x00000%04x1140%064x' $(($1 << 2)) $(($2 - 40)) 1
+}
+
+# record FORMAT SECOND MICROSECOND HEADER IP LENGTH: all but the headers is cut off.
+record()
+{
+	local data=$4$5 captured=$(((${#4} + ${#5}) / 2)) length=$((${#4} / 2 + $6)) size
+
+	if [[ $1 == pcap ]]; then
+		printf '%08x' $((1700000000 + $2)) "$3" $captured $length
+		echo "$data"
+		return
+	fi
+	while ((${#data} % 8)); do data+=00; done
+	size=$((32 + ${#data} / 2))
+	printf '%08x%08x%08x%016x%08x%08x%s%08x' 6 $size 0 $(((1700000000 + $2) * 1000000 + $3)) \
+		$captured $length "$data" $size
+}
+
+file_header()
+{
+	if [[ $1 == pcap ]]; then
+		printf 'a1b2c3d4 00020004 %016x 0000ffff %08x' 0 "$2"
+	else
+		printf '0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffffffffffff 0000001c'
+		printf '00000001 00000014 %04x0000 0000ffff 00000014' "$2"
+	fi
+}
+
+# capture FORMAT LINK_TYPE HEADER: EF over UDP, AF41 over IPv6 and CS1 over TCP.
+capture()
+{
+	{
+		file_header "$1" "$2"
+		record "$1" 0 500000 "${3/TYPE/0800}" "$(ipv4 46 84 17)" 84
+		record "$1" 2 500000 "${3/TYPE/86dd}" "$(ipv6 34 1500)" 1500
+		record "$1" 1201 499999 "${3/TYPE/0800}" "$(ipv4 8 2000 6)" 2000
+	} | unhex
+}
+
+macs=020000000002020000000001
+
+reads_each_link_type()
+{
+	local format link
+
+	for format in pcap pcapng; do
+		for link in "1 ${macs}TYPE" "1 ${macs}88a8000581000007TYPE" 101 \
+			"113 0000000100060200000000010000TYPE" \
+			"276 TYPE000000000002000100060200000000010000" "0 00000002"; do
+			read -ra link <<<"$link"
+			capture $format "${link[0]}" "${link[1]-}" >capture
+			expect_equal "$format ${link[*]}" "$(arrivals - <capture)" "$usual"
+		done
+	done
+}
+
+classifies_as_the_qdisc_does()
+{
+	capture pcap 1 "${macs}TYPE" >ip.pcap
+	expect_equal filtered "$(arrivals ip.pcap --filter 'udp and ip')" '0:84,0,0,0 '
+	expect_equal mapped "$(arrivals ip.pcap dscp ef:4,cs1:1 overhead 6)" \
+		'0:0,0,0,90 2:0,1506,0,0 1200:2006,0,0,0 '
+	{
+		file_header pcap 1
+		record pcap 0 0 ${macs}0806 "$(printf %056x 0)" 28
+		record pcap 0 1 ${macs}0800 "$(ipv4 0 29 17)" 46
+	} | unhex >arp.pcap
+	sim_json '.bypassed == 1 and .priorities[2].offered_bytes == 29' --trace arp.pcap
+	sim_json '.bypassed == 0 and .priorities[2].offered == 2' --trace arp.pcap bypass off
+}
+
+refuses_damaged_captures()
+{
+	capture pcap 101 '' >good.pcap
+	head -c -5 good.pcap >cut.pcap
+	expect_refusal 1 'cut.pcap: packet 3: truncated' sim --trace cut.pcap
+	{ cat good.pcap; tail -c +25 good.pcap; } >twice.pcap
+	expect_refusal 1 'packet 4: out of order' sim --trace twice.pcap
+	{ file_header pcap 101; record pcap 0 0 '' 45b8 84; } | unhex >short.pcap
+	expect_refusal 1 'packet 1: truncated to 2 bytes' sim --trace short.pcap
+	capture pcap 105 '' >wifi.pcap
+	expect_refusal 1 'link type is 802.11' sim --trace wifi.pcap
+	expect_refusal 1 'filter "udp and"' sim --trace good.pcap --filter 'udp and'
+	expect_refusal 1 'not a pcap' sim --trace "$examples/trace.csv" --filter udp
+}
+
+tap_run reads_what_spreadsheets_save reads_every_form_of_time names_the_line_and_the_cause \
+	warns_of_what_may_be_lost a_long_trace_is_replayed_whole reads_each_link_type \
+	classifies_as_the_qdisc_does refuses_damaged_captures
