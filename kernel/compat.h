@@ -6,7 +6,8 @@
 #include <linux/module.h>
 #include <net/pkt_sched.h>
 
-#if __has_include(<net/gso.h>)
+/* Segmenting has moved out of netdevice.h, and this macro with it. */
+#ifndef SKB_GSO_CB
 #include <net/gso.h>
 #endif
 

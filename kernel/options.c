@@ -73,7 +73,7 @@ int dama_parse_options(struct nlattr *opt, struct dama_settings *settings,
 	unsigned int i;
 	int err;
 
-	BUILD_BUG_ON(TCA_DAMA_MAX >= BITS_PER_TYPE(*given));
+	BUILD_BUG_ON(ARRAY_SIZE(tb) > BITS_PER_TYPE(*given));
 	*given = 0;
 	if (!opt)
 		return 0;

@@ -11,7 +11,6 @@
  * outside. Until then we look like any shaper with nothing due.
  */
 #include <linux/if_arp.h>
-#include <net/sock.h>
 
 #include "qdisc.h"
 
@@ -104,7 +103,7 @@ static void dama_set_watchdog(struct dama_sched *q)
 		qdisc_watchdog_schedule_ns(&q->watchdog, next);
 }
 
-struct dama_engine *dama_lock(struct Qdisc *sch)
+struct dama_engine *dama_lock(struct Qdisc *sch) __acquires(root_lock)
 {
 	struct dama_sched *q = qdisc_priv(sch);
 
@@ -115,7 +114,7 @@ struct dama_engine *dama_lock(struct Qdisc *sch)
 	return &q->engine;
 }
 
-void dama_unlock(struct Qdisc *sch)
+void dama_unlock(struct Qdisc *sch) __releases(root_lock)
 {
 	dama_set_watchdog(qdisc_priv(sch));
 	sch_tree_unlock(sch);
@@ -217,9 +216,12 @@ int dama_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 		return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
 	}
 
-	/* A sender that waited for its buffer would hide the offered load. */
-	if (skb->sk)
-		skb_orphan_partial(skb);
+	/*
+	 * A sender that waited for its buffer would hide the offered load. A
+	 * partial orphan will not do: a packet may wait for ever, and through
+	 * its socket would keep the whole namespace alive.
+	 */
+	skb_orphan(skb);
 
 	dama_tick(q);
 	counted = sch->q.qlen;

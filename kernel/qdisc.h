@@ -44,8 +44,8 @@ void dama_report_timer(struct timer_list *timer);
 void dama_align_to_tai(struct dama_sched *q);
 
 /* Take the root lock with the engine up to date, and give it back. */
-struct dama_engine *dama_lock(struct Qdisc *sch);
-void dama_unlock(struct Qdisc *sch);
+struct dama_engine *dama_lock(struct Qdisc *sch) __acquires(root_lock);
+void dama_unlock(struct Qdisc *sch) __releases(root_lock);
 
 /* classes.c */
 extern const struct Qdisc_class_ops dama_class_ops;

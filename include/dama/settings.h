@@ -46,7 +46,7 @@ struct dama_field {
 };
 
 #define DAMA_FIELD(type, member) \
-	{ offsetof(type, member), sizeof(((type *)0)->member) }
+	{ offsetof(type, member), sizeof_field(type, member) }
 
 static inline u64 dama_field_get(const void *object, struct dama_field field)
 {

@@ -14,8 +14,8 @@ static u32 power_of_two_from(u32 least, u64 wanted)
 
 struct dama_storage dama_storage_for(const struct dama_settings *settings)
 {
-	u64 automatic = min(div64_u64(AUTO_HISTORY_NS, settings->frame),
-			    (u64)TC_DAMA_MAX_HISTORY);
+	u64 automatic = min_t(u64, div64_u64(AUTO_HISTORY_NS, settings->frame),
+			      TC_DAMA_MAX_HISTORY);
 	u32 longest = max(settings->window, settings->span);
 
 	return (struct dama_storage) {

@@ -88,7 +88,7 @@ struct dama_headers dama_inspect_ethernet(const u8 *data, u32 captured,
 					  u32 length)
 {
 	if (captured < ETH_HLEN || length < ETH_HLEN)
-		return dama_inspect(0, data, 0, length - min(length, (u32)ETH_HLEN));
+		return dama_inspect(0, data, 0, length - min_t(u32, length, ETH_HLEN));
 	return dama_inspect(read_be16(data + 2L * ETH_ALEN), data + ETH_HLEN,
 			    captured - ETH_HLEN, length - ETH_HLEN);
 }

@@ -157,7 +157,8 @@ static u64 air_time(u64 bytes, u64 rate)
 		return div64_u64(bits * NSEC_PER_SEC, rate);
 
 	/* Long division, since bits times a billion would overflow. */
-	seconds = min(div64_u64_rem(bits, rate, &bits), (u64)U32_MAX);
+	seconds = div64_u64_rem(bits, rate, &bits);
+	seconds = min_t(u64, seconds, U32_MAX);
 	micros = div64_u64_rem(bits * 1000000, rate, &bits);
 	return seconds * NSEC_PER_SEC + micros * NSEC_PER_USEC +
 	       div64_u64(bits * NSEC_PER_USEC, rate);
@@ -179,7 +180,7 @@ static void launch(struct dama_engine *engine, struct dama_queue *queue)
 	stats->delay_sum += delay;
 	if (delay > stats->delay_max)
 		stats->delay_max = delay;
-	stats->delay_histogram[min(delay, (u64)TC_DAMA_DELAY_BINS) - 1]++;
+	stats->delay_histogram[min_t(u64, delay, TC_DAMA_DELAY_BINS) - 1]++;
 	engine->tally.sent++;
 
 	tag->fate = DAMA_SENT;

@@ -10,6 +10,12 @@
 
 #define DAMA_ORDINARY_PRIORITY 3
 
+static const struct dama_settings dama_default_numbers = {
+#define DAMA_SETTING(attr, field, word, unit, initial, ...) .field = (initial),
+#include <dama/settings.def>
+#undef DAMA_SETTING
+};
+
 static const u8 dama_default_dscp[TC_DAMA_DSCP_CODES] = {
 	[DSCP_CS(7)] = 1, [DSCP_CS(6)] = 1, [DSCP_EF] = 1, [DSCP_VA] = 1,
 	[DSCP_CS(5)] = 2, [DSCP_CS(4)] = 2, [DSCP_CS(3)] = 2,
@@ -29,11 +35,7 @@ void dama_settings_map_dscp(struct dama_settings *settings, const u8 *changes)
 
 void dama_settings_default(struct dama_settings *settings)
 {
-	memset(settings, 0, sizeof(*settings));
-#define DAMA_SETTING(attr, field, word, unit, initial, ...) \
-	settings->field = (initial);
-#include <dama/settings.def>
-#undef DAMA_SETTING
+	memcpy(settings, &dama_default_numbers, sizeof(*settings));
 	memset(settings->dscp, DAMA_ORDINARY_PRIORITY, sizeof(settings->dscp));
 	dama_settings_map_dscp(settings, dama_default_dscp);
 }

@@ -21,7 +21,7 @@ judge()
 	local verdict=ok
 
 	awk "BEGIN { exit !($2 <= $3) }" || { verdict=MISSED; missed=1; }
-	printf '  %-58s %8s  (at most %s) %s\n' "$1" "$2" "$3" $verdict
+	printf '  %-58s %8s  (at most %s) %s\n' "$1" "$2" "$3" "$verdict"
 }
 
 calculate()
@@ -98,7 +98,7 @@ bench_cost()
 
 for_each_instance()
 {
-	seq $INSTANCES | sed "s/.*/$2/" | $1 -batch -
+	seq "$INSTANCES" | sed "s/.*/$2/" | $1 -batch -
 }
 
 kernel_kilobytes()
@@ -118,7 +118,7 @@ bench_instances()
 	sleep 5
 	judge "KB each, idle" "$(calculate "($(kernel_kilobytes) - $before) / $INSTANCES")" 16
 
-	mapfile -t devices < <(seq -f many%g $INSTANCES)
+	mapfile -t devices < <(seq -f many%g "$INSTANCES")
 	dama_inject "$(IFS=,; echo "${devices[*]}")" ip4,count=2
 	sleep 12
 	delivered=$(awk '/many/ && $11 == 2' /proc/net/dev | wc -l)

@@ -77,7 +77,7 @@ flap()
 	ip -n "$1" -batch - <<<$'link set near down\nlink set near up'
 }
 
-# The namespace goes with its qdisc still holding packets.
+# The namespace goes while its qdisc holds packets, which must not keep it alive.
 churn_one_namespace()
 {
 	local netns=$FAR-$1
@@ -89,7 +89,7 @@ churn_one_namespace()
 		ip4,dscp={8,0,26,46},bytes=500,count=200 ip4,bytes=5040,mss=1000,count=20 arp
 	keep_running flap "$netns"
 	keep_running damactl -n "$netns" monitor near --history --frames 1
-	random_operations "$1" $OPERATIONS_A_NAMESPACE >operations
+	random_operations "$1" "$OPERATIONS_A_NAMESPACE" >operations
 	tc -n "$netns" -s -force -batch operations >shown 2>refused || true
 	stop_loops
 
@@ -105,15 +105,15 @@ random_operations_then_unloading()
 {
 	local users=/sys/module/sch_dama/refcnt before seed
 
-	before=$(<$users)
+	before=$(<"$users")
 	for ((seed = 0; seed < OPERATIONS / OPERATIONS_A_NAMESPACE; seed++)); do
-		churn_one_namespace $seed
+		churn_one_namespace "$seed"
 	done
 	for _ in {1..300}; do
-		(($(<$users) <= before)) && break
+		(($(<"$users") <= before)) && break
 		sleep 0.1
 	done
-	expect_between "the module's users" "$(<$users)" 0 "$before"
+	expect_between "the module's users" "$(<"$users")" 0 "$before"
 
 	# On a host, others may be using it.
 	if ((before == 0)) && modinfo sch_dama &>/dev/null; then
@@ -135,14 +135,14 @@ saturated_cpus_change_no_frame()
 	done
 	keep_running dama_inject near ip4,dscp={8,0,26,46},bytes=224,count=30
 	damactl add near "${words[@]}" history 16384
-	damactl monitor near --csv --history --frames $frames >live.csv
+	damactl monitor near --csv --history --frames "$frames" >live.csv
 	stop_loops
 
 	awk -F, 'NR == 1 { print "frame,priority,bytes"; next }
 		{ for (p = 1; p <= 4; p++) for (n = $(15 + p); n; n--) print $1 "," p ",224" }' \
 		live.csv >trace.csv
 	(($(wc -l <trace.csv) > 100)) || fail "too little traffic"
-	damactl sim --trace trace.csv --frames $frames --frames-csv sim.csv "${words[@]}" >/dev/null
+	damactl sim --trace trace.csv --frames "$frames" --frames-csv sim.csv "${words[@]}" >/dev/null
 	diff <(cut -d, -f1-23 live.csv) <(cut -d, -f1-23 sim.csv) | head
 }
 

@@ -23,7 +23,7 @@ by_dscp_under_any_tags()
 	make_dummy
 	hold
 	for kind in ip4 ip6; do
-		dama_inject near $kind,dscp={46,26,0,8},tags={0,1,2}
+		dama_inject near "$kind",dscp={46,26,0,8},tags={0,1,2}
 	done
 	expect_equal offered "$(counts offered)" "6 6 6 6"
 	expect_bytes 1 600

@@ -110,14 +110,14 @@ monitor_ends_with_the_qdisc()
 	damactl add near frame 100ms
 	damactl monitor near --history >table 2>/dev/null &
 	monitor=$!
-	defer kill $monitor
+	defer kill "$monitor"
 	dama_inject near ip4,dscp=46,count=9
 	for _ in {1..50}; do
 		grep -q granted table && break
 		sleep 0.2
 	done
 	damactl del near
-	wait $monitor
+	wait "$monitor"
 	expect_match table "$(<table)" "requested.*granted"
 }
 

@@ -20,6 +20,7 @@ add_word()
 	local value
 
 	pick value "$2" "$3"
+	# shellcheck disable=SC2059 # the caller gives the format
 	printf -v value "${4:-%d}" "$value"
 	words+=("$1" "$value")
 }
@@ -46,7 +47,7 @@ random_words()
 	add_word delay 0 3000 %dms
 	add_word burst-rate 2000 9000 %dkbit
 	for priority in 1 2 3 4; do
-		add_word expiry$priority 0 $((priority * 10))
+		add_word expiry"$priority" 0 $((priority * 10))
 	done
 }
 
@@ -74,8 +75,8 @@ same_results()
 	random_words "$1"
 	random_trace >trace.csv
 	make_link
-	dama_replay near "$FAR" "$FAR_ADDRESS" trace.csv $FRAMES "${words[@]}"
-	damactl sim --trace trace.csv --frames $FRAMES --json --frames-csv sim.csv \
+	dama_replay near "$FAR" "$FAR_ADDRESS" trace.csv "$FRAMES" "${words[@]}"
+	damactl sim --trace trace.csv --frames "$FRAMES" --json --frames-csv sim.csv \
 		"${words[@]}" >sim.json 2>warnings || fail "$(<warnings)"
 
 	diff <(cut -d, -f1-23 frames.csv) <(cut -d, -f1-23 sim.csv) || fail "${words[*]}"

@@ -19,6 +19,7 @@ if [[ -x $HERE/../../build/damactl ]]; then
 	PATH=$HERE/../../build:$HERE/../../build/tests/selftests:$PATH
 	export TC_LIB_DIR=${TC_LIB_DIR:-$HERE/../../build}
 fi
+[[ -e $HERE/q_dama.so ]] && export TC_LIB_DIR=${TC_LIB_DIR:-$HERE}
 PATH=$PATH:$HERE:/usr/sbin:/sbin
 
 if [[ -z ${DAMA_TEST_NAMESPACE-} ]]; then

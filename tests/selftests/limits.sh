@@ -96,8 +96,8 @@ each_allocation_can_fail()
 {
 	local failslab=/sys/kernel/debug/failslab
 
-	echo N >$failslab/ignore-gfp-wait
-	echo 0 >$failslab/verbose
+	echo N >"$failslab"/ignore-gfp-wait
+	echo 0 >"$failslab"/verbose
 	netlink starve
 }
 

@@ -12,7 +12,7 @@ static size_t put_ethernet(u8 *frame, int tags, u16 ethertype)
 
 	memset(frame, 0, DAMA_INSPECT_BYTES);
 	for (; tags; tags--, at += 4)
-		memcpy(frame + at, tags > 1 ? "\x88\xa8" : "\x81\x00", 2);
+		memcpy(frame + at, tags > 1 ? (u8[]){ 0x88, 0xa8 } : (u8[]){ 0x81, 0 }, 2);
 	frame[at] = ethertype >> 8;
 	frame[at + 1] = ethertype & 0xff;
 	return at + 2;
