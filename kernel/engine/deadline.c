@@ -39,6 +39,13 @@ static s64 positive(s64 value)
 	return value > 0 ? value : 0;
 }
 
+static u64 within_window(const struct dama_engine *engine, u64 frames)
+{
+	u64 window = engine->settings.window;
+
+	return min(frames, window);
+}
+
 /* Bytes offered in the last @frames, which must not exceed the window. */
 static u64 arrivals(const struct dama_engine *engine, bool high, u64 frames)
 {
@@ -54,7 +61,7 @@ static s64 recent_rate(const struct outlook *view, u64 frames)
 {
 	const struct dama_engine *engine = view->engine;
 
-	frames = min(frames, (u64)engine->settings.window);
+	frames = within_window(engine, frames);
 	frames = min(frames, engine->tally.frame);
 	if (!frames)
 		return 0;
@@ -164,7 +171,7 @@ static s64 overtaking_rate(const struct outlook *view, unsigned int band, u64 le
 	const struct dama_engine *engine = view->engine;
 	const struct dama_queue *queue = &engine->queues[band];
 	u64 age = age_of(engine, queue->fifo.head);
-	u64 seen = min(age, (u64)engine->settings.window);
+	u64 seen = within_window(engine, age);
 	s64 rate;
 
 	if (!band || !age)
@@ -259,8 +266,8 @@ static int bands_wish(const struct dama_engine *engine)
 		if (!engine->queues[band].stats.offered)
 			continue;
 		take_in_band(&view, band);
-		/* No request could save a packet, so only the load is a guide. */
-		if (view.deadline <= view.lag)
+		/* A request could hardly save a packet, so the load is the guide. */
+		if (2 * view.deadline <= 3 * view.lag)
 			return engine->tally.offered_all || engine->tally.offered_high ?
 			       dama_rule_proposed(engine) : -1;
 		if (wish < 1)

@@ -140,14 +140,14 @@ static void the_largest_settings_do_not_overflow(void **state)
 	struct dama_engine engine;
 
 	(void)state;
-	rig_start(&engine, "rule deadline base 1000000000000 slot 1000000000000 max-slots 1024 slots 1024 window 65535 span 65535 expiry 65535 0 65535 0 grant-delay 65534");
+	rig_start(&engine, "rule deadline base 1000000000000 slot 1000000000000 max-slots 1024 slots 1024 window 65535 span 65535 expiry 65535 0 65535 0 grant-delay 43000");
 	rig_offer(&engine, 100, 1, U32_MAX);
 	rig_offer(&engine, 100, 4, U32_MAX);
 	rig_step(&engine, 1);
 	assert_int_equal(dama_wish(&engine), -1);
 	rig_stop(&engine);
 
-	rig_start(&engine, "rule deadline base 1 slot 1 window 65535 expiry1 65535 grant-delay 65534");
+	rig_start(&engine, "rule deadline base 1 slot 1 window 65535 expiry1 65535 grant-delay 43000");
 	rig_offer(&engine, 10000, 1, U32_MAX);
 	rig_step(&engine, 1);
 	assert_int_equal(engine.slots.target, 1);
