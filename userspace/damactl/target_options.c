@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <net/if.h>
+#include <unistd.h>
+
+#include "target_options.h"
+
+bool target_option(struct cli *cli, int option, struct target_options *options)
+{
+	if (option == OPTION_DEV)
+		options->device = optarg;
+	else if (option == OPTION_HANDLE)
+		options->handle = cli_handle(cli, "--handle");
+	else if (option == OPTION_DRY_RUN)
+		options->dry_run = true;
+	else if (option == OPTION_JSON)
+		options->json = true;
+	else
+		return scenario_option(cli, option, &options->scenario);
+	return true;
+}
+
+int target_scenario(struct cli *cli, struct target_options *options, struct dama_scenario *scenario,
+		    struct dama_error *error)
+{
+	if (options->handle)
+		cli_usage_error(cli, "--handle needs --dev");
+	if (cli->count && access(cli->operands[0], F_OK) && if_nametoindex(cli->operands[0]))
+		cli_usage_error(cli, "for a live terminal, write --dev %s", cli->operands[0]);
+	if (scenario_from_options(cli, &options->scenario, scenario, error))
+		return -1;
+	if (scenario->sweep.count)
+		fprintf(stderr, "warning: %s leaves out the scenario's sweep and cases\n",
+			cli->command->name);
+	return dama_scenario_check(scenario, error);
+}
+
+struct dama_target *target_open_live(struct cli *cli, const struct target_options *options,
+				     struct dama_error *error)
+{
+	const struct scenario_options *given = &options->scenario;
+
+	if (cli->count || given->trace || given->filter || given->has_poisson || given->words.given ||
+	    given->expectation_count)
+		cli_usage_error(cli,
+				"with --dev, traffic and settings are the terminal's own: give no scenario, trace, words or --expect");
+	cli_expect_operands(cli, 0, 0, "");
+	cli_catch_signals();
+	setvbuf(stdout, NULL, _IOLBF, 0);
+	return dama_target_live(options->device, options->handle, given->length, &cli_stopped,
+				error);
+}
+
+void target_close_live(const struct target_options *options, struct dama_target *target)
+{
+	if (target->gone)
+		fprintf(stderr, "damactl: the terminal on %s has ended\n", options->device);
+	dama_target_close(target);
+}

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* How tune and predict name what they work on: a scenario, or a live terminal. */
+#ifndef DAMACTL_TARGET_OPTIONS_H
+#define DAMACTL_TARGET_OPTIONS_H
+
+#include "scenario_options.h"
+#include "steer/target.h"
+
+enum {
+	OPTION_DEV = 0x200,
+	OPTION_HANDLE,
+	OPTION_DRY_RUN,
+};
+
+#define TARGET_OPTIONS \
+	SCENARIO_OPTIONS, \
+	{ "dev", required_argument, NULL, OPTION_DEV }, \
+	{ "handle", required_argument, NULL, OPTION_HANDLE }, \
+	{ "dry-run", no_argument, NULL, OPTION_DRY_RUN }, \
+	{ "json", no_argument, NULL, OPTION_JSON }
+
+#define TARGET_HELP \
+	"  --dev DEV          work on the live terminal there, until interrupted or for\n" \
+	"                     --frames N or --duration TIME\n" \
+	"  --handle ID        which qdisc, if DEV has several\n" \
+	"  --dry-run          say what it would do, and do nothing\n" \
+	"  --json             for programs; with --dev, one object a line\n"
+
+/* All zeroes is none given. */
+struct target_options {
+	struct scenario_options scenario;
+	const char *device;
+	u32 handle;
+	bool dry_run, json;
+};
+
+/* Takes @option if it is one of its own, and says whether it was. */
+bool target_option(struct cli *cli, int option, struct target_options *options);
+
+/* Without --dev. Free @scenario even after a failure. */
+int target_scenario(struct cli *cli, struct target_options *options, struct dama_scenario *scenario,
+		    struct dama_error *error);
+
+/* With --dev. From then on a signal ends the target, and output is by the line. */
+struct dama_target *target_open_live(struct cli *cli, const struct target_options *options,
+				     struct dama_error *error);
+
+/* Closes it, and says so if the terminal ended first. */
+void target_close_live(const struct target_options *options, struct dama_target *target);
+
+#endif /* DAMACTL_TARGET_OPTIONS_H */

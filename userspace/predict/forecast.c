@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <math.h>
+
+#include "predict/forecast.h"
+#include "predict/period.h"
+#include "sim/memory.h"
+
+#define LONGEST_BACKGROUND	256U
+#define LEVEL_FRAMES		4	/* over which a pattern's level is taken */
+#define LEAST_LESSON_GAP	8ULL
+
+static struct dama_mean *pattern_at(const struct dama_forecast *forecast, u64 frame)
+{
+	return &forecast->pattern[frame % forecast->pattern_size];
+}
+
+static double *saved_at(struct dama_forecast *forecast, u64 frame)
+{
+	return &forecast->saved[frame % ARRAY_SIZE(forecast->saved)];
+}
+
+void dama_forecast_open(struct dama_forecast *forecast, const struct dama_past *past,
+			struct dama_announced *announced, double period, u32 lookahead)
+{
+	u64 size = LONGEST_BACKGROUND + lookahead + LEVEL_FRAMES + 1;
+
+	*forecast = (struct dama_forecast) {
+		.past = past,
+		.announced = announced,
+		.period = period,
+		.learning = !announced && period <= 0,
+		.lookahead = lookahead,
+		.pattern = dama_zeroed(size, sizeof(*forecast->pattern)),
+		.pattern_size = size,
+		.checked_from = U64_MAX,
+		.ahead = dama_zeroed(lookahead, sizeof(*forecast->ahead)),
+	};
+}
+
+void dama_forecast_close(struct dama_forecast *forecast)
+{
+	free(forecast->pattern);
+	free(forecast->ahead);
+}
+
+/* Anscombe's transform, under which Poisson counts have a deviation of 1. */
+static double in_deviations(const struct dama_forecast *forecast, double bytes)
+{
+	return 2 * sqrt(fmax(bytes, 0) / fmax(forecast->packet_size, 1) + 0.375);
+}
+
+/*
+ * How far the last @miss->frames lie from their prediction. Traffic that comes
+ * a frame early or late is as predicted.
+ */
+static double deviation(struct dama_forecast *forecast, struct dama_miss *miss)
+{
+	u64 last = forecast->past->last.frame, first = last + 1 - miss->frames;
+	double most, least, measured;
+	u32 age;
+
+	for (age = 0; age < miss->frames; age++) {
+		miss->predicted += *saved_at(forecast, last - age);
+		miss->measured += (double)dama_traffic_bytes(dama_past_at(forecast->past, age),
+							     DAMA_BANDS);
+	}
+	most = miss->predicted + fmax(*saved_at(forecast, first - 1), *saved_at(forecast, last + 1));
+	least = miss->predicted - fmax(*saved_at(forecast, first), *saved_at(forecast, last));
+	measured = in_deviations(forecast, miss->measured);
+	return fmax(measured - in_deviations(forecast, most),
+		    in_deviations(forecast, least) - measured);
+}
+
+/* The pattern's bytes a frame, over @frames from @first on. */
+static double pattern_level(const struct dama_forecast *forecast, u64 first, u32 frames)
+{
+	double bytes = 0;
+	u32 i;
+
+	for (i = 0; i < frames; i++)
+		bytes += dama_mean_bytes(pattern_at(forecast, first + i));
+	return bytes / frames;
+}
+
+static void roll_back(struct dama_forecast *forecast, const struct dama_miss *miss)
+{
+	u64 next = forecast->past->last.frame + 1;
+	double level = pattern_level(forecast, next - miss->frames, miss->frames);
+
+	/* A rise that is still being measured is not a new one. */
+	if (miss->measured < miss->predicted || next - forecast->since > LEVEL_FRAMES)
+		forecast->since = next - miss->frames;
+	forecast->checked_from = next;
+	forecast->doubted = miss->measured < level * miss->frames ? level : 0;
+}
+
+bool dama_forecast_verify(struct dama_forecast *forecast, double tolerance,
+			  struct dama_miss *miss)
+{
+	u64 next = forecast->past->last.frame + 1;
+	double worst = tolerance;
+	u32 frames;
+
+	for (frames = 1; frames <= DAMA_CHECKED_FRAMES && frames <= forecast->past->known &&
+	     next - frames >= forecast->checked_from; frames++) {
+		struct dama_miss span = { .frames = frames };
+		double found = deviation(forecast, &span);
+
+		if (found > worst) {
+			worst = found;
+			*miss = span;
+		}
+	}
+	if (worst > tolerance)
+		roll_back(forecast, miss);
+	return worst <= tolerance;
+}
+
+static void learn(struct dama_forecast *forecast)
+{
+	const struct dama_past *past = forecast->past;
+	double before = forecast->period;
+
+	if (!forecast->learning || past->last.frame < forecast->next_lesson)
+		return;
+	forecast->next_lesson = past->last.frame + max(LEAST_LESSON_GAP, past->known / 32);
+	forecast->period = dama_period_find(past);
+	/* What was background until now is in the pattern, or the reverse. */
+	if ((before > 0) != (forecast->period > 0))
+		forecast->since = past->last.frame;
+}
+
+static void extend_pattern(struct dama_forecast *forecast)
+{
+	u64 next = forecast->past->last.frame + 1;
+	u64 end = next + forecast->lookahead + LEVEL_FRAMES;
+	u64 frame = max(forecast->pattern_end, end - min(end, forecast->pattern_size));
+
+	/* Each frame seen may change what a period says of those ahead. */
+	if (!forecast->announced)
+		frame = min(frame, next);
+	for (; frame < end; frame++) {
+		struct dama_mean *mean = pattern_at(forecast, frame);
+
+		if (forecast->announced)
+			*mean = dama_announced_take(forecast->announced, frame);
+		else if (forecast->period > 0)
+			*mean = dama_period_mean(forecast->past, forecast->period, frame);
+		else
+			*mean = (struct dama_mean){};
+	}
+	forecast->pattern_end = end;
+}
+
+/* The mean of the recent frames, and how far that is above the pattern's. */
+static void measure(struct dama_forecast *forecast, u32 window, struct dama_mean *measured,
+		    struct dama_mean *background)
+{
+	const struct dama_past *past = forecast->past;
+	u64 frames = min(past->last.frame + 1 - forecast->since, past->known), age;
+	double weight;
+	unsigned int band;
+
+	window = min(window, LONGEST_BACKGROUND);
+	frames = min(frames, (u64)window);
+	/* One burst is not yet a rate. */
+	weight = 1.0 / (double)max(frames, (u64)LEVEL_FRAMES);
+	for (age = 0; age < frames; age++) {
+		dama_mean_add_seen(measured, dama_past_at(past, age), weight);
+		dama_mean_add(background, pattern_at(forecast, past->last.frame - age), -weight);
+	}
+	dama_mean_add(background, measured, 1);
+	for (band = 0; band < DAMA_BANDS; band++) {
+		if (background->packets[band] > 0 && background->bytes[band] > 0)
+			continue;
+		background->packets[band] = 0;
+		background->bytes[band] = 0;
+	}
+}
+
+static bool is_doubted(const struct dama_forecast *forecast, u64 frame)
+{
+	return forecast->doubted > 0 &&
+	       pattern_level(forecast, frame, LEVEL_FRAMES) > forecast->doubted / 4;
+}
+
+static void save(struct dama_forecast *forecast, const struct dama_mean *measured)
+{
+	u64 next = forecast->past->last.frame + 1;
+	struct dama_mean all = *measured;
+
+	dama_mean_add(&all, &forecast->ahead[0], 1);
+	if (dama_mean_packets(&all) > 0)
+		forecast->packet_size = dama_mean_bytes(&all) / dama_mean_packets(&all);
+	*saved_at(forecast, next) = dama_mean_bytes(&forecast->ahead[0]);
+	*saved_at(forecast, next + 1) = dama_mean_bytes(&forecast->ahead[1]);
+	forecast->checked_from = min(forecast->checked_from, next);
+}
+
+void dama_forecast_extend(struct dama_forecast *forecast, u32 window)
+{
+	u64 next = forecast->past->last.frame + 1;
+	struct dama_mean measured = {}, background = {};
+	bool doubting;
+	u32 i;
+
+	learn(forecast);
+	extend_pattern(forecast);
+	measure(forecast, window, &measured, &background);
+
+	/* A surge that failed to come is written off, but not the one after it. */
+	doubting = is_doubted(forecast, next);
+	if (!doubting && forecast->doubted > 0) {
+		forecast->doubted = 0;
+		forecast->since = next;
+	}
+	for (i = 0; i < forecast->lookahead; i++) {
+		doubting = doubting && is_doubted(forecast, next + i);
+		forecast->ahead[i] = doubting ? measured : background;
+		if (!doubting)
+			dama_mean_add(&forecast->ahead[i], pattern_at(forecast, next + i), 1);
+	}
+	save(forecast, &measured);
+}

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Finding a period in past arrivals, and continuing it. */
+#ifndef DAMA_PREDICT_PERIOD_H
+#define DAMA_PREDICT_PERIOD_H
+
+#include "predict/mean.h"
+
+#define DAMA_SHORTEST_PERIOD	4
+#define DAMA_LONGEST_PERIOD	8192
+
+/* In frames, and seldom a whole number of them. It is 0 if nothing repeats. */
+double dama_period_find(const struct dama_past *past);
+
+/* The mean of the last few frames that lie whole periods before @frame. */
+struct dama_mean dama_period_mean(const struct dama_past *past, double period, u64 frame);
+
+#endif /* DAMA_PREDICT_PERIOD_H */

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <math.h>
+
+#include "predict/plan.h"
+#include "sim/memory.h"
+
+/* The frame after the last seen has begun, so an order acts in the one after that. */
+#define ORDER_DELAY 2
+
+void dama_planner_open(struct dama_planner *planner, const struct dama_forecast *forecast)
+{
+	*planner = (struct dama_planner) {
+		.traffic = dama_zeroed(forecast->lookahead, sizeof(*planner->traffic)),
+		.forecast = forecast,
+	};
+}
+
+void dama_planner_close(struct dama_planner *planner)
+{
+	dama_shadow_close(&planner->shadow);
+	free(planner->traffic);
+}
+
+/* The running total stays @margin deviations above its mean. Fractions carry over. */
+static void make_packets(struct dama_planner *planner, double margin)
+{
+	const struct dama_forecast *forecast = planner->forecast;
+	struct dama_mean owed = {};
+	double total = 0;
+	unsigned int band;
+	u32 i;
+
+	for (i = 0; i < forecast->lookahead; i++) {
+		double packets = dama_mean_packets(&forecast->ahead[i]);
+		double extra = margin * (sqrt(total + packets + 1) - sqrt(total + 1));
+		struct dama_traffic *traffic = &planner->traffic[i];
+
+		total += packets;
+		if (packets > 0)
+			dama_mean_add(&owed, &forecast->ahead[i], 1 + extra / packets);
+		*traffic = (struct dama_traffic){};
+		for (band = 0; band < DAMA_BANDS; band++) {
+			double whole = floor(owed.packets[band] + 1e-6), bytes;
+
+			if (whole < 1)
+				continue;
+			bytes = owed.bytes[band] * whole / owed.packets[band];
+			traffic->packets[band] = (u32)fmin(whole, U32_MAX);
+			traffic->bytes[band] = (u64)llround(bytes);
+			owed.packets[band] -= whole;
+			owed.bytes[band] -= bytes;
+		}
+	}
+}
+
+static void note_frame(struct dama_future *future, const struct dama_engine *engine,
+		       const struct dama_traffic *traffic, double *excess)
+{
+	const struct tc_dama_frame *frame = &engine->tally;
+
+	if (frame->expired) {
+		future->first_expiry = future->expired ? future->first_expiry : frame->frame;
+		future->last_expiry = frame->frame;
+		future->expired += frame->expired;
+	}
+	if (future->expired)
+		return;
+	if (*excess <= 0) {
+		future->onset = frame->frame;
+		future->onset_slots = frame->extra_slots;
+	}
+	*excess = fmax(*excess, 0) + (double)dama_traffic_bytes(traffic, DAMA_BANDS) -
+		  (double)frame->capacity;
+}
+
+/* @held is in force until @wanted, which may be NULL, replaces it. */
+static struct dama_future run_ahead(struct dama_planner *planner,
+				    const struct dama_settings *settings,
+				    const struct dama_lease *held, const struct dama_lease *wanted)
+{
+	const struct dama_past *past = planner->forecast->past;
+	struct dama_engine *engine = &planner->shadow.engine;
+	struct dama_future future = { .onset = past->last.frame,
+				      .onset_slots = past->last.extra_slots };
+	u64 frame = past->last.frame + 1;
+	double excess = 0;
+	u32 i;
+
+	dama_shadow_restore(&planner->shadow, settings, past);
+	if (held->until > frame)
+		dama_reserve(engine, held->slots, held->until - frame);
+	for (i = 0; i < planner->forecast->lookahead; i++, frame++) {
+		if (wanted && wanted->from == frame)
+			dama_reserve(engine, wanted->slots, wanted->until - frame);
+		dama_shadow_play(&planner->shadow, &planner->traffic[i]);
+		note_frame(&future, engine, &planner->traffic[i], &excess);
+	}
+	return future;
+}
+
+/* Timed so that the last of the slots comes as the queue would begin to grow. */
+static struct dama_lease lease_for(const struct dama_future *future, u32 slots, u32 grant_delay,
+				   u64 soonest)
+{
+	u64 lead = (u64)grant_delay * max(slots - future->onset_slots, 1U);
+	u64 wanted = future->onset + 1;
+	u64 from = max(wanted - min(wanted, lead), soonest);
+
+	return (struct dama_lease) { slots, from, max(future->last_expiry, from + lead) };
+}
+
+struct dama_plan dama_plan_ahead(struct dama_planner *planner, const struct dama_settings *settings,
+				 const struct dama_lease *held, double margin)
+{
+	const struct dama_forecast *forecast = planner->forecast;
+	u64 soonest = forecast->past->last.frame + ORDER_DELAY;
+	struct dama_plan plan = {};
+	u32 slots, least, most;
+
+	make_packets(planner, margin);
+	plan.unaided = run_ahead(planner, settings, held, NULL);
+	plan.expired = plan.unaided.expired;
+
+	/* Slots come one at a time, so only so many can be had within sight. */
+	most = min(settings->max_slots,
+		   plan.unaided.onset_slots + forecast->lookahead / settings->grant_delay);
+	least = max(plan.unaided.onset_slots, 1U);
+	for (slots = least; plan.expired && slots <= most; slots += 1 + (slots - least) / 8) {
+		struct dama_lease lease = lease_for(&plan.unaided, slots, settings->grant_delay,
+						    soonest);
+		u64 expired;
+
+		lease.until = min(lease.until, soonest + forecast->lookahead);
+		expired = run_ahead(planner, settings, held, &lease).expired;
+		if (expired < plan.expired) {
+			plan.expired = expired;
+			plan.lease = lease;
+		}
+	}
+	if (plan.lease.from > soonest)
+		plan.lease.slots = 0;
+	return plan;
+}

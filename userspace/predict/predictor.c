@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <math.h>
+
+#include "predict/period.h"
+#include "predict/plan.h"
+#include "predict/predictor.h"
+
+#define FRAMES_REMEMBERED	(2ULL * DAMA_LONGEST_PERIOD)
+
+/* A period that moves by less than this share is not news. */
+#define PERIOD_DRIFT		0.05
+
+struct predictor {
+	struct dama_target *target;
+	const struct dama_predict_options *options;
+	struct dama_prediction *outcome;
+	struct dama_past past;
+	struct dama_announced announced;
+	struct dama_forecast forecast;
+	struct dama_planner planner;
+	struct dama_lease lease;
+	struct dama_shadow twin;		/* the terminal without early requests */
+	struct dama_settings twin_settings;
+	double told_period;
+	u64 warned_until;			/* frame */
+};
+
+static void notify(const struct predictor *predictor, struct dama_notice notice)
+{
+	notice.frame = predictor->past.last.frame;
+	if (predictor->options->notify)
+		predictor->options->notify(&notice, predictor->options->context);
+}
+
+static int order(struct predictor *predictor, struct dama_lease lease, struct dama_error *error)
+{
+	struct dama_target *target = predictor->target;
+
+	predictor->lease = lease;
+	if (predictor->options->dry_run)
+		return 0;
+	return target->ops->reserve(target, lease.slots, lease.until - lease.from, error);
+}
+
+static int cancel(struct predictor *predictor, struct dama_error *error)
+{
+	/* One that lapses in the frame already begun needs no message. */
+	if (predictor->lease.until <= predictor->past.last.frame + 2)
+		return 0;
+	predictor->outcome->cancellations++;
+	notify(predictor, (struct dama_notice) { .kind = DAMA_NOTICE_CANCEL,
+						 .slots = predictor->lease.slots });
+	return order(predictor, (struct dama_lease){}, error);
+}
+
+static int verify(struct predictor *predictor, struct dama_error *error)
+{
+	struct dama_miss miss;
+
+	if (dama_forecast_verify(&predictor->forecast, predictor->options->tolerance, &miss) ||
+	    predictor->past.last.frame < predictor->target->first_frame)
+		return 0;
+	predictor->outcome->rollbacks++;
+	predictor->warned_until = 0;
+	notify(predictor, (struct dama_notice) {
+		.kind = DAMA_NOTICE_ROLLBACK,
+		.frames = miss.frames,
+		.predicted = miss.predicted,
+		.measured = miss.measured,
+	});
+	return cancel(predictor, error);
+}
+
+static void tell_of_period(struct predictor *predictor)
+{
+	double period = predictor->forecast.period;
+
+	if (!predictor->forecast.learning ||
+	    fabs(period - predictor->told_period) <= PERIOD_DRIFT * period)
+		return;
+	predictor->told_period = period;
+	notify(predictor, (struct dama_notice) { .kind = DAMA_NOTICE_PERIOD, .period = period });
+}
+
+/* Once for each spell of trouble. */
+static void warn(struct predictor *predictor, const struct dama_future *future)
+{
+	if (!future->expired)
+		return;
+	if (future->onset > predictor->warned_until || !predictor->warned_until) {
+		predictor->outcome->warnings++;
+		notify(predictor, (struct dama_notice) {
+			.kind = DAMA_NOTICE_WARNING,
+			.packets = future->expired,
+			.first_expiry = future->first_expiry,
+		});
+	}
+	predictor->warned_until = max(predictor->warned_until, future->last_expiry);
+}
+
+static int look_ahead(struct predictor *predictor, struct dama_error *error)
+{
+	struct dama_plan plan = dama_plan_ahead(&predictor->planner, &predictor->target->settings,
+						&predictor->lease, predictor->options->margin);
+
+	warn(predictor, &plan.unaided);
+	if (!plan.lease.slots)
+		return 0;
+	predictor->outcome->requests++;
+	notify(predictor, (struct dama_notice) {
+		.kind = DAMA_NOTICE_REQUEST,
+		.slots = plan.lease.slots,
+		.until = plan.lease.until,
+		.packets = plan.unaided.expired - plan.expired,
+		.first_expiry = plan.unaided.first_expiry,
+	});
+	return order(predictor, plan.lease, error);
+}
+
+/* The twin starts afresh from the real terminal when it could not follow it. */
+static void compare_with_twin(struct predictor *predictor)
+{
+	const struct dama_settings *settings = &predictor->target->settings;
+	const struct tc_dama_frame *real = &predictor->past.last;
+	struct dama_prediction *outcome = predictor->outcome;
+	struct dama_shadow *twin = &predictor->twin;
+	const struct tc_dama_frame *alone = &twin->engine.tally;
+
+	/* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison,cert-exp42-c,cert-flp37-c) */
+	if (!memcmp(settings, &predictor->twin_settings, sizeof(*settings)) &&
+	    alone->frame + 1 == real->frame)
+		dama_shadow_play(twin, dama_past_at(&predictor->past, 0));
+	else
+		dama_shadow_restore(twin, settings, &predictor->past);
+	memcpy(&predictor->twin_settings, settings, sizeof(*settings));
+
+	dama_totals_add(&outcome->real, real);
+	dama_totals_add(&outcome->reactive, alone);
+	if (real->extra_slots > alone->extra_slots)
+		outcome->wasted_slot_frames += min((u64)real->extra_slots - alone->extra_slots,
+						   (real->capacity - real->sent_bytes) /
+						   settings->slot);
+}
+
+static int take_frame(struct predictor *predictor, const struct tc_dama_frame *frame,
+		      struct dama_error *error)
+{
+	struct dama_target *target = predictor->target;
+
+	dama_past_add(&predictor->past, frame);
+	if (frame->frame >= target->first_frame)
+		compare_with_twin(predictor);
+	if (verify(predictor, error))
+		return -1;
+	dama_forecast_extend(&predictor->forecast, target->settings.window);
+	tell_of_period(predictor);
+	return target->behind ? 0 : look_ahead(predictor, error);
+}
+
+/* Long enough to see a surge fill the queue, and to get several slots before it. */
+static u32 usual_lookahead(const struct dama_settings *settings)
+{
+	u32 frames = 4 * (settings->grant_delay + (settings->expiry[0] ?: settings->span));
+
+	return min(frames, (u32)DAMA_MOST_LOOKAHEAD);
+}
+
+static int follow(struct predictor *predictor, struct dama_error *error)
+{
+	struct dama_target *target = predictor->target;
+	struct tc_dama_frame frame;
+	int result;
+
+	while ((result = target->ops->next(target, &frame, error)) > 0)
+		if (take_frame(predictor, &frame, error))
+			return -1;
+	return result || target->gone ? result : cancel(predictor, error);
+}
+
+int dama_predict(struct dama_target *target, const struct dama_predict_options *options,
+		 struct dama_prediction *prediction, struct dama_error *error)
+{
+	struct predictor predictor = { .target = target, .options = options, .outcome = prediction };
+	u64 origin = options->start == U64_MAX ? target->first_frame : options->start;
+	int result = 0;
+
+	if (target->settings.rule == TC_DAMA_RULE_FIXED && !options->dry_run)
+		return dama_fail(error,
+				 "rule fixed would never give back a slot that was requested early; choose another, or --dry-run");
+	*prediction = (struct dama_prediction) {
+		.lookahead = options->lookahead ?: usual_lookahead(&target->settings),
+	};
+	dama_past_open(&predictor.past, FRAMES_REMEMBERED);
+	dama_forecast_open(&predictor.forecast, &predictor.past,
+			   options->schedule ? &predictor.announced : NULL, options->period,
+			   prediction->lookahead);
+	dama_planner_open(&predictor.planner, &predictor.forecast);
+	if (options->schedule)
+		result = dama_announced_open(&predictor.announced, options->schedule,
+					     &target->settings, origin, error);
+	if (!result)
+		result = follow(&predictor, error);
+	prediction->period = predictor.forecast.period;
+
+	dama_announced_close(&predictor.announced);
+	dama_planner_close(&predictor.planner);
+	dama_forecast_close(&predictor.forecast);
+	dama_shadow_close(&predictor.twin);
+	dama_past_close(&predictor.past);
+	return result;
+}

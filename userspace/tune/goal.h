@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What to tune for: one figure to make small, and limits on others. */
+#ifndef DAMA_TUNE_GOAL_H
+#define DAMA_TUNE_GOAL_H
+
+#include "sim/scenario.h"
+
+#define DAMA_MOST_LIMITS	16
+#define DAMA_USUAL_GOAL		"fewest slots with at most 1% of priority 1 expiring"
+
+/* The figures of a trial: these, which every report gives, then one for each limit. */
+enum {
+	DAMA_FIGURE_AIM,
+	DAMA_FIGURE_SLOTS,
+	DAMA_FIGURE_EXPIRED,
+	DAMA_FIGURE_CHANGES,
+	DAMA_FIGURE_DELAY,
+	DAMA_FIRST_LIMIT,
+	DAMA_MOST_FIGURES = DAMA_FIRST_LIMIT + DAMA_MOST_LIMITS
+};
+
+struct dama_goal {
+	struct dama_expectation figures[DAMA_MOST_FIGURES];
+	unsigned int count;
+	char text[1024];
+};
+
+/* "[fewest FIGURE with] LIMIT [and LIMIT]...", where a limit is an expectation. */
+int dama_goal_read(struct dama_goal *goal, const char *text, struct dama_error *error);
+
+/* The fewest slots that meet a scenario's expectations, or if it has none the usual goal. */
+int dama_goal_of_scenario(struct dama_goal *goal, const struct dama_scenario *scenario,
+			  struct dama_error *error);
+
+/* By what share of its bound @value breaks @limit, or 0. */
+double dama_limit_excess(const struct dama_expectation *limit, double value);
+
+/* The first limit that @values, one for each figure, break. 0 is none. */
+unsigned int dama_goal_broken(const struct dama_goal *goal, const double *values);
+
+#endif /* DAMA_TUNE_GOAL_H */

@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The five settings that are tuned, X1 to X4 and the span, and their bounds. */
+#ifndef DAMA_TUNE_KNOBS_H
+#define DAMA_TUNE_KNOBS_H
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "lib/words.h"
+
+#define DAMA_KNOBS 5
+
+/* In the settings' own units. */
+struct dama_knobs {
+	u32 value[DAMA_KNOBS];
+};
+
+struct dama_bounds {
+	struct dama_knobs least, most;
+};
+
+/* The same as shares of the way through the bounds, from 0 to 1. */
+struct dama_position {
+	double share[DAMA_KNOBS];
+};
+
+const struct dama_setting *dama_knob_setting(unsigned int knob);
+
+struct dama_bounds dama_usual_bounds(void);
+
+/* "x1=0.8:1.2", or "x1=0.9" to hold it there. */
+int dama_bounds_read(struct dama_bounds *bounds, const char *text, struct dama_error *error);
+
+bool dama_bounds_hold(const struct dama_bounds *bounds, const struct dama_knobs *knobs);
+
+/* Fails unless the rule is one that the knobs act on. */
+int dama_knobs_of(const struct dama_settings *settings, struct dama_knobs *knobs,
+		  struct dama_error *error);
+
+/* Both keep within the bounds. Thresholds are rounded to hundredths. */
+struct dama_knobs dama_knobs_at(const struct dama_bounds *bounds,
+				const struct dama_position *position);
+struct dama_position dama_position_of(const struct dama_bounds *bounds,
+				      const struct dama_knobs *knobs);
+
+void dama_knobs_put(const struct dama_knobs *knobs, struct dama_words *words);
+void dama_knobs_set(const struct dama_knobs *knobs, struct dama_settings *settings);
+
+/* As words, without the line's end. */
+void dama_knobs_print(FILE *out, const struct dama_knobs *knobs);
+json_t *dama_knobs_json(const struct dama_knobs *knobs);
+
+#endif /* DAMA_TUNE_KNOBS_H */

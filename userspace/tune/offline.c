@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <math.h>
+
+#include "steer/target.h"
+#include "tune/offline.h"
+
+#define FRAMES_A_TRIAL		30000
+#define MOST_USUAL_RUNS		100ULL
+#define LEAST_USUAL_RUNS	4ULL
+#define CHECKS_A_RUN		10
+
+/* The search favours settings that were lucky on its seeds, so it keeps this far off. */
+#define STANDARD_ERRORS		2.5
+
+/* Whether every seed would give the same run. */
+static bool is_recording(const struct dama_scenario *scenario, const struct dama_config *config)
+{
+	u32 i;
+
+	for (i = 0; i < scenario->source_count; i++)
+		if (scenario->sources[i].type != DAMA_TRACE)
+			return false;
+	return scenario->source_count && dama_scenario_terminals(scenario) == 1 &&
+	       !scenario->event_count && !config->channel.loss && !config->channel.corrupt;
+}
+
+static int record(const struct dama_scenario *scenario, u64 frames, struct dama_past *recording,
+		  struct dama_error *error)
+{
+	struct dama_target *target;
+	struct tc_dama_frame frame;
+	int result = -1;
+
+	if (frames > DAMA_MOST_RECORDED)
+		return dama_fail(error,
+				 "the trace lasts %llu frames, and tuning takes at most %d; use --frames",
+				 frames, DAMA_MOST_RECORDED);
+	dama_past_open(recording, frames);
+	target = dama_target_simulated(scenario, scenario->seed, error);
+	while (target && (result = target->ops->next(target, &frame, error)) > 0)
+		dama_past_add(recording, &frame);
+	dama_target_close(target);
+	return result;
+}
+
+static int check_rules(const struct dama_scenario *scenario, struct dama_error *error)
+{
+	struct dama_config config;
+	struct dama_knobs knobs;
+	u32 group;
+
+	for (group = 0; group < scenario->group_count; group++)
+		if (dama_scenario_config(scenario, group, &config, error) ||
+		    dama_knobs_of(&config.terminal, &knobs, error))
+			return -1;
+	return 0;
+}
+
+static int check(const struct dama_bench *bench, const struct dama_knobs *start,
+		 struct dama_tuning *tuning, struct dama_error *error)
+{
+	struct dama_bench fresh = *bench;
+
+	tuning->seed = bench->seed;
+	tuning->runs = bench->runs;
+	fresh.seed += bench->runs;
+	fresh.runs *= CHECKS_A_RUN;
+	tuning->check_seed = fresh.seed;
+	tuning->check_runs = fresh.runs;
+	if (dama_try(&fresh, start, &tuning->before, error))
+		return -1;
+	return dama_try(&fresh, &tuning->found.knobs, &tuning->after, error);
+}
+
+static void note_search(const struct dama_search *search, struct dama_tuning *tuning)
+{
+	tuning->found = search->best;
+	tuning->evaluations += search->trials;
+	tuning->steps[DAMA_CAUTIOUS] += search->steps[DAMA_CAUTIOUS];
+	tuning->steps[DAMA_BOLD] += search->steps[DAMA_BOLD];
+	dama_knobs_set(&search->best.knobs, &tuning->config.terminal);
+}
+
+/*
+ * Settings that pass on the search's seeds and fail on others were lucky. Then it
+ * searches again on more, and is checked on seeds that neither round has seen.
+ */
+static int find(struct dama_search *search, struct dama_bench *bench,
+		const struct dama_tune_options *options, struct dama_tuning *tuning,
+		struct dama_error *error)
+{
+	u64 budget = options->evaluations ?: DAMA_USUAL_EVALUATIONS;
+	struct dama_knobs start;
+
+	if (dama_knobs_of(&tuning->config.terminal, &start, error) ||
+	    (options->grid ? dama_search_grid(search, options->grid, error) :
+			     dama_search_run(search, &start, budget - budget / 4, error)))
+		return -1;
+	note_search(search, tuning);
+	if (check(bench, &start, tuning, error))
+		return -1;
+	if (options->grid || !dama_trial_broken(bench->goal, &tuning->after) ||
+	    dama_trial_broken(bench->goal, &tuning->found))
+		return 0;
+
+	bench->runs += tuning->check_runs;
+	bench->caution /= 2;
+	if (dama_search_run(search, &tuning->found.knobs, budget / 4, error))
+		return -1;
+	note_search(search, tuning);
+	return check(bench, &start, tuning, error);
+}
+
+int dama_tune(const struct dama_scenario *scenario, const struct dama_tune_options *options,
+	      struct dama_tuning *tuning, struct dama_error *error)
+{
+	struct dama_bench bench = { .goal = &options->goal, .scenario = scenario };
+	struct dama_past recording = {};
+	struct dama_search search;
+	u64 frames, runs;
+	int result = 0;
+
+	memset(tuning, 0, sizeof(*tuning));
+	if (check_rules(scenario, error) || dama_scenario_config(scenario, 0, &tuning->config, error))
+		return -1;
+	frames = dama_scenario_frames(scenario, &tuning->config.terminal);
+	runs = FRAMES_A_TRIAL / frames / dama_scenario_terminals(scenario);
+	bench.seed = scenario->seed;
+	bench.runs = options->runs ?: max(LEAST_USUAL_RUNS, min(runs, MOST_USUAL_RUNS));
+	bench.caution = STANDARD_ERRORS / sqrt((double)bench.runs);
+
+	tuning->recorded = is_recording(scenario, &tuning->config);
+	if (tuning->recorded) {
+		bench.recording = &recording;
+		bench.settings = tuning->config.terminal;
+		result = record(scenario, frames, &recording, error);
+	}
+	dama_search_open(&search, &bench, &options->bounds);
+	search.progress = options->progress;
+	search.context = options->context;
+	if (!result)
+		result = find(&search, &bench, options, tuning, error);
+	dama_search_close(&search);
+	dama_past_close(&recording);
+	return result;
+}

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Tuning once, for a scenario or a recording. */
+#ifndef DAMA_TUNE_OFFLINE_H
+#define DAMA_TUNE_OFFLINE_H
+
+#include "tune/search.h"
+
+#define DAMA_USUAL_EVALUATIONS	1000
+#define DAMA_MOST_RECORDED	2000000	/* frames */
+
+struct dama_tune_options {
+	struct dama_goal goal;
+	struct dama_bounds bounds;
+	u64 evaluations;		/* at most; 0 is the usual */
+	u64 runs;			/* in each; 0 is to suit their length */
+	u32 grid;			/* levels of a grid search; 0 is none */
+	void (*progress)(void *context, u64 done, u64 total);
+	void *context;
+};
+
+struct dama_tuning {
+	struct dama_config config;	/* of the first terminal, tuned */
+	struct dama_trial found;	/* on the seeds of the search */
+	struct dama_trial before, after; /* on others */
+	bool recorded;			/* the seeds reshuffle a recording */
+	u64 seed, runs;
+	u64 check_seed, check_runs;
+	u64 evaluations;
+	u64 steps[DAMA_STEP_RULES];
+};
+
+int dama_tune(const struct dama_scenario *scenario, const struct dama_tune_options *options,
+	      struct dama_tuning *tuning, struct dama_error *error);
+
+#endif /* DAMA_TUNE_OFFLINE_H */

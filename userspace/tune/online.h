@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Tuning a running terminal, again and again, on the arrivals that it has just had. */
+#ifndef DAMA_TUNE_ONLINE_H
+#define DAMA_TUNE_ONLINE_H
+
+#include "steer/target.h"
+#include "tune/offline.h"
+
+#define DAMA_USUAL_INTERVAL	100
+#define DAMA_USUAL_MEMORY	1000
+#define DAMA_REVIEW_EVALUATIONS	120
+
+enum dama_reason {
+	DAMA_KEPT_BEST,		/* nothing was clearly better */
+	DAMA_KEPT_IDLE,		/* there was no traffic to judge by */
+	DAMA_CHANGED_BOUNDS,	/* the settings lay outside the bounds */
+	DAMA_CHANGED_LIMIT,	/* they broke a limit, or came too close */
+	DAMA_CHANGED_AIM,	/* others do better on the aim */
+};
+
+struct dama_review {
+	u64 frame;
+	struct dama_totals seen;	/* really, since the last review */
+	u64 replayed;			/* frames */
+	enum dama_reason reason;
+	struct dama_trial before, after; /* the same, if the settings are kept */
+};
+
+struct dama_online_options {
+	u64 interval, memory;		/* frames */
+	u64 seed;
+	bool dry_run;
+	void (*report)(const struct dama_review *review, void *context);
+	void *context;
+};
+
+static inline bool dama_review_changes(const struct dama_review *review)
+{
+	return review->reason >= DAMA_CHANGED_BOUNDS;
+}
+
+/* Steers @target until it ends. The last settings stay. */
+int dama_tune_online(struct dama_target *target, const struct dama_tune_options *options,
+		     const struct dama_online_options *online, struct dama_totals *totals,
+		     struct dama_error *error);
+
+#endif /* DAMA_TUNE_ONLINE_H */

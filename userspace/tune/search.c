@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * A threshold that is not the one in play has no gradient, so the cost has wide
+ * plateaus and several valleys. The search scouts the bounds, descends from the
+ * best places, and goes on with those that lead furthest down.
+ */
+#include <math.h>
+
+#include "sim/memory.h"
+#include "tune/search.h"
+
+#define PENALTY		1.0	/* in units of the aim, for twice what a limit allows */
+#define LEAST_UNIT	0.1
+#define MOST_WALKERS	8
+#define TRIALS_A_WALKER	120
+
+struct walker {
+	struct dama_position position;
+	double cost;
+};
+
+void dama_search_open(struct dama_search *search, const struct dama_bench *bench,
+		      const struct dama_bounds *bounds)
+{
+	*search = (struct dama_search) {
+		.bench = bench,
+		.bounds = *bounds,
+		.automaton = DAMA_AUTOMATON_UNDECIDED,
+		.random = dama_random_open(dama_seed_for(bench->seed, "search", 0)),
+		.spread = dama_must(gsl_qrng_alloc(gsl_qrng_sobol, DAMA_KNOBS)),
+	};
+}
+
+void dama_search_close(struct dama_search *search)
+{
+	gsl_rng_free(search->random);
+	gsl_qrng_free(search->spread);
+}
+
+static int try_knobs(struct dama_search *search, const struct dama_knobs *knobs, double *cost,
+		     struct dama_error *error)
+{
+	struct dama_trial trial;
+
+	if (dama_try(search->bench, knobs, &trial, error))
+		return -1;
+	if (!search->trials)
+		search->unit = fmax(trial.mean[DAMA_FIGURE_AIM], LEAST_UNIT);
+	if (!search->trials++ || dama_trial_beats(&trial, &search->best))
+		search->best = trial;
+	if (search->progress)
+		search->progress(search->context, search->trials, search->budget);
+	*cost = trial.mean[DAMA_FIGURE_AIM] + PENALTY * search->unit * log2(1 + trial.excess);
+	return 0;
+}
+
+int dama_search_cost(struct dama_search *search, const struct dama_position *position,
+		     double *cost, struct dama_error *error)
+{
+	struct dama_knobs knobs = dama_knobs_at(&search->bounds, position);
+
+	return try_knobs(search, &knobs, cost, error);
+}
+
+static int by_cost(const void *a, const void *b)
+{
+	double first = ((const struct walker *)a)->cost, second = ((const struct walker *)b)->cost;
+
+	return (first > second) - (first < second);
+}
+
+/* Leaves the best @count of @walkers[0] and the places that it tries, in order. */
+static int scout(struct dama_search *search, struct walker *walkers, size_t count, u64 until,
+		 struct dama_error *error)
+{
+	size_t i;
+
+	for (i = 1; i < count; i++)
+		walkers[i] = (struct walker) { walkers[0].position, INFINITY };
+	while (search->trials < until) {
+		struct walker scout;
+
+		if (gsl_qrng_get(search->spread, scout.position.share))
+			gsl_qrng_init(search->spread);
+		if (dama_search_cost(search, &scout.position, &scout.cost, error))
+			return -1;
+		if (scout.cost < walkers[count - 1].cost)
+			walkers[count - 1] = scout;
+		qsort(walkers, count, sizeof(*walkers), by_cost);
+	}
+	return 0;
+}
+
+/* Shares the trials up to @until among @count walkers, and puts the best first. */
+static int race(struct dama_search *search, struct walker *walkers, size_t count, double stride,
+		u64 until, struct dama_error *error)
+{
+	size_t i;
+
+	for (i = 0; i < count; i++)
+		if (dama_descend(search, &walkers[i].position, &walkers[i].cost, stride,
+				 search->trials + (until - search->trials) / (count - i), error))
+			return -1;
+	qsort(walkers, count, sizeof(*walkers), by_cost);
+	return 0;
+}
+
+static void begin(struct dama_search *search, u64 budget)
+{
+	search->trials = 0;
+	search->budget = budget;
+	memset(search->steps, 0, sizeof(search->steps));
+}
+
+int dama_search_run(struct dama_search *search, const struct dama_knobs *start, u64 budget,
+		    struct dama_error *error)
+{
+	size_t count = min(2 + budget / (2 * TRIALS_A_WALKER), (u64)MOST_WALKERS);
+	struct walker walkers[MOST_WALKERS] = { { dama_position_of(&search->bounds, start), 0 } };
+	struct dama_knobs first = *start;
+
+	begin(search, budget);
+	if (!dama_bounds_hold(&search->bounds, start))
+		first = dama_knobs_at(&search->bounds, &walkers[0].position);
+	if (try_knobs(search, &first, &walkers[0].cost, error) ||
+	    scout(search, walkers, count, budget / 5, error) ||
+	    race(search, walkers, count, 0.1, budget * 3 / 5, error) ||
+	    race(search, walkers, (count + 1) / 3, 0.05, budget * 17 / 20, error))
+		return -1;
+
+	/* The penalty lets a walker stray over a limit, so finish from within them. */
+	walkers[0].position = dama_position_of(&search->bounds, &search->best.knobs);
+	walkers[0].cost = INFINITY;
+	return race(search, walkers, 1, 0.025, budget, error);
+}
+
+int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *error)
+{
+	u64 points = 1, point;
+	unsigned int knob;
+
+	for (knob = 0; knob < DAMA_KNOBS; knob++)
+		points *= dama_knob_is_free(search, knob) ? levels : 1;
+	begin(search, points);
+	for (point = 0; point < points; point++) {
+		struct dama_position position = {};
+		u64 rest = point;
+		double cost;
+
+		for (knob = 0; knob < DAMA_KNOBS; knob++) {
+			if (!dama_knob_is_free(search, knob))
+				continue;
+			position.share[knob] = (double)(rest % levels) / (levels - 1);
+			rest /= levels;
+		}
+		if (dama_search_cost(search, &position, &cost, error))
+			return -1;
+	}
+	return 0;
+}

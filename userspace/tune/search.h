@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Looking for the best settings within bounds, in a limited number of trials. */
+#ifndef DAMA_TUNE_SEARCH_H
+#define DAMA_TUNE_SEARCH_H
+
+#include <gsl/gsl_qrng.h>
+
+#include "tune/automaton.h"
+#include "tune/trial.h"
+
+enum { DAMA_CAUTIOUS, DAMA_BOLD, DAMA_STEP_RULES };
+
+/* It may search again after the bench's arrivals change, and keeps what it has learned. */
+struct dama_search {
+	const struct dama_bench *bench;
+	struct dama_bounds bounds;
+	void (*progress)(void *context, u64 done, u64 total);	/* or NULL */
+	void *context;
+	struct dama_automaton automaton;
+	gsl_rng *random;
+	gsl_qrng *spread;
+	/* Of the last search. */
+	struct dama_trial best;
+	u64 trials, budget;
+	u64 steps[DAMA_STEP_RULES];
+	double unit;				/* of the aim, which prices a broken limit */
+};
+
+void dama_search_open(struct dama_search *search, const struct dama_bench *bench,
+		      const struct dama_bounds *bounds);
+void dama_search_close(struct dama_search *search);
+
+/* Stochastic approximation from @start and from other places, in at most @budget trials. */
+int dama_search_run(struct dama_search *search, const struct dama_knobs *start, u64 budget,
+		    struct dama_error *error);
+
+/* The yardstick: every combination of @levels values of each knob. */
+int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *error);
+
+/* For descent.c */
+
+/* Tries @position, and gives the aim with a penalty for the limits that it breaks. */
+int dama_search_cost(struct dama_search *search, const struct dama_position *position,
+		     double *cost, struct dama_error *error);
+
+/* Walks downhill from @position, with steps of @stride at first, until trial @until. */
+int dama_descend(struct dama_search *search, struct dama_position *position, double *cost,
+		 double stride, u64 until, struct dama_error *error);
+
+static inline bool dama_knob_is_free(const struct dama_search *search, unsigned int knob)
+{
+	return search->bounds.least.value[knob] < search->bounds.most.value[knob];
+}
+
+#endif /* DAMA_TUNE_SEARCH_H */

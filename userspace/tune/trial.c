@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+
+#include "sim/memory.h"
+#include "sim/simulation.h"
+#include "steer/shadow.h"
+#include "tune/trial.h"
+
+/* A block keeps together all that the rule remembers, and a surge as a rule. */
+#define LEAST_BLOCK 128U
+
+static void play_block(struct dama_shadow *shadow, const struct dama_past *recording, u64 first,
+		       u64 frames)
+{
+	u64 age = recording->known - first % recording->known;
+
+	while (frames--) {
+		dama_shadow_play(shadow, dama_past_at(recording, age - 1));
+		age = age - 1 ?: recording->known;
+	}
+}
+
+/* With a @seed, it is a circular block bootstrap; without, the recording as it was. */
+static void replay(const struct dama_bench *bench, const struct dama_knobs *knobs, const u64 *seed,
+		   struct dama_result *result)
+{
+	const struct dama_past *recording = bench->recording;
+	struct dama_settings settings = bench->settings;
+	u64 block = seed ? max(LEAST_BLOCK, settings.window) : recording->known;
+	u64 warm_up = min((u64)settings.window, recording->known), played;
+	struct dama_shadow shadow = {};
+
+	dama_knobs_set(knobs, &settings);
+	dama_shadow_start(&shadow, &settings);
+	for (played = 0; played < recording->known; played += block) {
+		u64 first = seed ? dama_seed_for(*seed, "block", played) % recording->known : 0;
+
+		if (!played && bench->warm_up) {
+			play_block(&shadow, recording, first, warm_up);
+			dama_shadow_clear_counts(&shadow);
+		}
+		play_block(&shadow, recording, first, min(block, recording->known - played));
+	}
+	dama_shadow_result(&shadow, result);
+	dama_shadow_close(&shadow);
+}
+
+/* One run's figures. Without a @seed, those of the recording as it was. */
+static int measure(const struct dama_bench *bench, const struct dama_knobs *knobs, const u64 *seed,
+		   double *values, struct dama_error *error)
+{
+	bool simulated = bench->scenario && (!seed || !bench->recording);
+	u32 count = simulated ? dama_result_count(bench->scenario) : 1, i;
+	struct dama_result *results = dama_zeroed(count, sizeof(*results));
+	int failed = 0;
+
+	if (simulated) {
+		struct dama_scenario variant = *bench->scenario;
+
+		dama_knobs_put(knobs, &variant.varied);
+		failed = dama_simulate(&variant, seed ? *seed : bench->seed, NULL, results, error);
+	} else {
+		replay(bench, knobs, seed, results);
+	}
+	for (i = 0; i < bench->goal->count && !failed; i++) {
+		const struct dama_expectation *figure = &bench->goal->figures[i];
+		u32 whose = simulated ? dama_result_index(bench->scenario, figure->group) : 0;
+
+		values[i] = dama_expectation_value(figure, &results[whose]);
+	}
+	free(results);
+	return failed;
+}
+
+static double excess_of(const struct dama_bench *bench, const struct dama_trial *trial)
+{
+	double excess = 0;
+	unsigned int i;
+
+	for (i = DAMA_FIRST_LIMIT; i < bench->goal->count; i++) {
+		const struct dama_expectation *limit = &bench->goal->figures[i];
+		double margin = bench->caution * trial->deviation[i];
+
+		excess += fmax(fmax(dama_limit_excess(limit, trial->mean[i] + margin),
+				    dama_limit_excess(limit, fmax(trial->mean[i] - margin, 0))),
+			       dama_limit_excess(limit, trial->recorded[i]));
+	}
+	return excess;
+}
+
+int dama_try(const struct dama_bench *bench, const struct dama_knobs *knobs,
+	     struct dama_trial *trial, struct dama_error *error)
+{
+	size_t count = bench->goal->count, i;
+	double *values = dama_zeroed(bench->runs * count, sizeof(*values));
+	u64 run, seed = bench->seed;
+	int failed = 0;
+
+	*trial = (struct dama_trial) { .knobs = *knobs };
+	for (run = 0; run < bench->runs && !failed; run++, seed++)
+		failed = measure(bench, knobs, &seed, values + run * count, error);
+	for (i = 0; i < count; i++) {
+		trial->mean[i] = gsl_stats_mean(values + i, count, bench->runs);
+		trial->recorded[i] = trial->mean[i];
+		if (bench->runs > 1)
+			trial->deviation[i] = gsl_stats_sd(values + i, count, bench->runs);
+	}
+	free(values);
+	if (!failed && bench->recording)
+		failed = measure(bench, knobs, NULL, trial->recorded, error);
+	trial->excess = excess_of(bench, trial);
+	return failed;
+}
+
+bool dama_trial_beats(const struct dama_trial *trial, const struct dama_trial *other)
+{
+	if (trial->excess != other->excess)
+		return trial->excess < other->excess;
+	return trial->mean[DAMA_FIGURE_AIM] < other->mean[DAMA_FIGURE_AIM];
+}
+
+unsigned int dama_trial_broken(const struct dama_goal *goal, const struct dama_trial *trial)
+{
+	return dama_goal_broken(goal, trial->recorded) ?: dama_goal_broken(goal, trial->mean);
+}
