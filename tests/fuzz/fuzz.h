@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the libFuzzer targets share. Run them in a scratch folder. */
+#ifndef DAMA_TESTS_FUZZ_H
+#define DAMA_TESTS_FUZZ_H
+
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "lib/error.h"
+
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
+
+#define fuzz_assert(condition) \
+	((condition) ? (void)0 : (warnx("%s:%d: %s", __FILE__, __LINE__, #condition), abort()))
+
+/* Puts the input in a file, for a reader that takes a path. */
+static inline const char *fuzz_file(const u8 *data, size_t size)
+{
+	static const char path[] = "./fuzz-input.ini";
+	FILE *file = fopen(path, "w");
+
+	fuzz_assert(file && fwrite(data, 1, size, file) == size && !fclose(file));
+	return path;
+}
+
+/* Whether the input might name a file outside the scratch folder. */
+static inline bool fuzz_names_a_path(const u8 *data, size_t size)
+{
+	size_t i;
+
+	for (i = 0; i < size; i++)
+		if (data[i] == '/' && (!i || data[i - 1] < '0' || data[i - 1] > 'z' ||
+				       data[i - 1] == '=' || data[i - 1] == ':'))
+			return true;
+	return false;
+}
+
+/* A refusal must say why. */
+static inline bool fuzz_refused(bool failed, const struct dama_error *error)
+{
+	fuzz_assert(!failed || error->text[0]);
+	return failed;
+}
+
+#endif /* DAMA_TESTS_FUZZ_H */
