@@ -39,7 +39,7 @@ intervals_are_students()
 	local seed
 
 	for seed in 7 8 9; do
-		sim --poisson 1.5 --seed $seed --json
+		sim --poisson 1.5 --seed "$seed" --json
 	done >runs.json
 	sim --poisson 1.5 --seed 7 --runs 3 --json >>runs.json
 	# shellcheck disable=SC2016 # jq's variables

@@ -43,7 +43,7 @@ threads_change_nothing()
 
 	sim "$examples/convoy.ini" --sweep span=5,9,14 --runs 7 --threads 1 --json >one.json
 	for threads in 2 13; do
-		sim "$examples/convoy.ini" --sweep span=5,9,14 --runs 7 --threads $threads --json |
+		sim "$examples/convoy.ini" --sweep span=5,9,14 --runs 7 --threads "$threads" --json |
 			cmp - one.json
 	done
 }
@@ -55,7 +55,7 @@ shards_merge_into_the_whole()
 	HOME=$PWD parallel --will-cite -q "$DAMACTL" sim "${sweep[@]}" --shard {}/5 \
 		--output 'part{}.json' ::: 1 2 3 4 5
 	for form in --json --csv --output=-; do
-		"$DAMACTL" merge part{4,2,5,1,3}.json $form | cmp - <(sim "${sweep[@]}" $form)
+		"$DAMACTL" merge part{4,2,5,1,3}.json "$form" | cmp - <(sim "${sweep[@]}" "$form")
 	done
 	"$DAMACTL" merge part*.json --html - | cmp - <(sim "${sweep[@]}" --html -)
 
@@ -78,7 +78,7 @@ merge_refuses_a_wrong_set()
 	expect_refusal 1 'point 2 is damaged' "$DAMACTL" merge 1.json edited.json
 	for other in --seed=2 --runs=6 --frames=799 --poisson=0.1 --sweep=span=6,10,14,21 \
 		--profile=uhf-dama; do
-		sim "${sweep[@]}" $other --shard 2/2 >other.json 2>/dev/null || true
+		sim "${sweep[@]}" "$other" --shard 2/2 >other.json 2>/dev/null || true
 		expect_refusal 1 'other.json.*another experiment' "$DAMACTL" merge 1.json other.json
 	done
 	expect_refusal 2 'is an input' "$DAMACTL" merge 1.json 2.json --output 2.json
@@ -90,7 +90,7 @@ the_cheapest_point_that_passes_is_named()
 
 	table=$(sim --poisson 1.5 rule fixed --sweep slots=0:4 --expect 'under 1% expire' 2>&1) ||
 		status=$?
-	expect_equal status $status 1
+	expect_equal status "$status" 1
 	expect_match table "$table" '3 of 5 points meet.*slots 2.*words: rule fixed slots 2'
 }
 

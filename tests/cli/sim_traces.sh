@@ -28,7 +28,7 @@ reads_what_spreadsheets_save()
 
 	for encoding in UTF-8 UTF-16LE UTF-16BE UTF-32LE; do
 		reads "frame,priority,bytes\r\n$rows" "${encoding/32/16}"
-		reads "\xef\xbb\xbfframe,priority,bytes\r\n$rows" $encoding
+		reads "\xef\xbb\xbfframe,priority,bytes\r\n$rows" "$encoding"
 	done
 	reads 'Caf\xc3\xa9 log,,\n,,\n\nframe,priority,bytes\n'"$rows" WINDOWS-1252
 	reads 'sep=;\nBytes; PRIORITY ;Time (s);\n84;1;0,5;\n;;;\n1.500;2;2,999;\n2.000;4;1.200,0;\n'
@@ -59,24 +59,24 @@ names_the_line_and_the_cause()
 {
 	local head=frame,priority,bytes
 
-	refuses '4: frame "1" is out of order.*line 2' $head 2,1,1 '' 1,1,1
-	refuses '2: priority "5"' $head 0,5,1
-	refuses '2: bytes "0"' $head 0,1,0
-	refuses '2: bytes "1e99"' $head 0,1,1e99
-	refuses '2: frame "-1"' $head -1,1,1
-	refuses '2: frame "0.5"' $head 0.5,1,1
-	refuses '2: frame "#N/A"' $head '#N/A,1,1'
-	refuses '2: the bytes cell is empty' $head 0,1,
-	refuses '3: .*truncated' $head 0,1,1 0,1
-	refuses '2: .*never closed' $head '0,1,"1' 1,1,1
+	refuses '4: frame "1" is out of order.*line 2' "$head" 2,1,1 '' 1,1,1
+	refuses '2: priority "5"' "$head" 0,5,1
+	refuses '2: bytes "0"' "$head" 0,1,0
+	refuses '2: bytes "1e99"' "$head" 0,1,1e99
+	refuses '2: frame "-1"' "$head" -1,1,1
+	refuses '2: frame "0.5"' "$head" 0.5,1,1
+	refuses '2: frame "#N/A"' "$head" '#N/A,1,1'
+	refuses '2: the bytes cell is empty' "$head" 0,1,
+	refuses '3: .*truncated' "$head" 0,1,1 0,1
+	refuses '2: .*never closed' "$head" '0,1,"1' 1,1,1
 	refuses '2: .*more cells' time,priority,bytes 0,5,1,224
-	refuses '2: "1.000" is ambiguous' $head 0,1,1.000
-	refuses '2: bytes "1.500" is ambiguous' $head 0,1,1.500
+	refuses '2: "1.000" is ambiguous' "$head" 0,1,1.000
+	refuses '2: bytes "1.500" is ambiguous' "$head" 0,1,1.500
 	refuses '2: "1,500" is ambiguous' $'time\tpriority\tbytes' $'1,500\t1\t1'
 	refuses '3: .*another decimal mark' 'time;priority;bytes' '0,5;1;1' '0.7;1;1'
 	refuses '2: time "01/02/2024 10:00:00"' time,priority,bytes '01/02/2024 10:00:00,1,1'
 	refuses '1: .*ambiguous whether frame or time' frame,time,priority,bytes
-	refuses '1: .*mean the same' $head,Bytes
+	refuses '1: .*mean the same' "$head,Bytes"
 	refuses '1: .*lacks the column priority' frame,bytes 0,1
 	refuses '1: .*before any header' 0,1,224
 }
@@ -120,14 +120,14 @@ record()
 	local data=$4$5 captured=$(((${#4} + ${#5}) / 2)) length=$((${#4} / 2 + $6)) size
 
 	if [[ $1 == pcap ]]; then
-		printf '%08x' $((1700000000 + $2)) "$3" $captured $length
+		printf '%08x' $((1700000000 + $2)) "$3" "$captured" "$length"
 		echo "$data"
 		return
 	fi
 	while ((${#data} % 8)); do data+=00; done
 	size=$((32 + ${#data} / 2))
-	printf '%08x%08x%08x%016x%08x%08x%s%08x' 6 $size 0 $(((1700000000 + $2) * 1000000 + $3)) \
-		$captured $length "$data" $size
+	printf '%08x%08x%08x%016x%08x%08x%s%08x' 6 "$size" 0 $(((1700000000 + $2) * 1000000 + $3)) \
+		"$captured" "$length" "$data" "$size"
 }
 
 file_header()
@@ -162,8 +162,8 @@ reads_each_link_type()
 			"113 0000000100060200000000010000TYPE" \
 			"276 TYPE000000000002000100060200000000010000" "0 00000002"; do
 			read -ra link <<<"$link"
-			capture $format "${link[0]}" "${link[1]-}" >capture
-			expect_equal "$format ${link[*]}" "$(arrivals - <capture)" "$usual"
+			capture "$format" "${link[0]}" "${link[1]-}" >packets
+			expect_equal "$format ${link[*]}" "$(arrivals - <packets)" "$usual"
 		done
 	done
 }
@@ -176,8 +176,8 @@ classifies_as_the_qdisc_does()
 		'0:0,0,0,90 2:0,1506,0,0 1200:2006,0,0,0 '
 	{
 		file_header pcap 1
-		record pcap 0 0 ${macs}0806 "$(printf %056x 0)" 28
-		record pcap 0 1 ${macs}0800 "$(ipv4 0 29 17)" 46
+		record pcap 0 0 "${macs}0806" "$(printf %056x 0)" 28
+		record pcap 0 1 "${macs}0800" "$(ipv4 0 29 17)" 46
 	} | unhex >arp.pcap
 	sim_json '.bypassed == 1 and .priorities[2].offered_bytes == 29' --trace arp.pcap
 	sim_json '.bypassed == 0 and .priorities[2].offered == 2' --trace arp.pcap bypass off

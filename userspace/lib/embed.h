@@ -13,6 +13,6 @@
 		#symbol ": .incbin \"" path "\"\n" \
 		".byte 0\n" \
 		".popsection"); \
-	extern const char symbol[] __attribute__((__visibility__("hidden")))
+	extern const char (symbol)[] __attribute__((__visibility__("hidden")))
 
 #endif /* DAMA_LIB_EMBED_H */

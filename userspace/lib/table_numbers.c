@@ -174,8 +174,8 @@ static bool read_plain(const char *text, s64 *value)
 int dama_table_integer(struct dama_table *table, int column, s64 least, s64 most, s64 *value,
 		       struct dama_error *error)
 {
-	const char *unit = "";
 	long double number = 0;
+	const char *unit = "";
 	char problem[96];
 
 	if (read_plain(dama_table_cell(table, column), value)) {

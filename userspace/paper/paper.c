@@ -41,7 +41,7 @@ static void record(const struct dama_study *study, struct trial *trial, u32 poin
 	for (i = 0; i < trial->figure_count; i++)
 		if (study->figures[i].point == point)
 			trial->figures[i * runs + run] = measure(study->figures[i].what, result);
-	for (i = 0; i < trial->trend_count; i++) {
+	for (i = 0; study->trends && i < trial->trend_count; i++) {
 		const struct dama_trend *trend = &study->trends[i];
 
 		trial->differences[i * runs + run] += measure(trend->what, result) *
@@ -93,7 +93,7 @@ static json_t *figure_json(const struct trial *trial, const struct dama_publishe
 	gsl_sort(values, 1, runs);
 	low = gsl_stats_quantile_from_sorted_data(values, 1, runs, 0.025);
 	high = gsl_stats_quantile_from_sorted_data(values, 1, runs, 0.975);
-	return json_pack("{so ss sf sf sf sf sf sb}",
+	return json_pack("{sosssfsfsfsfsfsb}",
 			 "case", case_name(&trial->scenario.sweep, figure->point),
 			 "figure", figure->what->label, "paper", figure->value,
 			 "mean", estimate.mean, "ci95", estimate.ci95, "low", low, "high", high,
@@ -107,7 +107,7 @@ static json_t *trend_json(const struct dama_trend *trend, const double *differen
 
 	if (fabs(estimate.mean) > estimate.ci95)
 		verdict = estimate.mean > 0 ? "same" : "opposite";
-	return json_pack("{ss sf sf ss}", "claim", trend->claim, "difference", estimate.mean,
+	return json_pack("{sssfsfss}", "claim", trend->claim, "difference", estimate.mean,
 			 "ci95", estimate.ci95, "ours", verdict);
 }
 

@@ -141,7 +141,7 @@ static bool is_plain_poisson(const struct dama_stream *stream)
 {
 	const struct dama_source *source = stream->source;
 
-	return source->type == DAMA_POISSON && source->burst == 1 &&
+	return source && source->type == DAMA_POISSON && source->burst == 1 &&
 	       source->size.law == DAMA_CONSTANT && source->priority.law == DAMA_CONSTANT &&
 	       stream->start <= 0 && stream->every <= 0 && stream->stop >= NEVER_REACHED;
 }
@@ -170,7 +170,7 @@ static void merge_streams(struct dama_arrivals *arrivals)
 			if (stream->next.at < first->next.at)
 				first = stream;
 		*arrival = first->next;
-		if (arrival->at < INFINITY)
+		if (first->source && arrival->at < INFINITY)
 			advance(first);
 	}
 	for (stream = arrivals->streams; stream < end; stream++)
@@ -180,7 +180,7 @@ static void merge_streams(struct dama_arrivals *arrivals)
 void dama_arrivals_refill(struct dama_arrivals *arrivals)
 {
 	arrivals->next = arrivals->end - BATCH;
-	if (arrivals->stream_count == 1 && is_plain_poisson(arrivals->streams))
+	if (arrivals->stream_count <= 1 && is_plain_poisson(arrivals->streams))
 		fill_plain(arrivals->next, arrivals->streams);
 	else
 		merge_streams(arrivals);

@@ -122,7 +122,7 @@ static void take_due(struct dama_events *events, struct dama_change *change, boo
 	for (i = 0; i < events->timer_count; i++) {
 		struct dama_timer *timer = &events->timers[i];
 
-		if (timer->due != change->frame || !timer->begun == ending)
+		if (!timer->event || timer->due != change->frame || !timer->begun == ending)
 			continue;
 		(ending ? end : begin)(events, timer, &change->words);
 		change->event = timer->event;

@@ -218,10 +218,9 @@ static int check_events(const struct dama_role *role, u64 frames, u64 frame_ns,
 			result = dama_fail(error,
 					   "%s:%llu: this event changes the frame's length, so give every time, rate and trace in frames",
 					   role->scenario->name, change.event->line);
-		else if (events.next_frame >= frames)
+		if (result || events.next_frame >= frames)
 			break;
-		else
-			result = dama_events_next(&events, &change, error);
+		result = dama_events_next(&events, &change, error);
 	}
 	dama_events_close(&events);
 	return result;

@@ -126,8 +126,8 @@ static bool read_clock(const char *text, u64 *ns)
 
 static int read_offset(struct reading *reading, u64 *ns, struct dama_error *error)
 {
-	struct dama_table *table = &reading->table;
 	long double number;
+	struct dama_table *table = &reading->table;
 	const char *unit;
 	u64 scale;
 

@@ -3,7 +3,7 @@
 #ifndef DAMA_SIM_VALUES_H
 #define DAMA_SIM_VALUES_H
 
-#include "lib/words.h"
+#include "lib/typed.h"
 
 #define DAMA_MOST_FRAMES	1000000000000ULL
 #define DAMA_MOST_ITEMS		256
@@ -21,9 +21,6 @@ struct dama_list {
 	char text[DAMA_LONGEST_LIST];
 };
 
-/* Copies a number and its unit in the form that tc reads: "0,5 s" becomes "0.5s". */
-int dama_tidy_value(const char *text, struct dama_text *tidied, struct dama_error *error);
-
 /* Reads the number, 0 or more, that begins @text, and points @unit at the rest. */
 int dama_read_quantity(const char *text, double *value, const char **unit,
 		       struct dama_error *error);
@@ -35,19 +32,12 @@ int dama_read_count(const char *text, u64 least, u64 most, u64 *value, struct da
 /* "30", "30 frames" or "1.5 s". */
 int dama_read_span(const char *text, struct dama_span *span, struct dama_error *error);
 
-/* Like dama_words_set(), but also takes "0,95" and "250 ms". */
-int dama_read_setting(struct dama_words *words, const char *word, const char *text,
-		      struct dama_error *error);
-
 /*
  * Splits at the first of these that @text has: "|" or ";", a comma and a space,
  * spaces (unless items are @phrases), commas.
  */
 int dama_read_list(const char *text, bool phrases, struct dama_list *list,
 		   struct dama_error *error);
-
-/* Whether a comma in @text could be a decimal mark or separate thousands. */
-bool dama_comma_is_ambiguous(const char *text);
 
 static inline bool dama_span_given(struct dama_span span)
 {
