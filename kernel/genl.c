@@ -14,6 +14,9 @@ static const struct nla_policy dama_genl_policy[DAMA_A_MAX + 1] = {
 	[DAMA_A_FRAME]		= { .type = NLA_U64 },
 	[DAMA_A_SLOTS]		= NLA_POLICY_MAX(NLA_U32, TC_DAMA_MAX_SLOTS),
 	[DAMA_A_DURATION]	= { .type = NLA_U32 },
+	[DAMA_A_PRIORITY]	= NLA_POLICY_RANGE(NLA_U32, 1, TC_DAMA_PRIORITIES),
+	[DAMA_A_BYTES]		= { .type = NLA_U32 },
+	[DAMA_A_OUTCOME]	= NLA_POLICY_MAX(NLA_U32, TC_DAMA_CONTEND_LOST),
 };
 
 /* qdisc_lookup() is not for modules. */
@@ -39,11 +42,27 @@ static struct Qdisc *dama_genl_qdisc(struct genl_info *info)
 	return dev ? dama_lookup(dev, handle) : NULL;
 }
 
+typedef int (*dama_action_t)(struct dama_engine *engine, struct genl_info *info,
+			     struct sk_buff *reply);
+
+static int dama_run_locked(struct Qdisc *sch, struct genl_info *info,
+			   struct sk_buff *reply, dama_action_t action)
+{
+	struct dama_engine *engine = dama_lock(sch);
+	int err = action(engine, info, reply);
+
+	/* Taking the lock frees what was dropped, and tells the parents. */
+	if (engine->dropped.head) {
+		dama_unlock(sch);
+		dama_lock(sch);
+	}
+	dama_unlock(sch);
+	return err;
+}
+
 /* Runs @action under the root lock, on the qdisc that the request names. */
 static int dama_genl_run(struct genl_info *info, struct sk_buff *reply,
-			 int (*action)(struct dama_engine *engine,
-				       struct genl_info *info,
-				       struct sk_buff *reply))
+			 dama_action_t action)
 {
 	struct Qdisc *sch;
 	int err;
@@ -55,8 +74,7 @@ static int dama_genl_run(struct genl_info *info, struct sk_buff *reply,
 	rtnl_lock();
 	sch = dama_genl_qdisc(info);
 	if (sch) {
-		err = action(dama_lock(sch), info, reply);
-		dama_unlock(sch);
+		err = dama_run_locked(sch, info, reply, action);
 	} else {
 		NL_SET_ERR_MSG_MOD(info->extack, "no such dama qdisc");
 		err = -ENODEV;
@@ -111,23 +129,32 @@ static size_t dama_snapshot_size(const struct genl_info *info)
 	       nla_total_size_64bit(sizeof(struct tc_dama_frame)) * records;
 }
 
-static int dama_genl_get(struct sk_buff *skb, struct genl_info *info)
+/* The same as dama_genl_run(), with a reply of up to @size bytes. */
+static int dama_genl_answer(struct genl_info *info, size_t size,
+			    dama_action_t action)
 {
 	struct sk_buff *reply;
 	void *header;
 	int err;
 
-	reply = genlmsg_new(dama_snapshot_size(info), GFP_KERNEL);
+	reply = genlmsg_new(size, GFP_KERNEL);
 	if (!reply)
 		return -ENOMEM;
-	header = genlmsg_put_reply(reply, info, &dama_family, 0, DAMA_CMD_GET);
-	err = header ? dama_genl_run(info, reply, dama_put_snapshot) : -EMSGSIZE;
+	header = genlmsg_put_reply(reply, info, &dama_family, 0,
+				   info->genlhdr->cmd);
+	err = header ? dama_genl_run(info, reply, action) : -EMSGSIZE;
 	if (err) {
 		nlmsg_free(reply);
 		return err;
 	}
 	genlmsg_end(reply, header);
 	return genlmsg_reply(reply, info);
+}
+
+static int dama_genl_get(struct sk_buff *skb, struct genl_info *info)
+{
+	return dama_genl_answer(info, dama_snapshot_size(info),
+				dama_put_snapshot);
 }
 
 static int dama_get_slots(const struct dama_engine *engine,
@@ -184,6 +211,29 @@ static int dama_obey_reserve(struct dama_engine *engine, struct genl_info *info,
 	return err;
 }
 
+static int dama_obey_contend(struct dama_engine *engine, struct genl_info *info,
+			     struct sk_buff *reply)
+{
+	struct tc_dama_contender contender;
+	struct dama_bid bid;
+
+	if (!engine->settings.controller) {
+		NL_SET_ERR_MSG_MOD(info->extack,
+				   "random access needs controller on");
+		return -EINVAL;
+	}
+	if (GENL_REQ_ATTR_CHECK(info, DAMA_A_PRIORITY) ||
+	    GENL_REQ_ATTR_CHECK(info, DAMA_A_BYTES) ||
+	    GENL_REQ_ATTR_CHECK(info, DAMA_A_OUTCOME))
+		return -EINVAL;
+	bid.priority = nla_get_u32(info->attrs[DAMA_A_PRIORITY]);
+	bid.bytes = nla_get_u32(info->attrs[DAMA_A_BYTES]);
+	bid.outcome = nla_get_u32(info->attrs[DAMA_A_OUTCOME]);
+	contender = dama_contend(engine, &bid);
+	return nla_put_64bit(reply, DAMA_A_CONTENDER, sizeof(contender),
+			     &contender, DAMA_A_PAD);
+}
+
 static int dama_genl_grant(struct sk_buff *skb, struct genl_info *info)
 {
 	return dama_genl_run(info, NULL, dama_obey_grant);
@@ -192,6 +242,13 @@ static int dama_genl_grant(struct sk_buff *skb, struct genl_info *info)
 static int dama_genl_reserve(struct sk_buff *skb, struct genl_info *info)
 {
 	return dama_genl_run(info, NULL, dama_obey_reserve);
+}
+
+static int dama_genl_contend(struct sk_buff *skb, struct genl_info *info)
+{
+	size_t size = nla_total_size_64bit(sizeof(struct tc_dama_contender));
+
+	return dama_genl_answer(info, size, dama_obey_contend);
 }
 
 static const struct genl_small_ops dama_genl_ops[] = {
@@ -207,6 +264,11 @@ static const struct genl_small_ops dama_genl_ops[] = {
 	{
 		.cmd	= DAMA_CMD_RESERVE,
 		.doit	= dama_genl_reserve,
+		.flags	= GENL_UNS_ADMIN_PERM,
+	},
+	{
+		.cmd	= DAMA_CMD_CONTEND,
+		.doit	= dama_genl_contend,
 		.flags	= GENL_UNS_ADMIN_PERM,
 	},
 };

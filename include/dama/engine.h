@@ -21,6 +21,7 @@ enum dama_fate {
 	DAMA_OVERFLOWED,
 	DAMA_OVER_MEMORY,
 	DAMA_FLUSHED,
+	DAMA_COLLIDED,
 };
 
 /* Bytes offered, of all priorities and of the high ones. */
@@ -189,6 +190,16 @@ static inline struct dama_packet *dama_take_dropped(struct dama_engine *engine)
 
 void dama_grant(struct dama_engine *engine, u32 slots, u64 frame);
 void dama_reserve(struct dama_engine *engine, u32 slots, u32 frames);
+
+/* Random access: contend.c. See DAMA_CMD_CONTEND. */
+struct dama_bid {
+	u32 priority;			/* 1 to 4 */
+	u32 bytes;
+	u32 outcome;			/* TC_DAMA_CONTEND_* */
+};
+
+struct tc_dama_contender dama_contend(struct dama_engine *engine,
+				      const struct dama_bid *bid);
 
 /* What the rule asks for now, whatever is pending: +1, -1 or 0 slots. */
 int dama_wish(const struct dama_engine *engine);

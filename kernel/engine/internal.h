@@ -13,6 +13,8 @@ void dama_begin_frame(struct dama_engine *engine);
 
 /* queue.c */
 void dama_serve_queues(struct dama_engine *engine);
+void dama_end_contention(struct dama_engine *engine, struct dama_queue *queue,
+			 bool won);
 
 /* rules.c */
 void dama_rule_prepare(struct dama_engine *engine);

@@ -18,6 +18,8 @@ static void count_drop(struct dama_engine *engine, struct dama_tag *tag,
 		stats->overflowed++;
 	else if (fate == DAMA_OVER_MEMORY)
 		stats->over_memory++;
+	else if (fate == DAMA_COLLIDED)
+		stats->collided++;
 	else
 		stats->flushed++;
 }
@@ -165,7 +167,8 @@ static u64 air_time(u64 bytes, u64 rate)
 }
 
 /* The first packet's last byte has just been sent. */
-static void launch(struct dama_engine *engine, struct dama_queue *queue)
+static __always_inline void launch(struct dama_engine *engine,
+				   struct dama_queue *queue)
 {
 	const struct dama_settings *settings = &engine->settings;
 	struct dama_packet *packet = dama_fifo_pop(&queue->fifo);
@@ -237,6 +240,15 @@ void dama_serve_queues(struct dama_engine *engine)
 		if (queue->fifo.head && *expiry)
 			expire_from(engine, queue, *expiry);
 	}
+}
+
+void dama_end_contention(struct dama_engine *engine, struct dama_queue *queue,
+			 bool won)
+{
+	if (won)
+		launch(engine, queue);
+	else
+		drop(engine, queue, queue->fifo.head, DAMA_COLLIDED);
 }
 
 void dama_flush(struct dama_engine *engine)

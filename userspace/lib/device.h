@@ -3,6 +3,8 @@
 #ifndef DAMA_LIB_DEVICE_H
 #define DAMA_LIB_DEVICE_H
 
+#include <dama/engine.h>
+
 #include "lib/qdisc.h"
 #include "lib/status.h"
 
@@ -24,10 +26,12 @@ struct dama_backend {
 			  struct dama_frames *frames, struct dama_error *error);
 	int (*change)(struct dama_device *device, const struct dama_words *words,
 		      struct dama_error *error);
-	/* See DAMA_CMD_GRANT and DAMA_CMD_RESERVE. */
+	/* See DAMA_CMD_GRANT, DAMA_CMD_RESERVE and DAMA_CMD_CONTEND. */
 	int (*grant)(struct dama_device *device, u32 slots, u64 frame, struct dama_error *error);
 	int (*reserve)(struct dama_device *device, u32 slots, u32 frames,
 		       struct dama_error *error);
+	int (*contend)(struct dama_device *device, const struct dama_bid *bid,
+		       struct tc_dama_contender *contender, struct dama_error *error);
 	int (*remove)(struct dama_device *device, struct dama_error *error);
 	void (*close)(struct dama_device *device);
 };

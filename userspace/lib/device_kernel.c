@@ -52,7 +52,15 @@ struct command {
 	const u64 *frame;
 	const u32 *slots;
 	const u32 *duration;
+	const struct dama_bid *bid;
 };
+
+static int put_bid(struct nl_msg *request, const struct dama_bid *bid)
+{
+	return nla_put_u32(request, DAMA_A_PRIORITY, bid->priority) ||
+	       nla_put_u32(request, DAMA_A_BYTES, bid->bytes) ||
+	       nla_put_u32(request, DAMA_A_OUTCOME, bid->outcome);
+}
 
 static int send_command(struct dama_device *device, struct command command,
 			nl_recvmsg_msg_cb_t reply, void *context, struct dama_error *error)
@@ -67,7 +75,8 @@ static int send_command(struct dama_device *device, struct command command,
 	     nla_put_u32(request, DAMA_A_HANDLE, device->place.handle) ||
 	     (command.frame && nla_put_u64(request, DAMA_A_FRAME, *command.frame)) ||
 	     (command.slots && nla_put_u32(request, DAMA_A_SLOTS, *command.slots)) ||
-	     (command.duration && nla_put_u32(request, DAMA_A_DURATION, *command.duration)))) {
+	     (command.duration && nla_put_u32(request, DAMA_A_DURATION, *command.duration)) ||
+	     (command.bid && put_bid(request, command.bid)))) {
 		nlmsg_free(request);
 		request = NULL;
 	}
@@ -137,6 +146,25 @@ static int reserve(struct dama_device *device, u32 slots, u32 frames, struct dam
 	return send_command(device, command, NULL, NULL, error);
 }
 
+static int on_contender(struct nl_msg *message, void *contender)
+{
+	struct nlattr *attribute = nlmsg_find_attr(nlmsg_hdr(message), GENL_HDRLEN,
+						   DAMA_A_CONTENDER);
+
+	if (attribute)
+		dama_netlink_copy(contender, sizeof(struct tc_dama_contender), attribute);
+	return NL_OK;
+}
+
+static int contend(struct dama_device *device, const struct dama_bid *bid,
+		   struct tc_dama_contender *contender, struct dama_error *error)
+{
+	struct command command = { .number = DAMA_CMD_CONTEND, .bid = bid };
+
+	*contender = (struct tc_dama_contender){};
+	return send_command(device, command, on_contender, contender, error);
+}
+
 static int remove_qdisc(struct dama_device *device, struct dama_error *error)
 {
 	return dama_qdisc_delete(kernel_of(device)->route, &device->place, error);
@@ -156,6 +184,7 @@ static const struct dama_backend kernel_backend = {
 	.change = change,
 	.grant = grant,
 	.reserve = reserve,
+	.contend = contend,
 	.remove = remove_qdisc,
 	.close = close_sockets,
 };

@@ -119,6 +119,16 @@ static int reserve(struct dama_device *device, u32 slots, u32 frames, struct dam
 	return ask(device, request, error);
 }
 
+static int contend(struct dama_device *device, const struct dama_bid *bid,
+		   struct tc_dama_contender *contender, struct dama_error *error)
+{
+	struct dama_tun_request request = { .command = DAMA_TUN_CONTEND, .bid = *bid };
+	int result = ask(device, request, error);
+
+	*contender = tun_of(device)->reply.contender;
+	return result;
+}
+
 int dama_tun_set_path(struct dama_device *device, const struct dama_path_settings *path,
 		      struct dama_error *error)
 {
@@ -154,6 +164,7 @@ static const struct dama_backend tun_backend = {
 	.change = change,
 	.grant = grant,
 	.reserve = reserve,
+	.contend = contend,
 	.remove = refuse_removal,
 	.close = disconnect,
 };

@@ -15,7 +15,7 @@
 #include "lib/device.h"
 
 /* Both sides are this program. A change to the structures must raise it. */
-#define DAMA_TUN_PROTOCOL 1
+#define DAMA_TUN_PROTOCOL 2
 
 enum dama_tun_command {
 	DAMA_TUN_GET,
@@ -23,6 +23,7 @@ enum dama_tun_command {
 	DAMA_TUN_CHANGE,		/* from here on, they need privilege */
 	DAMA_TUN_GRANT,
 	DAMA_TUN_RESERVE,
+	DAMA_TUN_CONTEND,
 	DAMA_TUN_SET_PATH,
 };
 
@@ -32,6 +33,7 @@ struct dama_tun_request {
 	u64 frame;
 	u32 slots;
 	u32 duration;
+	struct dama_bid bid;
 	struct dama_words words;
 	struct dama_path_settings path;
 };
@@ -44,6 +46,7 @@ struct dama_tun_reply {
 	struct dama_config config;
 	struct dama_status status;
 	u64 lost;
+	struct tc_dama_contender contender;
 	struct dama_frames frames;
 };
 

@@ -23,7 +23,7 @@ double dama_mean_delay(const struct tc_dama_class_xstats *band)
 
 u64 dama_band_dropped(const struct tc_dama_class_xstats *band)
 {
-	return band->overflowed + band->over_memory + band->flushed;
+	return band->overflowed + band->over_memory + band->flushed + band->collided;
 }
 
 unsigned int dama_delay_bins(const struct tc_dama_class_xstats *band)
@@ -88,6 +88,7 @@ json_t *dama_band_json(const struct tc_dama_class_xstats *band)
 	SET_COUNT(object, band, overflowed);
 	SET_COUNT(object, band, over_memory);
 	SET_COUNT(object, band, flushed);
+	SET_COUNT(object, band, collided);
 	SET_COUNT(object, band, queued);
 	SET_COUNT(object, band, offered_bytes);
 	SET_COUNT(object, band, sent_bytes);
@@ -139,6 +140,8 @@ void dama_band_print(FILE *out, const struct tc_dama_class_xstats *band)
 	fprintf(out, "  offered %llu sent %llu expired %llu overflowed %llu over_memory %llu flushed %llu queued %llu\n",
 		band->offered, band->sent, band->expired, band->overflowed,
 		band->over_memory, band->flushed, band->queued);
+	if (band->collided)
+		fprintf(out, "  collided %llu\n", band->collided);
 	fprintf(out, "  mean_delay %.2f max_delay %llu", dama_mean_delay(band), band->delay_max);
 	if (bins)
 		fputs(" delay_histogram", out);
@@ -148,7 +151,7 @@ void dama_band_print(FILE *out, const struct tc_dama_class_xstats *band)
 
 void dama_status_print(FILE *out, const struct dama_status *status)
 {
-	u64 flushed = 0;
+	u64 flushed = 0, collided = 0;
 	unsigned int i;
 
 	dama_link_print(out, &status->link);
@@ -161,7 +164,10 @@ void dama_status_print(FILE *out, const struct dama_status *status)
 			band->offered, band->sent, band->expired, band->overflowed,
 			band->queued, dama_mean_delay(band), band->delay_max);
 		flushed += band->flushed;
+		collided += band->collided;
 	}
 	if (flushed)
 		fprintf(out, "  %llu more were flushed by a reset\n", flushed);
+	if (collided)
+		fprintf(out, "  %llu more collided in random-access slots\n", collided);
 }

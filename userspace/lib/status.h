@@ -27,7 +27,7 @@ void dama_json_print(FILE *out, json_t *value);
 double dama_mean_extra_slots(const struct tc_dama_xstats *link);
 double dama_mean_delay(const struct tc_dama_class_xstats *band);
 
-/* Packets dropped at either limit or by a reset. */
+/* Packets dropped at either limit, by a reset or by collisions. */
 u64 dama_band_dropped(const struct tc_dama_class_xstats *band);
 
 /* The delay histogram's length without its last zeroes. */

@@ -207,9 +207,26 @@ static int order_slots(struct dama_engine *engine, const struct dama_tun_request
 	return 0;
 }
 
-static int alter(struct dama_lane *lane, const struct dama_tun_request *request, bool privileged,
-		 struct dama_error *error)
+static int contend(struct dama_engine *engine, const struct dama_bid *bid,
+		   struct dama_tun_reply *reply)
 {
+	if (!engine->settings.controller) {
+		dama_error_set(&reply->error, "random access needs controller on");
+		return -EINVAL;
+	}
+	if (!bid->priority || bid->priority > DAMA_BANDS || bid->outcome > TC_DAMA_CONTEND_LOST) {
+		dama_error_set(&reply->error, "no such priority or outcome");
+		return -ERANGE;
+	}
+	reply->contender = dama_contend(engine, bid);
+	return 0;
+}
+
+static int alter(struct dama_lane *lane, const struct dama_tun_request *request, bool privileged,
+		 struct dama_tun_reply *reply)
+{
+	struct dama_error *error = &reply->error;
+
 	if (!privileged) {
 		dama_error_set(error, "permission denied: another user made this link, so run it with sudo");
 		return -EPERM;
@@ -218,6 +235,8 @@ static int alter(struct dama_lane *lane, const struct dama_tun_request *request,
 		lane->path_settings = request->path;
 		return 0;
 	}
+	if (request->command == DAMA_TUN_CONTEND)
+		return contend(&lane->engine, &request->bid, reply);
 	if (request->command != DAMA_TUN_CHANGE)
 		return order_slots(&lane->engine, request, error);
 	if (dama_terminal_change(&lane->engine, &request->words, error))
@@ -246,7 +265,7 @@ size_t dama_lane_obey(struct dama_lane *lane, const struct dama_tun_request *req
 	if (request->protocol != DAMA_TUN_PROTOCOL || request->command > DAMA_TUN_SET_PATH)
 		reply->result = dama_fail(&reply->error, "the link is run by another release of damactl; take it down and up");
 	else if (request->command >= DAMA_TUN_CHANGE)
-		reply->result = alter(lane, request, privileged, &reply->error);
+		reply->result = alter(lane, request, privileged, reply);
 	else if (request->command == DAMA_TUN_GET_FRAMES)
 		read_history(&lane->engine, request->frame, &reply->frames);
 

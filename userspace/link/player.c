@@ -227,6 +227,7 @@ static void subtract_band(struct tc_dama_class_xstats *band, const struct tc_dam
 	band->overflowed -= old->overflowed;
 	band->over_memory -= old->over_memory;
 	band->flushed -= old->flushed;
+	band->collided -= old->collided;
 	band->delay_sum -= old->delay_sum;
 	for (bin = 0; bin < TC_DAMA_DELAY_BINS; bin++)
 		band->delay_histogram[bin] -= old->delay_histogram[bin];

@@ -129,7 +129,7 @@ struct tc_dama_xstats {
 	__s32 wish;		/* what the rule would ask for now */
 };
 
-/* offered = sent + expired + overflowed + over_memory + flushed + queued */
+/* offered = sent + expired + overflowed + over_memory + flushed + collided + queued */
 struct tc_dama_class_xstats {
 	__u64 offered;
 	__u64 sent;
@@ -145,6 +145,7 @@ struct tc_dama_class_xstats {
 	__u64 delay_max;
 	/* Entry i is a delay of i + 1 frames. The last takes longer ones too. */
 	__u64 delay_histogram[TC_DAMA_DELAY_BINS];
+	__u64 collided;		/* lost for good in a random-access slot */
 };
 
 /* One frame, as it stood at its end. */
@@ -160,9 +161,24 @@ struct tc_dama_frame {
 	__u32 queued[TC_DAMA_PRIORITIES];
 	__u32 sent;
 	__u32 expired;
-	__u32 dropped;		/* at either limit, or by a reset */
+	__u32 dropped;		/* at either limit, by a reset or a collision */
 	__u16 extra_slots;
 	__s16 pending;		/* slots asked for (+) or being given up (-) */
+};
+
+/* What becomes of a packet that contends for a random-access slot. */
+enum {
+	TC_DAMA_CONTEND_ASK,	/* nothing yet */
+	TC_DAMA_CONTEND_WON,	/* it is sent, in the current frame */
+	TC_DAMA_CONTEND_LOST,	/* it is dropped as collided */
+};
+
+/* That packet. The first two members tell it from the one before. */
+struct tc_dama_contender {
+	__u64 frame;		/* of its arrival */
+	__u64 sent_before;	/* packets of its priority */
+	__u32 bytes;		/* still to send */
+	__u32 priority;		/* 0 if there is no such packet */
 };
 
 #define DAMA_GENL_NAME		"dama"
@@ -185,13 +201,19 @@ struct tc_dama_frame {
  * extra slots in the next DAMA_A_DURATION frames. It then lapses. It replaces
  * any earlier reservation, so 0 slots cancels one.
  *
- * The last two need CAP_NET_ADMIN.
+ * DAMA_CMD_CONTEND acts on the most urgent packet that this frame's slots left
+ * at the head of a queue, if it has DAMA_A_PRIORITY or better and at most
+ * DAMA_A_BYTES to send. DAMA_A_OUTCOME says what becomes of it, and the reply's
+ * DAMA_A_CONTENDER which it was. It needs TCA_DAMA_CONTROLLER.
+ *
+ * All but the first need CAP_NET_ADMIN.
  */
 enum {
 	DAMA_CMD_UNSPEC,
 	DAMA_CMD_GET,
 	DAMA_CMD_GRANT,
 	DAMA_CMD_RESERVE,
+	DAMA_CMD_CONTEND,
 	__DAMA_CMD_MAX
 };
 
@@ -208,6 +230,10 @@ enum {
 	DAMA_A_XSTATS,		/* struct tc_dama_xstats */
 	DAMA_A_CLASS_XSTATS,	/* struct tc_dama_class_xstats */
 	DAMA_A_RECORD,		/* struct tc_dama_frame */
+	DAMA_A_PRIORITY,	/* u32, 1 to 4 */
+	DAMA_A_BYTES,		/* u32 */
+	DAMA_A_OUTCOME,		/* u32, TC_DAMA_CONTEND_* */
+	DAMA_A_CONTENDER,	/* struct tc_dama_contender */
 	__DAMA_A_MAX
 };
 
