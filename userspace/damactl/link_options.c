@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "link_options.h"
 
+#define LEAST_MSS	88
+#define LARGEST_MSS	(DAMA_LARGEST_MTU - 40)
+
 static void read_backend(const struct cli *cli, struct dama_link_plan *plan)
 {
 	plan->carrier = dama_carrier_find(optarg);
@@ -51,7 +54,7 @@ void link_option(const struct cli *cli, int option, struct link_options *options
 		options->plan.mtu = cli_number(cli, "--mtu", DAMA_LEAST_MTU, DAMA_LARGEST_MTU);
 		break;
 	case 'W':
-		options->plan.initial_window = cli_number(cli, "--initcwnd", 1, 10000);
+		options->plan.mss = cli_number(cli, "--mss", LEAST_MSS, LARGEST_MSS);
 		break;
 	case 'N':
 		read_subnet(cli, &options->plan);
@@ -106,6 +109,8 @@ int link_report(struct dama_session *session, FILE *text, FILE *json, struct dam
 		played = dama_play_report(session->play, error);
 		if (!played)
 			return -1;
+		if (!session->near_command)
+			dama_play_account(session->play, &account);
 	}
 	unmet = json_is_false(json_object_get(played, "met"));
 	if (text)

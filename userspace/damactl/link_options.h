@@ -14,7 +14,7 @@
 	{ "back", required_argument, NULL, 'B' }, \
 	{ "backend", required_argument, NULL, 'E' }, \
 	{ "mtu", required_argument, NULL, 'M' }, \
-	{ "initcwnd", required_argument, NULL, 'W' }, \
+	{ "mss", required_argument, NULL, 'W' }, \
 	{ "subnet", required_argument, NULL, 'N' }, \
 	{ "seed", required_argument, NULL, 'S' }, \
 	{ "frames", required_argument, NULL, 'F' }, \
@@ -26,7 +26,7 @@
 	"  --back 'WORDS'   settings for the way back only\n" \
 	"  --backend NAME   kernel (sch_dama and netem), tun, or auto: the first that works\n" \
 	"  --mtu BYTES      the largest packet (1500)\n" \
-	"  --initcwnd N     TCP's first window, in packets (10, but 2 on a slow link)\n" \
+	"  --mss BYTES      the largest TCP segment (by the MTU, but 256 on a slow link)\n" \
 	"  --subnet PREFIX  the ends' IPv4 or IPv6 subnet; give it twice for both\n" \
 	"  --seed N         repeatable loss, and a scenario's seed\n" \
 	"  --frames N       play this many frames of the scenario\n" \

@@ -32,10 +32,10 @@ static void read_arguments(struct cli *cli, struct run *run)
 {
 	struct dama_play_options *play = &run->options.play;
 	struct dama_session *session = &run->session;
-	int option;
+	int option, far_commands = 0;
 
 	while ((option = cli_option(cli)) != -1) {
-		if (option == 'f' && session->far_command)
+		if (option == 'f' && far_commands++)
 			cli_usage_error(cli, "give --far once, as in --far 'one & other'");
 		else if (option == 'f')
 			session->far_command = optarg;

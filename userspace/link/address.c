@@ -185,7 +185,7 @@ int dama_route_add(struct nl_sock *route, const struct dama_route *new, struct d
 	if (request) {
 		struct nlattr *metrics = nla_nest_start(request, RTA_METRICS);
 
-		nla_put_u32(request, RTAX_INITCWND, new->initial_window);
+		nla_put_u32(request, RTAX_ADVMSS, new->mss);
 		nla_nest_end(request, metrics);
 		nla_put_u32(request, RTA_OIF, new->ifindex);
 	}

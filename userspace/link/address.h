@@ -42,7 +42,7 @@ struct dama_route {
 	struct dama_prefix peer;
 	int ifindex;
 	bool everywhere;	/* a default route through the peer, not one to it */
-	u32 initial_window;	/* TCP's, in packets; 0 is the kernel's */
+	u32 mss;		/* that TCP announces; 0 is the kernel's */
 };
 
 /* These return 0 or a negative errno. The address can be used at once. */

@@ -8,8 +8,8 @@
 #include "link/namespace.h"
 #include "link/relay.h"
 
-/* Packets that a device holds while the relay is busy, or off the processor. */
-#define DEVICE_QUEUE 65536
+/* Packets that a device holds while the relay is busy: the most that some kernels allow. */
+#define DEVICE_QUEUE 32767
 
 static int add_device(struct dama_link *link, enum dama_side side, struct dama_lane *lane,
 		      struct dama_error *error)

@@ -16,7 +16,7 @@
 #define WIRE "wire"	/* stands for the user's device in a bridged end's namespace */
 
 #define LINUX_WINDOW	10	/* packets */
-#define SMALL_WINDOW	2
+#define SMALL_MSS	256	/* bytes; the custom on slow serial lines */
 #define SLOW_OPENING	(10 * NSEC_PER_SEC)
 
 const struct dama_carrier *dama_carrier_find(const char *name)
@@ -208,13 +208,13 @@ static int address_end(struct dama_link *link, enum dama_side side, int family,
 	struct dama_route route = {
 		.peer = dama_subnet_host(&link->subnets[family], 2 - side),
 		.ifindex = end->place.ifindex,
-		.initial_window = end->initial_window,
+		.mss = end->mss,
 	};
 
 	end->addresses[family] = dama_address_text(&own);
 	if (dama_address_add(end->route, end->place.ifindex, &own, error))
 		return -1;
-	if (end->initial_window && dama_route_add(end->route, &route, error))
+	if (end->own && end->mss && dama_route_add(end->route, &route, error))
 		return -1;
 	/* Elsewhere it would only send name look-ups down the link, to no one. */
 	route.everywhere = end->own && !link->ends[dama_other_side(side)].own;
@@ -259,16 +259,16 @@ int dama_link_attach(struct dama_link *link, struct dama_error *error)
 }
 
 /*
- * Linux opens a connection with ten packets. On a slow link they hold up all
- * else for a minute, which is longer than programs such as iperf3 will wait.
+ * TCP opens with ten packets. At full size on a slow link they hold up all else
+ * for a minute, which is longer than programs such as iperf3 will wait.
  */
-static u32 initial_window(const struct dama_settings *terminal, u32 mtu)
+static u32 suitable_mss(const struct dama_settings *terminal, u32 mtu)
 {
 	double capacity = (double)(terminal->base + terminal->slots * terminal->slot ?:
 				   terminal->slot);
+	double opening = LINUX_WINDOW * mtu / capacity * (double)terminal->frame;
 
-	return LINUX_WINDOW * mtu / capacity * (double)terminal->frame > SLOW_OPENING ?
-	       SMALL_WINDOW : 0;
+	return opening > SLOW_OPENING && mtu > 2 * SMALL_MSS ? SMALL_MSS : 0;
 }
 
 int dama_link_build(struct dama_link *link, const struct dama_link_plan *plan,
@@ -288,9 +288,9 @@ int dama_link_build(struct dama_link *link, const struct dama_link_plan *plan,
 		end->path = (struct dama_path_settings){ config.channel, dama_path_delay(&config) };
 		terminals[side] = config.terminal;
 		terminals[side].delay -= end->path.delay;
-		if (end->own && !*end->wire)
-			end->initial_window = plan->initial_window ?:
-					      initial_window(&config.terminal, link->mtu);
+		/* It is the receiver that announces an MSS. */
+		link->ends[dama_other_side(side)].mss = plan->mss ?:
+							suitable_mss(&config.terminal, link->mtu);
 	}
 	if (link->carrier->build(link, plan, terminals, error))
 		return -1;

@@ -52,7 +52,7 @@ struct dama_link_plan {
 	struct dama_prefix subnets[DAMA_FAMILIES];
 	u64 seeds[DAMA_SIDES];				/* 0 is a random one */
 	u32 mtu;
-	u32 initial_window;				/* TCP's; 0 suits it to the link */
+	u32 mss;					/* TCP's; 0 suits it to the link */
 	bool lasting;					/* to outlive the caller */
 };
 
@@ -64,7 +64,7 @@ struct dama_end {
 	struct dama_address_text addresses[DAMA_FAMILIES];	/* empty if it has none */
 	struct dama_path_settings path;
 	u64 seed;
-	u32 initial_window;				/* on its routes, or 0 */
+	u32 mss;					/* on its routes if it is own, or 0 */
 	struct nl_sock *route;
 	struct dama_device *terminal;
 };

@@ -172,6 +172,18 @@ json_t *dama_play_report(struct dama_play *play, struct dama_error *error)
 			 "resized", dama_json_count(near->sender.resized + far->sender.resized));
 }
 
+void dama_play_account(const struct dama_play *play, struct dama_account *account)
+{
+	struct dama_flow all;
+	int side;
+
+	for (side = 0; side < terminal_count(play); side++) {
+		dama_result_flow(&play->results[side], 0, &all);
+		account->statuses[side] = play->results[side].status;
+		account->lost[side] = all.lost;
+	}
+}
+
 void dama_play_print(FILE *out, const json_t *report)
 {
 	json_int_t resized = json_integer_value(json_object_get(report, "resized"));

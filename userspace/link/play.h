@@ -6,6 +6,7 @@
 #ifndef DAMA_LINK_PLAY_H
 #define DAMA_LINK_PLAY_H
 
+#include "link/account.h"
 #include "link/player.h"
 
 struct dama_play_options {
@@ -50,6 +51,9 @@ bool dama_play_done(const struct dama_play *play);
  * "resized"}. NULL on an error.
  */
 json_t *dama_play_report(struct dama_play *play, struct dama_error *error);
+
+/* After the report: narrows @account to the frames that were played. */
+void dama_play_account(const struct dama_play *play, struct dama_account *account);
 
 /* The verdicts, unless @out is NULL. Warnings go to stderr. */
 void dama_play_print(FILE *out, const json_t *report);

@@ -24,9 +24,10 @@ int dama_sender_open(struct dama_sender *sender, const struct dama_link *link, e
 		return -1;
 	setsockopt(sender->socket, SOL_SOCKET, SO_SNDBUF, &plenty, sizeof(plenty));
 	if (bind(sender->sink, (struct sockaddr *)&address, size) ||
-	    getsockname(sender->sink, (struct sockaddr *)&address, &size) ||
-	    connect(sender->socket, (struct sockaddr *)&address, size))
+	    getsockname(sender->sink, (struct sockaddr *)&address, &size))
 		return dama_fail(error, "cannot send to %s: %m", peer->addresses[DAMA_IPV4].text);
+	/* Not connected, or ICMP about a corrupted packet would fail a later send. */
+	sender->peer = address;
 	return 0;
 }
 
@@ -59,9 +60,8 @@ int dama_sender_send(struct dama_sender *sender, const struct dama_arrival *arri
 	if (mark(sender, arrival, settings, error))
 		return -1;
 	sender->resized += bytes != arrival->bytes;
-	/* ICMP about an earlier, corrupted packet fails one send, so try twice. */
-	if (send(sender->socket, zeroes, bytes - DAMA_SMALLEST_PACKET, 0) < 0 &&
-	    send(sender->socket, zeroes, bytes - DAMA_SMALLEST_PACKET, 0) < 0)
+	if (sendto(sender->socket, zeroes, bytes - DAMA_SMALLEST_PACKET, 0,
+		   (struct sockaddr *)&sender->peer, sizeof(sender->peer)) < 0)
 		return dama_fail(error, "cannot send the scenario's traffic: %m");
 	return 0;
 }

@@ -14,6 +14,7 @@ struct dama_sender {
 	bool open;
 	int socket;
 	int sink;		/* at the other end, which would otherwise answer with ICMP */
+	struct sockaddr_in peer;
 	int dscp;		/* that the socket has */
 	u32 mtu;
 	u64 resized;		/* packets that were too small or too large to send as they were */

@@ -104,7 +104,7 @@ static int start_command(struct dama_session *session, enum dama_side side, char
 /* A far command that ends well may have left a daemon, so that is waited for too. */
 static int start_far_command(struct dama_session *session, struct dama_error *error)
 {
-	char *argv[] = { "/bin/sh", "-c", (char *)session->far_command, NULL };
+	char *const *argv = (char *[]){ "/bin/sh", "-c", (char *)session->far_command, NULL };
 	const struct dama_keeper *far = &session->keepers[DAMA_FAR];
 	u64 deadline = dama_now() + session->far_patience;
 
@@ -167,6 +167,7 @@ static int keep_going(struct dama_session *session, struct dama_error *error)
 int dama_session_run(struct dama_session *session, struct dama_error *error)
 {
 	struct dama_keeper *near = &session->keepers[DAMA_NEAR];
+	struct dama_keeper *far = &session->keepers[DAMA_FAR];
 	u64 deadline;
 
 	take_signals(session);
@@ -182,6 +183,8 @@ int dama_session_run(struct dama_session *session, struct dama_error *error)
 	deadline = dama_now() + GRACE;
 	while (is_running(near) && dama_now() < deadline)
 		wait_until(session, deadline);
+	if (dama_keeper_poll(far) && far->status && !session->stopped_by)
+		fprintf(stderr, "warning: the far command failed with status %d\n", far->status);
 	if (near->ended)
 		session->status = near->status;
 	else if (session->stopped_by)

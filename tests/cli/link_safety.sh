@@ -1,0 +1,183 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck disable=SC2016 # the links' shells expand these
+# How "damactl run" and "damactl link" treat commands, mistakes, crashes and other users.
+
+BACKEND=tun
+# shellcheck source=tests/selftests/link_lib.sh
+source "$(dirname "$0")/../selftests/link_lib.sh"
+
+the_command_keeps_its_streams_and_status()
+{
+	expect_equal output "$(echo in | damactl run --far 'echo far' --far-wait 0 -- cat 2>said)" in
+	expect_match "standard error" "$(<said)" "using the (tun|kernel) back end.*no traffic"
+	expect_refusal 7 "" run -- sh -c 'exit 7'
+	expect_refusal 139 "" run -- sh -c 'ulimit -c 0; kill -SEGV $$'
+	expect_refusal 127 'cannot run "no-such-command"' run -- no-such-command
+	expect_refusal 1 "far command failed with status 3" run --far 'exit 3' -- touch ran
+	[[ ! -e ran ]]
+}
+
+the_near_command_waits_for_the_far_one()
+{
+	echo hello >index.html
+	expect_equal page "$(run "${FAST[@]}" --far '(sleep 0.5; busybox httpd -f) &' -- \
+		sh -c 'curl -sS --noproxy "*" http://$DAMA_PEER/')" hello
+}
+
+drain_waits_for_the_last_packets()
+{
+	local send=(bash -c 'printf %100s "" >/dev/udp/$DAMA_PEER/9')
+
+	expect_json "$(run --report - -- "${send[@]}")" '.out.priorities[2].queued == 1'
+	expect_json "$(run frame 50ms --drain --report - -- "${send[@]}")" \
+		'.out.priorities[2].sent == 1 and .back.priorities[0].sent == 1'
+}
+
+a_slow_link_has_small_tcp_segments()
+{
+	expect_match uhf-dama "$(run -- ip route get "$FAR")" "advmss 256"
+	expect_match asked "$(run --mss 1400 -- ip route get fdda:186::2)" "advmss 1400"
+	[[ $(run --profile geo-vsat -- ip route get "$FAR") != *advmss* ]]
+}
+
+mistakes_are_refused_and_leave_nothing()
+{
+	local name
+
+	network_state >before
+	for name in "" ../x a/b .hidden "a b" "$(printf %049d 0)"; do
+		expect_refusal 2 "a link's name" damactl link up "$name"
+	done
+	expect_refusal 2 "command is missing" damactl run --profile uhf-dama
+	expect_refusal 2 'no profile "uhf"' damactl run --profile uhf -- true
+	expect_refusal 2 "--back: loss must be" damactl run --back 'loss 101%' -- true
+	expect_refusal 2 "loss-burst 9 or more" damactl run loss 90% loss-burst 2 -- true
+	expect_refusal 2 "--backend is" damactl run --backend netem -- true
+	expect_refusal 2 "--far-wait needs" damactl run --far-wait 5 -- true
+	expect_refusal 2 "is an address" damactl link up x --subnet 10.0.0.1/24
+	expect_refusal 2 "down does not take --mtu" damactl link down x --mtu 900
+	expect_refusal 1 'no link "x"' damactl link down x
+	expect_refusal 1 'no network namespace "nowhere"' damactl link up x --far nowhere
+	expect_refusal 1 "one network namespace" damactl link up x --near host --far host
+	expect_refusal 1 'no device "a"' damactl link up x --bridge a,b
+	# This one fails late, when its devices exist.
+	expect_refusal 1 "cannot use the address" damactl link up x --far host --mtu 600 \
+		--subnet fd09::/64
+	expect_no_trace before
+}
+
+names_of_others_are_left_alone()
+{
+	ip netns add x-far
+	defer ip netns del x-far
+	expect_refusal 1 'already a network namespace "x-far"' damactl link up x
+	up y
+	expect_refusal 1 'already a link "y"' damactl link up y
+	ip netns del y-near
+	ip netns add y-near
+	defer ip netns del y-near
+	damactl link down y
+	expect_equal namespaces "$(ip netns | cut -d ' ' -f 1 | sort | xargs)" "x-far y-near"
+}
+
+links_made_at_once_do_not_collide()
+{
+	local n
+
+	for n in 1 2 3 4; do
+		defer damactl link down "l$n"
+		damactl link up "l$n" --far host "${FAST[@]}" &>/dev/null &
+		run "${FAST[@]}" -- ping -c 1 -W 5 "$FAR" >"ping$n" &
+	done
+	wait
+	expect_equal "runs answered" "$(ping_times ping? | wc -l)" 4
+	expect_json "$(damactl link list --json)" \
+		'[map(.far.address), map(.far.device) | unique | length] == [4, 4]'
+}
+
+relay_of()
+{
+	local netns
+
+	for netns in /proc/[0-9]*/ns/net; do
+		[[ ! $netns -ef /run/dama/$1/path ]] || echo "${netns//[^0-9]/}"
+	done
+}
+
+down_ends_programs_and_clears_a_broken_link()
+{
+	network_state >before
+	up sat
+	damactl link exec sat far -- sh -c 'echo $$ >pids; exec sleep 600' &
+	await has_lines pids 1
+	kill -KILL "$(relay_of sat)"
+	await sh -c 'damactl link list | grep "is broken"'
+	expect_refusal 1 "link down sat" damactl link change sat loss 1%
+	damactl link down sat
+	all_gone
+	expect_no_trace before
+}
+
+play_checks_expectations_and_restores_the_link()
+{
+	local player status=0
+
+	up sat "${FAST[@]}" frame 20ms loss 1%
+	cat >out.ini <<-EOT
+		[scenario]
+		version = 1
+		frames = 10
+		[traffic]
+		type = periodic
+		rate = 1
+		[outage]
+		at = 0
+		for = 100000
+		[expect]
+		sent >= 1
+	EOT
+	damactl link play sat out.ini --json >report.json 2>/dev/null || status=$?
+	expect_equal status "$status" 1
+	expect_json "$(<report.json)" \
+		'.scenario | .met == false and .terminals[0].priorities[0].queued == 10'
+
+	damactl link play sat out.ini --frames 100000 --no-traffic loss 50% >/dev/null &
+	player=$!
+	await sh -c 'damactl --netns sat-far show | grep "in an outage"'
+	kill -TERM "$player"
+	wait "$player" || true
+	expect_json "$(damactl link list sat --json)" \
+		'[.out, .back | .settings | .outage, .loss] == [false, 0.01, false, 0.01]'
+}
+
+frames_align_over_tun()
+{
+	up sat "${FAST[@]}" frame 1s base-time 0
+	eval "$(on sat near dama_probe sat-far "$FAR" 1 0 5000 1000000)"
+	# shellcheck disable=SC2154 # dama_probe sets it
+	expect_between "microseconds past the second" "$phase_most" 0 $((1000 * LATE_MS))
+}
+
+others_may_read_a_terminal_but_not_change_it()
+{
+	local nobody=(setpriv --reuid 65534 --regid 65534 --clear-groups ./damactl)
+
+	cp "$BUILT/damactl" .
+	chmod 755 .
+	up sat --far host
+	expect_json "$("${nobody[@]}" show dama0 --json)" '.settings.x1 == 0.97'
+	expect_refusal 1 "permission denied" "${nobody[@]}" change dama0 x1 0.5
+	expect_refusal 1 "link down" damactl del dama0
+}
+
+as_real_root=()
+((DAMA_LINK_TEST_USER)) || as_real_root=(others_may_read_a_terminal_but_not_change_it)
+
+tap_run the_command_keeps_its_streams_and_status the_near_command_waits_for_the_far_one \
+	drain_waits_for_the_last_packets a_slow_link_has_small_tcp_segments \
+	signals_leave_nothing mistakes_are_refused_and_leave_nothing names_of_others_are_left_alone \
+	links_made_at_once_do_not_collide down_ends_programs_and_clears_a_broken_link \
+	"down_clears_up_after_a_kill_at_any_moment 0.00{2..9} 0.01{0,2,5} 0.0{2,3,5}" \
+	play_checks_expectations_and_restores_the_link frames_align_over_tun run_needs_no_privilege \
+	"${as_real_root[@]}"
