@@ -284,7 +284,7 @@ links_join_existing_namespaces_and_the_host()
 	unshare --net sleep 600 &
 	container=$!
 	defer kill $container
-	await test "$(readlink /proc/self/ns/net)" != "$(readlink /proc/$container/ns/net)"
+	await test ! /proc/self/ns/net -ef /proc/$container/ns/net
 	# Taken already, so the first link to the host must choose the next.
 	ip link set lo up
 	ip route add blackhole 198.18.0.0/30

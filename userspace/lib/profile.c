@@ -5,6 +5,7 @@
 
 #include "lib/ini.h"
 #include "lib/profile.h"
+#include "lib/typed.h"
 
 #define SUFFIX		".ini"
 #define SYSTEM_FOLDER	"/etc/dama/profiles"
@@ -101,7 +102,7 @@ static int read_setting(struct reader *reader, bool back, const struct dama_ini_
 	if (dama_word_equal("profile", entry->key))
 		return back ? dama_fail(error, "\"profile\" belongs under [profile]") :
 			      inherit(reader, entry->value, error);
-	if (dama_words_set(&words, DAMA_SCOPE_LINK, entry->key, entry->value, error))
+	if (dama_read_setting(&words, entry->key, entry->value, error))
 		return -1;
 	if (words.given & DAMA_STATE_SETTINGS)
 		return dama_fail(error, "%s is a link's state, so give it beside the profile",

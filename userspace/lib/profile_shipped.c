@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The files in profiles/, embedded so that the tools work wherever they are. */
+#include "lib/embed.h"
 #include "lib/profile.h"
 
 #define SHIPPED(each) \
@@ -9,15 +10,7 @@
 	each(hf_ale, "hf-ale") \
 	each(hf_2400, "hf-2400")
 
-#define EMBED(symbol, name) \
-	__asm__(".pushsection .rodata\n" \
-		".globl dama_profile_" #symbol "\n" \
-		".hidden dama_profile_" #symbol "\n" \
-		"dama_profile_" #symbol ": .incbin \"profiles/" name ".ini\"\n" \
-		".byte 0\n" \
-		".popsection"); \
-	extern const char dama_profile_##symbol[] __attribute__((__visibility__("hidden")));
-
+#define EMBED(symbol, name) DAMA_EMBED(dama_profile_##symbol, "profiles/" name ".ini");
 #define ROW(symbol, name) { name, dama_profile_##symbol },
 
 SHIPPED(EMBED)

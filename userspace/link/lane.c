@@ -192,6 +192,11 @@ static int order_slots(struct dama_engine *engine, const struct dama_tun_request
 		dama_error_set(error, "grants need controller on");
 		return -EINVAL;
 	}
+	if (request->command == DAMA_TUN_GRANT &&
+	    request->frame > engine->tally.frame + TC_DAMA_MAX_FRAMES) {
+		dama_error_set(error, "a grant may be at most %d frames ahead", TC_DAMA_MAX_FRAMES);
+		return -ERANGE;
+	}
 	if (request->slots > engine->settings.max_slots) {
 		dama_error_set(error, DAMA_TOO_MANY_SLOTS);
 		return -ERANGE;
