@@ -47,8 +47,10 @@ kernel_advice := $(kernel_advice),SPLIT_STRING,STRING_FRAGMENTS,MISSING_SPACE,NA
 kernel_advice := $(kernel_advice),COMPLEX_MACRO,TRAILING_SEMICOLON,SYMBOLIC_PERMS,ENOSYS
 checkpatch_mode = $(if $(filter kernel/% include/% scripts/%,$<),--strict,--ignore $(kernel_advice))
 
+# checkpatch leaves a cache in the current folder, and also looks for its settings in HOME.
 $(stamps)/%.checkpatch: % .checkpatch.conf
-	@"$(KERNEL_TOOLS)/scripts/checkpatch.pl" $(checkpatch_mode) --file $<
+	@mkdir -p $(@D) && cd $(stamps) && HOME="$(CURDIR)" "$(KERNEL_TOOLS)/scripts/checkpatch.pl" \
+		$(checkpatch_mode) --root "$(CURDIR)" --file "$(abspath $<)"
 	@$(stamp)
 
 $(stamps)/%.tidy: % .clang-tidy
