@@ -45,21 +45,6 @@ static struct Qdisc *dama_genl_qdisc(struct genl_info *info)
 typedef int (*dama_action_t)(struct dama_engine *engine, struct genl_info *info,
 			     struct sk_buff *reply);
 
-static int dama_run_locked(struct Qdisc *sch, struct genl_info *info,
-			   struct sk_buff *reply, dama_action_t action)
-{
-	struct dama_engine *engine = dama_lock(sch);
-	int err = action(engine, info, reply);
-
-	/* Taking the lock frees what was dropped, and tells the parents. */
-	if (engine->dropped.head) {
-		dama_unlock(sch);
-		dama_lock(sch);
-	}
-	dama_unlock(sch);
-	return err;
-}
-
 /* Runs @action under the root lock, on the qdisc that the request names. */
 static int dama_genl_run(struct genl_info *info, struct sk_buff *reply,
 			 dama_action_t action)
@@ -74,7 +59,8 @@ static int dama_genl_run(struct genl_info *info, struct sk_buff *reply,
 	rtnl_lock();
 	sch = dama_genl_qdisc(info);
 	if (sch) {
-		err = dama_run_locked(sch, info, reply, action);
+		err = action(dama_lock(sch), info, reply);
+		dama_unlock(sch);
 	} else {
 		NL_SET_ERR_MSG_MOD(info->extack, "no such dama qdisc");
 		err = -ENODEV;
@@ -109,7 +95,9 @@ static int dama_put_snapshot(struct dama_engine *engine, struct genl_info *info,
 	unsigned int band;
 
 	dama_report(engine, &xstats);
-	if (nla_put_64bit(reply, DAMA_A_XSTATS, sizeof(xstats), &xstats,
+	if (dama_dump_options(reply, DAMA_A_OPTIONS | NLA_F_NESTED,
+			      &engine->settings) < 0 ||
+	    nla_put_64bit(reply, DAMA_A_XSTATS, sizeof(xstats), &xstats,
 			  DAMA_A_PAD))
 		return -EMSGSIZE;
 	for (band = 0; band < DAMA_BANDS; band++)
@@ -124,7 +112,8 @@ static size_t dama_snapshot_size(const struct genl_info *info)
 {
 	size_t records = info->attrs[DAMA_A_FRAME] ? DAMA_GENL_MAX_FRAMES : 0;
 
-	return nla_total_size_64bit(sizeof(struct tc_dama_xstats)) +
+	return DAMA_OPTIONS_SIZE +
+	       nla_total_size_64bit(sizeof(struct tc_dama_xstats)) +
 	       nla_total_size_64bit(sizeof(struct tc_dama_class_xstats)) * DAMA_BANDS +
 	       nla_total_size_64bit(sizeof(struct tc_dama_frame)) * records;
 }
@@ -185,6 +174,11 @@ static int dama_obey_grant(struct dama_engine *engine, struct genl_info *info,
 	}
 	if (GENL_REQ_ATTR_CHECK(info, DAMA_A_FRAME))
 		return -EINVAL;
+	if (nla_get_u64(frame) > engine->tally.frame + TC_DAMA_MAX_FRAMES) {
+		NL_SET_ERR_MSG_ATTR(info->extack, frame, KBUILD_MODNAME
+				    ": frame must be at most 65535 ahead");
+		return -ERANGE;
+	}
 	err = dama_get_slots(engine, info, &slots);
 	if (!err)
 		dama_grant(engine, slots, nla_get_u64(frame));

@@ -117,9 +117,10 @@ static int dama_dump_option(struct sk_buff *skb,
 	return nla_put_u32(skb, option->type, value);
 }
 
-int dama_dump_options(struct sk_buff *skb, const struct dama_settings *settings)
+int dama_dump_options(struct sk_buff *skb, int type,
+		      const struct dama_settings *settings)
 {
-	struct nlattr *nest = nla_nest_start_noflag(skb, TCA_OPTIONS);
+	struct nlattr *nest = nla_nest_start_noflag(skb, type);
 	unsigned int i;
 
 	if (!nest)

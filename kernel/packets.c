@@ -5,10 +5,11 @@
  * qlen and backlog cover every packet held: waiting, in flight or bypassing.
  *
  * Packets can expire whenever the engine advances, and so in the middle of a
- * parent's enqueue, dequeue or peek. If that emptied us, reporting it would
- * make the parent deactivate the very class that it is working on. Such a
- * report is put off until a timer, or a control operation, can make it from
- * outside. Until then we look like any shaper with nothing due.
+ * parent's enqueue, dequeue or peek. The ancestors' counts are then half
+ * updated, and a report of drops could make one deactivate the very class that
+ * it is working on. So a child puts its reports off until a timer, or a control
+ * operation, can make them from outside. Until then it looks like any shaper
+ * with nothing due.
  */
 #include <linux/if_arp.h>
 
@@ -21,35 +22,38 @@ void dama_align_to_tai(struct dama_sched *q)
 		   q->now);
 }
 
+/*
+ * One pass over a tree can dequeue from, or reset, thousands of children. Each
+ * may be far behind after a stall, so each gets only this many steps.
+ */
+#define DAMA_STEPS_A_PASS 32
+
 /* Frames run on the monotonic clock. A step of TAI only shifts their phase. */
-static void dama_tick(struct dama_sched *q)
+static void dama_tick(struct dama_sched *q, u64 most_steps)
 {
 	q->now = ktime_get_ns();
-	dama_advance(&q->engine, q->now);
+	if (unlikely(q->now >= q->engine.next_start) &&
+	    !dama_catch_up(&q->engine, q->now, most_steps))
+		return;
 	if (unlikely(q->engine.settings.align) &&
 	    q->tai_offset != ktime_mono_to_any(0, TK_OFFS_TAI))
 		dama_align_to_tai(q);
 }
 
-/* Discards a packet that qlen and backlog still count. */
-static void dama_discard(struct dama_sched *q, struct sk_buff *skb,
-			 struct sk_buff **to_free)
-{
-	q->unreported_packets++;
-	q->unreported_bytes += qdisc_pkt_len(skb);
-	qdisc_qstats_drop(q->sch);
-	if (to_free)
-		__qdisc_drop(skb, to_free);
-	else
-		kfree_skb_reason(skb, SKB_DROP_REASON_QDISC_DROP);
-}
-
+/* Frees what the engine has dropped. qlen and backlog count it until reported. */
 static void dama_discard_dropped(struct dama_sched *q, struct sk_buff **to_free)
 {
 	struct sk_buff *skb;
 
-	while ((skb = dama_take_dropped(&q->engine)))
-		dama_discard(q, skb, to_free);
+	while ((skb = dama_take_dropped(&q->engine))) {
+		q->unreported_packets++;
+		q->unreported_bytes += qdisc_pkt_len(skb);
+		qdisc_qstats_drop(q->sch);
+		if (to_free)
+			__qdisc_drop(skb, to_free);
+		else
+			kfree_skb_reason(skb, SKB_DROP_REASON_QDISC_DROP);
+	}
 }
 
 static void dama_report_drops(struct dama_sched *q)
@@ -66,15 +70,18 @@ static void dama_report_drops(struct dama_sched *q)
 	qdisc_tree_reduce_backlog(sch, packets, bytes);
 }
 
-/* For use inside a parent's call, in which it counts @counted of our packets. */
-static void dama_report_drops_safely(struct dama_sched *q, u32 counted)
+/* For enqueue and dequeue, which a parent may be calling. */
+static __always_inline void dama_settle_drops(struct dama_sched *q,
+					      struct sk_buff **to_free)
 {
 	struct Qdisc *sch = q->sch;
 
-	if (q->unreported_packets < counted || sch->parent == TC_H_ROOT ||
-	    sch->flags & TCQ_F_NOPARENT)
+	if (likely(!q->engine.dropped.head))
+		return;
+	dama_discard_dropped(q, to_free);
+	if (sch->parent == TC_H_ROOT || sch->flags & TCQ_F_NOPARENT)
 		dama_report_drops(q);
-	else if (q->unreported_packets)
+	else
 		timer_reduce(&q->report_timer, jiffies);
 }
 
@@ -108,15 +115,17 @@ struct dama_engine *dama_lock(struct Qdisc *sch) __acquires(root_lock)
 	struct dama_sched *q = qdisc_priv(sch);
 
 	sch_tree_lock(sch);
-	dama_tick(q);
-	dama_discard_dropped(q, NULL);
-	dama_report_drops(q);
+	dama_tick(q, U64_MAX);
 	return &q->engine;
 }
 
 void dama_unlock(struct Qdisc *sch) __releases(root_lock)
 {
-	dama_set_watchdog(qdisc_priv(sch));
+	struct dama_sched *q = qdisc_priv(sch);
+
+	dama_discard_dropped(q, NULL);
+	dama_report_drops(q);
+	dama_set_watchdog(q);
 	sch_tree_unlock(sch);
 }
 
@@ -204,7 +213,6 @@ int dama_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 {
 	struct dama_sched *q = qdisc_priv(sch);
 	unsigned int band;
-	u32 counted;
 	int ret;
 
 	band = dama_classify(skb, sch);
@@ -223,17 +231,12 @@ int dama_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 	 */
 	skb_orphan(skb);
 
-	dama_tick(q);
-	counted = sch->q.qlen;
+	dama_tick(q, U64_MAX);
 	if (unlikely(skb_is_gso(skb)))
 		ret = dama_enqueue_segments(skb, sch, band, to_free);
 	else
 		ret = dama_enqueue_one(skb, sch, band, to_free);
-
-	if (unlikely(q->engine.dropped.head)) {
-		dama_discard_dropped(q, to_free);
-		dama_report_drops_safely(q, counted);
-	}
+	dama_settle_drops(q, to_free);
 	return ret;
 }
 
@@ -256,9 +259,9 @@ struct sk_buff *dama_dequeue(struct Qdisc *sch)
 		if (!sch->q.qlen || dama_is_asleep(q))
 			return NULL;
 
-		dama_tick(q);
-		dama_discard_dropped(q, NULL);
-		dama_report_drops_safely(q, sch->q.qlen);
+		/* If it stays behind, the watchdog is due at once. */
+		dama_tick(q, DAMA_STEPS_A_PASS);
+		dama_settle_drops(q, NULL);
 		skb = dama_take_sent(&q->engine, q->now);
 		if (!skb) {
 			dama_set_watchdog(q);
@@ -282,8 +285,8 @@ void dama_reset(struct Qdisc *sch)
 	if (!sch->q.qlen)
 		return;
 
-	/* What was sent or expired before now must not count as flushed. */
-	dama_tick(q);
+	/* What has just been sent or has expired should not count as flushed. */
+	dama_tick(q, DAMA_STEPS_A_PASS);
 	dama_flush(&q->engine);
 	while ((skb = dama_take_dropped(&q->engine))) {
 		if (dama_tag(skb)->fate == DAMA_EXPIRED)

@@ -132,7 +132,7 @@ static int dama_dump(struct Qdisc *sch, struct sk_buff *skb)
 	/* The caller reads qlen next, before it asks for statistics. */
 	dama_lock(sch);
 	dama_unlock(sch);
-	return dama_dump_options(skb, &q->engine.settings);
+	return dama_dump_options(skb, TCA_OPTIONS, &q->engine.settings);
 }
 
 static int dama_dump_stats(struct Qdisc *sch, struct gnet_dump *d)

@@ -77,9 +77,13 @@ static inline unsigned int dama_classify(struct sk_buff *skb, struct Qdisc *sch)
 }
 
 /* options.c */
+#define DAMA_OPTIONS_SIZE \
+	nla_total_size(TCA_DAMA_MAX * nla_total_size_64bit(sizeof(u64)) + \
+		       nla_total_size(TC_DAMA_DSCP_CODES))
+
 int dama_parse_options(struct nlattr *opt, struct dama_settings *settings,
 		       u64 *given, struct netlink_ext_ack *extack);
-int dama_dump_options(struct sk_buff *skb,
+int dama_dump_options(struct sk_buff *skb, int type,
 		      const struct dama_settings *settings);
 
 /* genl.c */

@@ -42,6 +42,7 @@ struct dama_storage {
 
 struct dama_queue {
 	struct dama_fifo fifo;
+	u32 memory;			/* bytes that its packets pin */
 	u32 head_sent;			/* bytes of the first packet */
 	struct tc_dama_class_xstats stats;
 };
@@ -66,6 +67,7 @@ struct dama_engine {
 	struct dama_settings settings;
 	struct dama_storage storage;
 	struct tc_dama_frame tally;	/* of the current frame */
+	u64 created;			/* ns */
 	u64 frame_start;		/* ns */
 	u64 next_start;			/* ns */
 	struct dama_slots slots;
@@ -121,13 +123,18 @@ void dama_step(struct dama_engine *engine);
 /* Does what @frames steps would, in work that does not grow with @frames. */
 void dama_run(struct dama_engine *engine, u64 frames);
 
-void dama_catch_up(struct dama_engine *engine, u64 now);
+/*
+ * Runs the frames that have begun by @now, of which there must be some. Returns
+ * false if @most_steps were not enough: the engine is then behind, and may give
+ * up packets but must not be offered any, or be read.
+ */
+bool dama_catch_up(struct dama_engine *engine, u64 now, u64 most_steps);
 
 /* Makes the frame that contains @now the current one. */
 static inline void dama_advance(struct dama_engine *engine, u64 now)
 {
 	if (unlikely(now >= engine->next_start))
-		dama_catch_up(engine, now);
+		dama_catch_up(engine, now, U64_MAX);
 }
 
 /* The start of the first frame in which a waiting packet may leave or expire. */

@@ -139,7 +139,7 @@ static void skip(struct dama_engine *engine, u64 most)
 	repeat(engine, &cycle, frames_without_change(engine, most));
 }
 
-void dama_run(struct dama_engine *engine, u64 frames)
+static bool run(struct dama_engine *engine, u64 frames, u64 most_steps)
 {
 	/* The last frames are always run, so that the history holds them. */
 	u64 recorded = engine->storage.history_size + 1;
@@ -148,17 +148,26 @@ void dama_run(struct dama_engine *engine, u64 frames)
 	while (engine->tally.frame < target) {
 		u64 left;
 
+		if (!most_steps--)
+			return false;
 		dama_step(engine);
 		left = target - engine->tally.frame;
 		if (left > recorded && is_settled(engine))
 			skip(engine, left - recorded);
 	}
+	return true;
 }
 
-void dama_catch_up(struct dama_engine *engine, u64 now)
+void dama_run(struct dama_engine *engine, u64 frames)
 {
-	dama_run(engine, 1 + div64_u64(now - engine->next_start,
-				       engine->settings.frame));
+	run(engine, frames, U64_MAX);
+}
+
+bool dama_catch_up(struct dama_engine *engine, u64 now, u64 most_steps)
+{
+	u64 frames = div64_u64(now - engine->next_start, engine->settings.frame);
+
+	return run(engine, frames + 1, most_steps);
 }
 
 /* A packet that is stuck for good must not cost a timer in every frame. */

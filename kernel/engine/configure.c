@@ -33,6 +33,7 @@ void dama_start(struct dama_engine *engine,
 	memset(engine, 0, sizeof(*engine));
 	engine->settings = *settings;
 	engine->storage = *storage;
+	engine->created = now;
 	engine->frame_start = now;
 	engine->next_start = now + settings->frame;
 	engine->slots.due = DAMA_NEVER;
@@ -90,8 +91,6 @@ static void reconcile_slots(struct dama_engine *engine, u64 given)
 	const struct dama_settings *settings = &engine->settings;
 	struct dama_slots *slots = &engine->slots;
 
-	if (!settings->controller)
-		slots->request = 0;
 	slots->target = min(slots->target, settings->max_slots);
 	if (given & BIT_ULL(TCA_DAMA_SLOTS))
 		impose_slots(engine, settings->slots);
@@ -108,6 +107,11 @@ void dama_configure(struct dama_engine *engine,
 		exchange_window(engine, storage);
 	if (storage->history)
 		exchange_history(engine, storage);
+	if (engine->settings.controller && !settings->controller) {
+		engine->slots.request = 0;
+		if (!engine->slots.by_operator)
+			engine->slots.due = DAMA_NEVER;
+	}
 	engine->settings = *settings;
 	engine->last_input = engine->tally.frame;
 	reconcile_slots(engine, given);

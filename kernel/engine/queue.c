@@ -2,6 +2,9 @@
 /* The four priority queues: admission, sending and expiry. */
 #include "internal.h"
 
+/* Beyond memlimit, so that data cannot starve ARP. */
+#define BYPASS_MEMORY (64ULL << 10)
+
 static void count_drop(struct dama_engine *engine, struct dama_tag *tag,
 		       enum dama_fate fate)
 {
@@ -27,6 +30,7 @@ static void count_drop(struct dama_engine *engine, struct dama_tag *tag,
 static void stop_waiting(struct dama_engine *engine, struct dama_queue *queue,
 			 const struct dama_tag *tag)
 {
+	queue->memory -= tag->memory;
 	queue->stats.queued--;
 	queue->stats.queued_bytes -= tag->bytes;
 	engine->waiting--;
@@ -68,20 +72,30 @@ static bool has_memory(const struct dama_engine *engine, u32 memory)
 	return engine->memory + memory <= engine->settings.memlimit;
 }
 
+/* Whether pushing out all that is less urgent would free enough memory. */
+static bool could_fit(const struct dama_engine *engine, const struct dama_tag *tag)
+{
+	u64 memory = engine->memory + tag->memory;
+	unsigned int band;
+
+	for (band = tag->band + 1; band < DAMA_BANDS; band++)
+		memory -= engine->queues[band].memory;
+	return memory <= engine->settings.memlimit;
+}
+
 static bool make_room(struct dama_engine *engine, struct dama_tag *tag)
 {
+	if (!could_fit(engine, tag)) {
+		count_drop(engine, tag, DAMA_OVER_MEMORY);
+		return false;
+	}
 	if (engine->waiting >= engine->settings.limit &&
 	    !push_out(engine, tag->band, DAMA_OVERFLOWED)) {
 		count_drop(engine, tag, DAMA_OVERFLOWED);
 		return false;
 	}
-	while (!has_memory(engine, tag->memory)) {
-		if (tag->memory > engine->settings.memlimit ||
-		    !push_out(engine, tag->band, DAMA_OVER_MEMORY)) {
-			count_drop(engine, tag, DAMA_OVER_MEMORY);
-			return false;
-		}
-	}
+	while (!has_memory(engine, tag->memory))
+		push_out(engine, tag->band, DAMA_OVER_MEMORY);
 	return true;
 }
 
@@ -116,6 +130,7 @@ bool dama_offer(struct dama_engine *engine, struct dama_packet *packet,
 		return false;
 
 	dama_fifo_push(&queue->fifo, packet);
+	queue->memory += memory;
 	queue->stats.queued++;
 	queue->stats.queued_bytes += bytes;
 	engine->waiting++;
@@ -133,7 +148,8 @@ bool dama_bypass(struct dama_engine *engine, struct dama_packet *packet,
 		engine->bypass_refill = now + NSEC_PER_SEC;
 		engine->bypass_used = 0;
 	}
-	if (!engine->settings.bypass || !has_memory(engine, memory) ||
+	if (!engine->settings.bypass ||
+	    engine->memory + memory > engine->settings.memlimit + BYPASS_MEMORY ||
 	    engine->bypass_used >= engine->settings.bypass_limit)
 		return false;
 

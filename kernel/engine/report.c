@@ -12,6 +12,7 @@ void dama_report(const struct dama_engine *engine,
 
 	*xstats = (struct tc_dama_xstats) {
 		.frame = now->frame,
+		.created = engine->created,
 		.frame_start = engine->frame_start,
 		.next_start = engine->next_start,
 		.capacity = slots->capacity,

@@ -13,6 +13,11 @@ void dama_apply_due_change(struct dama_engine *engine)
 {
 	struct dama_slots *slots = &engine->slots;
 
+	/* A call that the terminal did not ask for is idle only from now. */
+	if (!slots->held && (slots->by_operator ||
+			     (engine->settings.controller && !slots->request)))
+		engine->idle_since = engine->tally.frame;
+
 	if (slots->by_operator)
 		slots->by_operator = false;
 	else if (slots->target > slots->held)
@@ -43,8 +48,14 @@ void dama_act_on_wish(struct dama_engine *engine, int wish)
 
 void dama_grant(struct dama_engine *engine, u32 slots, u64 frame)
 {
+	u64 next = engine->tally.frame + 1;
+
+	/* Slots above a lowered max-slots go in the next frame, come what may. */
+	if (engine->slots.held > engine->settings.max_slots)
+		frame = next;
+	frame = min(frame, engine->tally.frame + TC_DAMA_MAX_FRAMES);
 	engine->slots.target = min(slots, engine->settings.max_slots);
-	engine->slots.due = max(frame, engine->tally.frame + 1);
+	engine->slots.due = max(frame, next);
 	engine->slots.by_operator = false;
 }
 

@@ -6,7 +6,8 @@ TOP=$(cd "$(dirname "$0")/../.." && pwd)
 # shellcheck source=tests/selftests/tap_lib.sh
 source "$TOP/tests/selftests/tap_lib.sh"
 DAMACTL=$(realpath "${DAMACTL:-$TOP/build/damactl}")
-RUNS=${DAMA_FUZZ_RUNS:-$([[ -n ${DAMA_DEEP-} ]] && echo 100000 || echo 2000)}
+LENGTH=-runs=2000
+[[ -n ${DAMA_DEEP-} ]] && LENGTH=-max_total_time=${DAMA_FUZZ_SECONDS:-30}
 
 # A pcap file with one IPv4 packet in Ethernet, cut to its headers.
 write_capture()
@@ -42,9 +43,9 @@ fuzz()
 {
 	mkdir corpus
 	(cd corpus && write_seeds "$1")
-	"$TOP/build/fuzz/tests/fuzz/$1" -seed=1 -runs="$RUNS" -timeout=60 -max_len=2048 \
+	"$TOP/build/fuzz/tests/fuzz/$1" -seed=1 "$LENGTH" -timeout=60 -max_len=2048 \
 		-artifact_prefix="$TOP/build/fuzz/$1-" corpus 2>log || fail "$(tail -n 40 log)"
-	grep -q "^Done $RUNS runs" log
+	grep -q "^Done [1-9][0-9]* runs" log
 }
 
 mkdir -p "$TOP/build/fuzz"

@@ -186,6 +186,7 @@ static void orders(void)
 	expect(!change_number(dama_setting_find("controller"), 1));
 	expect(backend->grant(device, 17, 0, &error) == -ERANGE);
 	expect(backend->grant(device, U32_MAX, 0, &error) == -ERANGE);
+	expect(backend->grant(device, 1, U64_MAX, &error) == -ERANGE);
 	expect(!backend->grant(device, 16, 1000, &error));
 	expect(read_status().link.pending_slots == 16 && read_status().link.pending_frame == 1000);
 	expect(backend->reserve(device, 1, TC_DAMA_MAX_FRAMES + 1, &error) == -ERANGE);

@@ -51,6 +51,26 @@ a_stall_changes_no_result()
 		.sent == 6 and .expired == 14 and .delay_histogram == [1, 1, 1, 1, 1, 1])'
 }
 
+# Each child is 20,000 frames behind, and one hold of the lock resets them all.
+a_reset_does_not_catch_up_a_stalled_tree()
+{
+	local class
+
+	make_dummy
+	for class in {1..20}; do
+		echo "class add dev near classid 1:$class drr"
+		echo "qdisc add dev near parent 1:$class dama frame 100us window 65535" \
+			"rule fixed base 0 expiry3 $((class == 1 ? 0 : 10000))"
+	done >children
+	tc qdisc add dev near root handle 1: drr
+	tc -batch children
+	dama_inject near ip4,priority=0x1000{1..9} ip4,priority=0x1001{0..9}
+	sleep 2
+	ip link set near down
+	expect_equal "flushed packets" \
+		"$(tc -s class show dev near | grep -c "expired 0 .* flushed 1 ")" 19
+}
+
 # In the long form, as many frames as there are in a year of the paper's.
 long_idleness()
 {
@@ -104,6 +124,7 @@ each_allocation_can_fail()
 tests=("netlink malformed" "netlink extremes" "netlink orders"
 	"netlink random $([[ -n ${DAMA_DEEP-} ]] && echo 20000 || echo 1000)"
 	runts_and_truncated_packets packets_in_flight_are_bounded a_stall_changes_no_result
+	a_reset_does_not_catch_up_a_stalled_tree
 	long_idleness a_stuck_packet_costs_no_timer_storm a_user_namespace_can_use_it)
 [[ -e /proc/self/fail-nth ]] && tests+=(each_allocation_can_fail)
 tap_run "${tests[@]}"

@@ -133,4 +133,31 @@ under()
 	done
 }
 
-tap_run "under "{htb,hfsc,drr,qfq,prio,tbf,mq,netem,duplicating,nested}
+# tbf counts the segments of a GSO packet only after it has passed them all on.
+pushing_out_during_a_parents_segmenting()
+{
+	make_dummy
+	tc -batch - <<-EOT
+		$(parent_commands hfsc)
+		qdisc add dev near parent 1:1 handle 2: tbf rate 8mbit burst 3k limit 1m
+		qdisc add dev near parent 2:1 handle da: dama frame 500ms base 9000 limit 2
+	EOT
+	dama_inject near ip4,dscp=8,count=2 ip4,dscp=46,bytes=4040,mss=1000
+	expect_drained segmenting
+	expect_flow segmenting
+}
+
+# siblings_flow_under KIND: true of parents that allow for a shaper's silence.
+siblings_flow_under()
+{
+	make_dummy
+	tc -batch - <<-EOT
+		$(parent_commands "$1")
+		qdisc add dev near parent 1:1 dama outage on expiry 0 0 0 0
+	EOT
+	dama_inject near ip4 ip4,priority=0x10002,count=3
+	expect_match "the root" "$(tc -s qdisc show dev near root)" " 3 pkt .*backlog 114b 1p"
+}
+
+tap_run pushing_out_during_a_parents_segmenting "siblings_flow_under "{htb,prio} \
+	"under "{htb,hfsc,drr,qfq,prio,tbf,mq,netem,duplicating,nested}

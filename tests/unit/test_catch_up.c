@@ -77,6 +77,14 @@ static void step_and_check_sleep(struct dama_engine *engine, int frames)
 	}
 }
 
+static void run_in_portions(struct dama_engine *engine, int frames, int steps)
+{
+	u64 end = engine->next_start + (frames - 1) * engine->settings.frame;
+
+	while (!dama_catch_up(engine, end, steps))
+		assert_true(engine->next_start <= end);
+}
+
 static void skipping_equals_stepping(void **state)
 {
 	struct dama_engine pair[2];
@@ -93,7 +101,7 @@ static void skipping_equals_stepping(void **state)
 			int frames = pick(1, 3000);
 
 			disturb(pair);
-			dama_run(&pair[0], frames);
+			run_in_portions(&pair[0], frames, pick(1, 100));
 			step_and_check_sleep(&pair[1], frames);
 			assert_same(&pair[0], &pair[1], words);
 			if (!pick(0, 3)) {

@@ -111,6 +111,21 @@ static void packets_in_flight_count_for_memory_but_not_for_limit(void **state)
 	rig_stop(&engine);
 }
 
+static void a_full_memory_costs_no_packet_in_vain_and_lets_arp_by(void **state)
+{
+	struct dama_packet large, *arp = calloc(1, sizeof(*arp));
+	struct dama_engine engine;
+
+	(void)state;
+	rig_start(&engine, "memlimit 6Kb");
+	rig_offer(&engine, 4, 1, 100);
+	rig_offer(&engine, 2, 4, 100);
+	assert_false(dama_offer(&engine, &large, 0, 100, 3 * RIG_PACKET_MEMORY));
+	assert_int_equal(rig_stats(&engine, 4)->queued, 2);
+	assert_true(dama_bypass(&engine, arp, RIG_PACKET_MEMORY, 0));
+	rig_stop(&engine);
+}
+
 static void assert_leaves_at(struct dama_engine *engine, u64 when)
 {
 	struct dama_packet *packet;
@@ -210,6 +225,7 @@ int main(void)
 		cmocka_unit_test(limit_drops_the_newest_of_the_lowest_priority),
 		cmocka_unit_test(a_pushed_out_packet_takes_its_progress_with_it),
 		cmocka_unit_test(packets_in_flight_count_for_memory_but_not_for_limit),
+		cmocka_unit_test(a_full_memory_costs_no_packet_in_vain_and_lets_arp_by),
 		cmocka_unit_test(packets_leave_after_air_time_and_delay),
 		cmocka_unit_test(air_time_is_exact_at_100_gbit),
 		cmocka_unit_test(an_outage_stops_sending_but_not_expiry),

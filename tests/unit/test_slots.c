@@ -81,6 +81,12 @@ static void a_call_is_set_up_once_and_hung_up_when_idle(void **state)
 	assert_int_equal(engine.tally.capacity, 0);
 	assert_int_equal(engine.slots.grants, 1);
 	assert_int_equal(engine.slots.releases, 1);
+
+	rig_change(&engine, "slots 1");
+	rig_step(&engine, 8);
+	assert_int_equal(engine.tally.extra_slots, 1);
+	rig_step(&engine, 1);
+	assert_int_equal(engine.tally.extra_slots, 0);
 	rig_stop(&engine);
 }
 
@@ -164,9 +170,15 @@ static void a_request_waits_for_the_controller(void **state)
 	assert_int_equal(engine.slots.held, 3);
 	assert_int_equal(engine.slots.grants, 3);
 
+	rig_change(&engine, "max-slots 2");
+	dama_grant(&engine, 2, 1000);
+	rig_step(&engine, 1);
+	assert_int_equal(engine.slots.held, 2);
+
+	dama_grant(&engine, 2, 1000);
 	rig_change(&engine, "controller off");
 	rig_step(&engine, 4);
-	assert_int_equal(engine.slots.held, 2);
+	assert_int_equal(engine.slots.held, 1);
 	rig_stop(&engine);
 }
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The back end for a terminal that is a qdisc. */
-#include <errno.h>
 #include <netlink/genl/ctrl.h>
 #include <netlink/genl/genl.h>
 #include <stdlib.h>
 
 #include "lib/device.h"
+#include "lib/options.h"
 
 struct kernel_device {
 	struct dama_device device;
@@ -16,34 +16,6 @@ struct kernel_device {
 static struct kernel_device *kernel_of(struct dama_device *device)
 {
 	return (struct kernel_device *)device;
-}
-
-struct config_reply {
-	struct dama_config *config;
-	bool seen;
-};
-
-static void on_config(const struct dama_place *place, const struct dama_config *config,
-		      void *context)
-{
-	struct config_reply *reply = context;
-
-	(void)place;
-	*reply->config = *config;
-	reply->seen = true;
-}
-
-static int get_config(struct dama_device *device, struct dama_config *config,
-		      struct dama_error *error)
-{
-	struct config_reply reply = { .config = config };
-	int result = dama_qdisc_list(kernel_of(device)->route, &device->place, on_config,
-				     &reply, error);
-
-	if (result || reply.seen)
-		return result;
-	dama_error_set(error, "the dama qdisc on %s is gone", device->place.device);
-	return -ENODEV;
 }
 
 /* A member that the command does not take is left out. */
@@ -81,6 +53,19 @@ static int send_command(struct dama_device *device, struct command command,
 		request = NULL;
 	}
 	return dama_netlink_talk(kernel->generic, request, reply, context, error);
+}
+
+static int on_config(struct nl_msg *message, void *config)
+{
+	dama_options_get(nlmsg_find_attr(nlmsg_hdr(message), GENL_HDRLEN, DAMA_A_OPTIONS), config);
+	return NL_OK;
+}
+
+static int get_config(struct dama_device *device, struct dama_config *config,
+		      struct dama_error *error)
+{
+	return send_command(device, (struct command){ .number = DAMA_CMD_GET }, on_config, config,
+			    error);
 }
 
 struct status_reply {

@@ -17,7 +17,8 @@ static int read_batch(struct dama_follower *follower, struct dama_error *error)
 	result = device->backend->get_status(device, &status, follower->next,
 					     &follower->batch, error);
 	follower->taken = 0;
-	if (!result && status.link.frame < follower->status.link.frame) {
+	if (!result && follower->status.link.created &&
+	    status.link.created != follower->status.link.created) {
 		dama_error_set(error, "the terminal on %s was replaced", device->place.device);
 		result = -ENODEV;
 	}

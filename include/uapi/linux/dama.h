@@ -104,7 +104,8 @@ enum {
 
 struct tc_dama_xstats {
 	__u64 frame;		/* the current frame; the first is 0 */
-	__u64 frame_start;	/* ns on CLOCK_MONOTONIC */
+	__u64 created;		/* ns on CLOCK_MONOTONIC; tells instances apart */
+	__u64 frame_start;	/* ns, likewise */
 	__u64 next_start;	/* when the current frame ends */
 	__u64 capacity;		/* bytes a frame in the slots held */
 	__u64 offered_all;	/* M_all, bytes */
@@ -188,14 +189,16 @@ struct tc_dama_contender {
 /*
  * Every command names its qdisc by DAMA_A_IFINDEX and DAMA_A_HANDLE.
  *
- * DAMA_CMD_GET replies with DAMA_A_XSTATS and four DAMA_A_CLASS_XSTATS, all of
- * one instant. Given DAMA_A_FRAME, it adds a DAMA_A_RECORD for each finished
- * frame from that one on, or from the oldest that the history still holds.
+ * DAMA_CMD_GET replies with DAMA_A_OPTIONS, DAMA_A_XSTATS and four
+ * DAMA_A_CLASS_XSTATS, all of one instant. Given DAMA_A_FRAME, it adds a
+ * DAMA_A_RECORD for each finished frame from that one on, or from the oldest
+ * that the history still holds.
  *
  * DAMA_CMD_GRANT is a controller's order to hold DAMA_A_SLOTS extra slots from
- * DAMA_A_FRAME on, or from the next frame if that one has begun. It replaces an
- * order that has not taken effect. When it takes effect the request is settled,
- * so ordering the slots already held is a denial. It needs TCA_DAMA_CONTROLLER.
+ * DAMA_A_FRAME on, or from the next frame if that one has begun. The frame may
+ * be up to TC_DAMA_MAX_FRAMES ahead. The order replaces one that has not taken
+ * effect. When it takes effect the request is settled, so ordering the slots
+ * already held is a denial. It needs TCA_DAMA_CONTROLLER, and lapses with it.
  *
  * DAMA_CMD_RESERVE makes the terminal ask for, and keep, at least DAMA_A_SLOTS
  * extra slots in the next DAMA_A_DURATION frames. It then lapses. It replaces
@@ -234,6 +237,7 @@ enum {
 	DAMA_A_BYTES,		/* u32 */
 	DAMA_A_OUTCOME,		/* u32, TC_DAMA_CONTEND_* */
 	DAMA_A_CONTENDER,	/* struct tc_dama_contender */
+	DAMA_A_OPTIONS,		/* nest of TCA_DAMA_* */
 	__DAMA_A_MAX
 };
 
