@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "scenario_options.h"
+#include "sim/scenario_net.h"
 
 static void take_length(struct cli *cli, int option, struct dama_span *length)
 {
@@ -14,6 +15,20 @@ static void take_length(struct cli *cli, int option, struct dama_span *length)
 	else if (dama_read_span(optarg, length, &error) || !length->ns)
 		cli_usage_error(cli, "--duration needs a time such as 90s or 10min, not \"%s\"",
 				optarg);
+}
+
+static void take_net_key(struct cli *cli, int option, struct scenario_options *options)
+{
+	char *value = optarg;
+	const char *key = option == OPTION_POOL ? "pool" :
+			  option == OPTION_POLICY ? "policy" : strsep(&value, "=");
+
+	if (!value)
+		cli_usage_error(cli, "--net needs KEY=VALUE, as in orderwire-loss=10%%");
+	if (options->net_count == MOST_REPEATS)
+		cli_usage_error(cli, "at most %d of --net", MOST_REPEATS);
+	options->net[options->net_count].key = key;
+	options->net[options->net_count++].value = value;
 }
 
 bool scenario_option(struct cli *cli, int option, struct scenario_options *options)
@@ -53,6 +68,14 @@ bool scenario_option(struct cli *cli, int option, struct scenario_options *optio
 		if (options->expectation_count == MOST_REPEATS)
 			cli_usage_error(cli, "at most %d of --expect", MOST_REPEATS);
 		options->expectations[options->expectation_count++] = optarg;
+		return true;
+	case OPTION_TERMINALS:
+		options->terminals = cli_number(cli, "--terminals", 1, DAMA_MOST_TERMINALS);
+		return true;
+	case OPTION_POOL:
+	case OPTION_POLICY:
+	case OPTION_NET:
+		take_net_key(cli, option, options);
 		return true;
 	default:
 		return false;
@@ -99,6 +122,27 @@ static void read_operands(struct cli *cli, struct scenario_options *options)
 		cli_usage_error(cli, "--filter needs a capture after --trace");
 }
 
+static void lay_net_over(struct cli *cli, const struct scenario_options *options,
+			 struct dama_scenario *scenario)
+{
+	struct dama_error error;
+	int i;
+
+	for (i = 0; i < options->net_count; i++) {
+		if (dama_scenario_set_net(scenario, options->net[i].key, options->net[i].value,
+					  &error))
+			cli_usage_error(cli, "%s", error.text);
+		dama_sweep_remove(&scenario->sweep, options->net[i].key);
+	}
+	if (!options->terminals)
+		return;
+	scenario->is_net = true;
+	scenario->groups = dama_scenario_resized(scenario, options->terminals, &error);
+	if (!scenario->groups)
+		cli_usage_error(cli, "--terminals: %s", error.text);
+	dama_sweep_remove(&scenario->sweep, "terminals");
+}
+
 static void lay_over(struct cli *cli, const struct scenario_options *options,
 		     struct dama_scenario *scenario)
 {
@@ -108,6 +152,7 @@ static void lay_over(struct cli *cli, const struct scenario_options *options,
 
 	scenario->words = options->words;
 	dama_sweep_pin(&scenario->sweep, &options->words);
+	lay_net_over(cli, options, scenario);
 	if (!options->path && dama_scenario_config(scenario, 0, &config, &error))
 		cli_usage_error(cli, "%s", error.text);
 	if (dama_span_given(options->length))
@@ -136,6 +181,8 @@ int scenario_from_options(struct cli *cli, struct scenario_options *options,
 	if (options->trace &&
 	    dama_scenario_use_trace(scenario, options->trace, options->filter, error))
 		return -1;
+	if (options->needs_no_traffic)
+		return 0;
 	if (!scenario->source_count && !options->path)
 		cli_usage_error(cli, "there is no traffic: give a scenario, --poisson MEAN or --trace FILE");
 	if (!scenario->source_count)

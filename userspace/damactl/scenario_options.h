@@ -22,6 +22,10 @@ enum {
 	OPTION_CSV,
 	OPTION_OUTPUT,
 	OPTION_HTML,
+	OPTION_TERMINALS,
+	OPTION_POOL,
+	OPTION_POLICY,
+	OPTION_NET,
 };
 
 #define SCENARIO_OPTIONS \
@@ -47,6 +51,18 @@ enum {
 	"  --profile NAME     start from one of \"damactl profiles\"\n" \
 	"  --expect TEXT      fail unless, say, \"at most 1% of priority 1 expires\"\n"
 
+#define NET_OPTIONS \
+	{ "terminals", required_argument, NULL, OPTION_TERMINALS }, \
+	{ "pool", required_argument, NULL, OPTION_POOL }, \
+	{ "policy", required_argument, NULL, OPTION_POLICY }, \
+	{ "net", required_argument, NULL, OPTION_NET }
+
+#define NET_HELP \
+	"  --terminals N      a net of N terminals, each with arrivals of its own\n" \
+	"  --pool SLOTS       the extra slots that they share; the default is ample\n" \
+	"  --policy NAME      first-come (the default), fair-share or precedence\n" \
+	"  --net KEY=VALUE    any key in damactl-net(8), such as orderwire-loss=10%\n"
+
 #define RESULT_OPTIONS \
 	{ "json", no_argument, NULL, OPTION_JSON }, \
 	{ "csv", no_argument, NULL, OPTION_CSV }, \
@@ -67,7 +83,13 @@ struct scenario_options {
 	struct dama_span length;
 	double poisson;
 	u64 seed, runs;
+	struct {
+		const char *key, *value;
+	} net[MOST_REPEATS];
+	int net_count;
+	u32 terminals;
 	bool has_poisson, has_seed;
+	bool needs_no_traffic;		/* the command sets it */
 };
 
 /* Each takes @option if it is one of its own, and says whether it was. */

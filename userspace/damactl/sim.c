@@ -152,11 +152,14 @@ static struct command sim_command = {
 		"WORDS (see \"damactl words\") override the scenario file.\n\n"
 		"  damactl sim --poisson 1.5 x1 0.95 span 20\n"
 		"  damactl sim --poisson 1.5 --runs 400 --compare proposed,legacy\n"
+		"  damactl sim --poisson 1.5 --terminals 12 --pool 20\n"
 		"  damactl sim --trace my.pcap --sweep x1=0.8:1:0.05 --sweep span=10,14,20\n\n"
 		SCENARIO_HELP "\n"
+		NET_HELP "\n"
 		"  --compare A,B      rules, or sets of words, on the same arrivals\n"
 		"  --sweep WORD=LIST  try each value: A,B,C or FROM:TO:STEP. It may be repeated,\n"
-		"                     and the word \"load\" scales the traffic\n"
+		"                     \"load\" scales the traffic, and \"terminals\", \"pool\" and\n"
+		"                     a net's other keys can be swept too\n"
 		"  --shard I/N        run the Ith of N parts of a sweep, for \"damactl merge\"\n"
 		"  --threads N        the default is one for each CPU; results are the same\n"
 		"  --progress         show the progress bar even if it goes to a file\n"
@@ -167,6 +170,7 @@ static struct command sim_command = {
 		"The exit status is 1 if an expectation is not met. See damactl-sim(8).\n",
 	.options = (const struct option[]) {
 		SCENARIO_OPTIONS,
+		NET_OPTIONS,
 		RESULT_OPTIONS,
 		{ "frames-csv", required_argument, NULL, 'F' },
 		{ "compare", required_argument, NULL, 'c' },

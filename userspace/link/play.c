@@ -37,6 +37,9 @@ int dama_play_open(struct dama_play *play, const struct dama_play_options *optio
 	dama_scenario_init(scenario);
 	if (dama_scenario_load(scenario, options->path, error))
 		return -1;
+	if (scenario->is_net)
+		return dama_fail(error, "%s describes a net; play it with \"damactl net run\"",
+				 scenario->name);
 	if (dama_scenario_terminals(scenario) > DAMA_SIDES)
 		return dama_fail(error, "%s has %u terminals, but a link has two ends",
 				 scenario->name, dama_scenario_terminals(scenario));

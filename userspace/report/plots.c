@@ -110,6 +110,53 @@ int dama_plot_backlog(FILE *out, const struct dama_series *series, struct dama_e
 	return dama_gnuplot_finish(script, out, error);
 }
 
+int dama_plot_pool(FILE *out, const struct dama_series *series, const json_t *point,
+		   struct dama_error *error)
+{
+	double pool = dama_json_number(point, "pool");
+	FILE *script = begin_timeline("Use of the pool", "slots", series,
+				      pool + total(series, DAMA_ASKING) <= 0, error);
+
+	if (!script)
+		return -1;
+	fprintf(script,
+		"plot $frames using 1:%d with filledcurves y=0 linecolor '#cfe3f1' title 'held', $frames using 1:%d with lines linecolor '%s' title 'asked for', %g with lines linewidth 2 linecolor '%s' title 'pool'\n",
+		2 + DAMA_EXTRA_SLOTS, 2 + DAMA_ASKING, dama_colours[0], pool, dama_colours[5]);
+	return dama_gnuplot_finish(script, out, error);
+}
+
+int dama_plot_members(FILE *out, const json_t *point, struct dama_error *error)
+{
+	const json_t *members = json_object_get(point, "per_terminal"), *member;
+	size_t count = json_array_size(members), i;
+	double most_slots = 1, most_expired = 1;
+	FILE *script;
+
+	if (count < 2)
+		return 0;
+	script = dama_gnuplot_begin("Each terminal", 300, error);
+	if (!script)
+		return -1;
+	fputs("$members << END\n", script);
+	json_array_foreach(members, i, member) {
+		double slots = dama_json_number(member, "mean_extra_slots");
+		double expired = dama_figure(member, 0, "expired_percent").mean;
+
+		fprintf(script, "%zu %g %g\n", i + 1, slots, expired);
+		most_slots = max(most_slots, slots);
+		most_expired = max(most_expired, expired);
+	}
+	fprintf(script,
+		"END\nset xlabel 'terminal, in the order of the table'\nset ylabel 'mean extra slots'\n"
+		"set y2label 'packets expired, %%'\nset y2tics nomirror\nset xrange [0.4:%zu.6]\n"
+		"set yrange [0:%g]\nset y2range [0:%g]\nset xtics %s\nset boxwidth 0.8\n"
+		"set style fill solid noborder\n"
+		"plot $members using 1:2 with boxes linecolor '#cfe3f1' title 'slots', $members using 1:3 axes x1y2 with points pointtype 7 pointsize 0.7 linecolor '%s' title 'expired'\n",
+		count, 1.1 * most_slots, 1.1 * most_expired, count > 20 ? "autofreq" : "1",
+		dama_colours[5]);
+	return dama_gnuplot_finish(script, out, error);
+}
+
 static int plot_histogram(FILE *out, const json_t *histogram, int priority,
 			  struct dama_error *error)
 {

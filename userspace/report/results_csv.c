@@ -20,7 +20,13 @@ static void print_text_cell(FILE *out, const char *text)
 	free(safe);
 }
 
-/* Without @figures, the headings. */
+static bool has_figure(const json_t *figures, int priority, const char *key)
+{
+	return json_object_get(priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority),
+			       key);
+}
+
+/* Without @figures, the headings. One terminal of a net has only some figures, and no widths. */
 static void print_figure(FILE *out, const json_t *figures, int priority, const char *key,
 			 bool widths)
 {
@@ -29,17 +35,21 @@ static void print_figure(FILE *out, const json_t *figures, int priority, const c
 
 	if (priority > 0)
 		snprintf(prefix, sizeof(prefix), "p%d_", priority);
-	if (figures)
-		fprintf(out, ",%.15g", figure.mean);
-	else
-		fprintf(out, ",%s%s", prefix, key);
-	if (widths && figures)
-		fprintf(out, ",%.6g", figure.ci95);
-	else if (widths)
-		fprintf(out, ",%s%s_ci95", prefix, key);
+	fputc(',', out);
+	if (!figures)
+		fprintf(out, "%s%s", prefix, key);
+	else if (has_figure(figures, priority, key))
+		fprintf(out, "%.15g", figure.mean);
+	if (!widths)
+		return;
+	fputc(',', out);
+	if (!figures)
+		fprintf(out, "%s%s_ci95", prefix, key);
+	else if (json_object_get(figures, "ci95"))
+		fprintf(out, "%.6g", figure.ci95);
 }
 
-static void print_figures(FILE *out, const json_t *figures, bool widths)
+static void print_figures(FILE *out, const json_t *figures, bool of_net, bool widths)
 {
 	const struct dama_metric *metric;
 	char percent[64];
@@ -47,7 +57,8 @@ static void print_figures(FILE *out, const json_t *figures, bool widths)
 
 	for (priority = DAMA_THE_LINK; priority <= DAMA_BANDS; priority++) {
 		dama_for_each_metric(metric) {
-			if ((metric->kind == DAMA_OF_LINK) != (priority == DAMA_THE_LINK))
+			if ((metric->kind == DAMA_OF_LINK) != (priority == DAMA_THE_LINK) ||
+			    metric->of_net != of_net)
 				continue;
 			print_figure(out, figures, priority, metric->name, widths);
 			snprintf(percent, sizeof(percent), "%s_percent", metric->name);
@@ -55,13 +66,13 @@ static void print_figures(FILE *out, const json_t *figures, bool widths)
 				print_figure(out, figures, priority, percent, widths);
 		}
 	}
-	fputc('\n', out);
 }
 
 /* @figures is @point or one of its terminals. Without either, the headings. */
 static void print_row(FILE *out, const struct dama_findings *findings, const json_t *point,
-		      const json_t *figures)
+		      const json_t *figures, bool is_net)
 {
+	bool widths = dama_json_number(findings->head, "runs") > 1;
 	const json_t *swept = dama_findings_swept(findings), *axis;
 	size_t i;
 
@@ -76,22 +87,39 @@ static void print_row(FILE *out, const struct dama_findings *findings, const jso
 		fputs(json_is_true(json_object_get(point, "met")) ? "1" : "0", out);
 	else
 		fputs("met", out);
-	print_figures(out, figures, dama_json_number(findings->head, "runs") > 1);
+	print_figures(out, figures, false, widths);
+	if (is_net)
+		print_figures(out, figures, true, widths);
+	fputc('\n', out);
+}
+
+/* A terminal that has its name to itself has had its row among the groups. */
+static void print_members(FILE *out, const struct dama_findings *findings, const json_t *point)
+{
+	const json_t *member;
+	size_t i;
+
+	json_array_foreach(json_object_get(point, "per_terminal"), i, member)
+		if (strchr(dama_json_text(member, "name"), '.'))
+			print_row(out, findings, point, member, true);
 }
 
 void dama_print_findings_csv(FILE *out, const struct dama_findings *findings)
 {
 	u32 index;
 
-	print_row(out, findings, NULL, NULL);
 	for (index = 0; index < findings->count; index++) {
 		json_t *point = dama_findings_point(findings, index);
 		const json_t *terminals = json_object_get(point, "terminals");
+		bool is_net = json_object_get(point, "per_terminal");
 		size_t i;
 
-		print_row(out, findings, point, point);
+		if (!index)
+			print_row(out, findings, NULL, NULL, is_net);
+		print_row(out, findings, point, point, is_net);
 		for (i = 0; i < json_array_size(terminals); i++)
-			print_row(out, findings, point, json_array_get(terminals, i));
+			print_row(out, findings, point, json_array_get(terminals, i), is_net);
+		print_members(out, findings, point);
 		json_decref(point);
 	}
 }

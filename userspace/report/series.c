@@ -34,6 +34,8 @@ void dama_series_add(struct dama_series *series, const struct tc_dama_frame *fra
 	sums[DAMA_ARRIVED_BYTES] += (double)dama_frame_arrived_bytes(frame);
 	sums[DAMA_SENT_BYTES] += (double)frame->sent_bytes;
 	sums[DAMA_CAPACITY] += (double)frame->capacity;
+	sums[DAMA_EXTRA_SLOTS] += frame->extra_slots;
+	sums[DAMA_ASKING] += frame->pending > 0;
 	sums[DAMA_DISCARDED] += (double)frame->expired + frame->dropped;
 	for (band = 0; band < DAMA_BANDS; band++)
 		sums[DAMA_QUEUED + band] += frame->queued[band];

@@ -12,6 +12,8 @@ enum dama_quantity {
 	DAMA_ARRIVED_BYTES,
 	DAMA_SENT_BYTES,
 	DAMA_CAPACITY,
+	DAMA_EXTRA_SLOTS,
+	DAMA_ASKING,			/* terminals that wait for a slot */
 	DAMA_DISCARDED,			/* packets that expired or were dropped */
 	DAMA_QUEUED,			/* packets; one for each band */
 	DAMA_QUANTITIES = DAMA_QUEUED + DAMA_BANDS

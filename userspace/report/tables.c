@@ -28,6 +28,7 @@ static const struct column flow_columns[] = {
 	{ "expired %", "expired_percent", 0, "expired_percent" },
 	{ "overflowed", "overflowed", 0, "overflowed" },
 	{ "over memlimit", "over_memory", 0, "over_memory" },
+	{ "collided", "collided", 0, "collided" },
 	{ "queued", "queued", 0, NULL },
 	{ "lost", "lost", 0, "lost" },
 	{ "corrupted", "corrupted", 0, "corrupted" },
@@ -44,7 +45,59 @@ static const struct column brief_columns[] = {
 	{ "expired %", "expired_percent", 0, NULL },
 	{ "p1 expired %", "expired_percent", 1, "mixed" },
 	{ "overflowed", "overflowed", 0, "overflowed" },
+	{ "collided", "collided", 0, "collided" },
 	{ "lost", "lost", 0, "lost" },
+	{ "mean delay", "mean_delay", 0, NULL },
+	{ "pool used %", "pool_used_percent", DAMA_THE_LINK, "pool" },
+	{ "grant wait", "mean_grant_wait", DAMA_THE_LINK, "requests" },
+	{ "denials", "denials", DAMA_THE_LINK, "denials" },
+	{ "fairness", "fairness", DAMA_THE_LINK, "fairness" },
+	{}
+};
+
+static const struct column pool_columns[] = {
+	{ "pool", "pool", DAMA_THE_LINK, NULL },
+	{ "pool used %", "pool_used_percent", DAMA_THE_LINK, NULL },
+	{ "most used", "max_pool_used", DAMA_THE_LINK, NULL },
+	{ "fairness", "fairness", DAMA_THE_LINK, NULL },
+	{ "slot fairness", "slot_fairness", DAMA_THE_LINK, NULL },
+	{ "orderwire messages", "orderwire_messages", DAMA_THE_LINK, NULL },
+	{ "lost", "orderwire_lost", DAMA_THE_LINK, "orderwire_lost" },
+	{ "restarts", "restarts", DAMA_THE_LINK, "restarts" },
+	{}
+};
+
+static const struct column request_columns[] = {
+	{ "requests", "requests", DAMA_THE_LINK, NULL },
+	{ "grant wait", "mean_grant_wait", DAMA_THE_LINK, NULL },
+	{ "longest", "max_grant_wait", DAMA_THE_LINK, NULL },
+	{ "waiting %", "waiting_percent", DAMA_THE_LINK, NULL },
+	{ "denials", "denials", DAMA_THE_LINK, NULL },
+	{ "withdrawals", "withdrawals", DAMA_THE_LINK, NULL },
+	{ "pre-emptions", "preemptions", DAMA_THE_LINK, NULL },
+	{}
+};
+
+static const struct column access_columns[] = {
+	{ "random-access tries", "contentions", DAMA_THE_LINK, NULL },
+	{ "collisions", "collisions", DAMA_THE_LINK, NULL },
+	{ "tries a slot", "random_load", DAMA_THE_LINK, NULL },
+	{ "successes a slot", "random_throughput", DAMA_THE_LINK, NULL },
+	{}
+};
+
+/* For a row that stands for one terminal of a net. */
+static const struct column member_columns[] = {
+	{ "extra slots", "mean_extra_slots", DAMA_THE_LINK, NULL },
+	{ "grant wait", "mean_grant_wait", DAMA_THE_LINK, NULL },
+	{ "waiting %", "waiting_percent", DAMA_THE_LINK, NULL },
+	{ "denials", "denials", DAMA_THE_LINK, "denials" },
+	{ "pre-empted", "preemptions", DAMA_THE_LINK, "preemptions" },
+	{ "collisions", "collisions", DAMA_THE_LINK, "collisions" },
+	{ "offered", "offered", 0, NULL },
+	{ "sent", "sent", 0, NULL },
+	{ "expired %", "expired_percent", 0, NULL },
+	{ "p1 expired %", "expired_percent", 1, "mixed" },
 	{ "mean delay", "mean_delay", 0, NULL },
 	{}
 };
@@ -69,7 +122,7 @@ struct dama_text dama_figure_text(const json_t *figures, int priority, const cha
 	int decimals = metric && metric->whole ? 1 : 2;
 	struct dama_text out;
 
-	if (!strcmp(key, "mean_extra_slots"))
+	if (!strcmp(key, "mean_extra_slots") || strstr(key, "fairness") || strstr(key, "random_"))
 		decimals = 3;
 	if (json_is_integer(json_object_get(owner, key)))
 		decimals = 0;
@@ -129,14 +182,15 @@ static void print_grid(FILE *out, struct dama_grid *grid, enum dama_style style)
 	dama_grid_print(out, grid, style);
 }
 
-static void print_link(FILE *out, const json_t *point, enum dama_style style)
+static void print_row(FILE *out, const struct column *columns, const json_t *point,
+		      enum dama_style style)
 {
-	u64 shown = shown_columns(link_columns, point);
+	u64 shown = shown_columns(columns, point);
 	struct dama_grid grid = {};
 
-	add_cells(&grid, link_columns, shown, NULL, 0);
+	add_cells(&grid, columns, shown, NULL, 0);
 	dama_grid_end_headings(&grid);
-	add_cells(&grid, link_columns, shown, point, 0);
+	add_cells(&grid, columns, shown, point, 0);
 	print_grid(out, &grid, style);
 }
 
@@ -185,6 +239,31 @@ static void print_terminals(FILE *out, const json_t *point, enum dama_style styl
 	print_grid(out, &grid, style);
 }
 
+static void print_net(FILE *out, const json_t *point, enum dama_style style)
+{
+	const json_t *members = json_object_get(point, "per_terminal"), *member;
+	u64 shown = shown_columns(member_columns, point);
+	struct dama_grid grid = { .labels = 1 };
+	size_t i;
+
+	if (!members)
+		return;
+	print_row(out, pool_columns, point, style);
+	print_row(out, request_columns, point, style);
+	if (dama_json_number(point, "contentions") > 0)
+		print_row(out, access_columns, point, style);
+	if (json_array_size(members) < 2)
+		return;
+	dama_grid_add(&grid, "terminal");
+	add_cells(&grid, member_columns, shown, NULL, 0);
+	dama_grid_end_headings(&grid);
+	json_array_foreach(members, i, member) {
+		dama_grid_add(&grid, "%s", dama_json_text(member, "name"));
+		add_cells(&grid, member_columns, shown, member, 0);
+	}
+	print_grid(out, &grid, style);
+}
+
 static void print_verdicts(FILE *out, const json_t *point, enum dama_style style)
 {
 	const json_t *verdicts = json_object_get(point, "expectations"), *verdict;
@@ -211,13 +290,20 @@ static void print_verdicts(FILE *out, const json_t *point, enum dama_style style
 
 void dama_print_point(FILE *out, const json_t *point, enum dama_style style)
 {
-	print_link(out, point, style);
+	print_row(out, link_columns, point, style);
 	print_flows(out, point, style);
 	print_terminals(out, point, style);
+	print_net(out, point, style);
 	print_verdicts(out, point, style);
 }
 
 struct dama_label dama_point_label(const struct dama_findings *findings, const json_t *point)
+{
+	return dama_point_label_without(findings, point, "");
+}
+
+struct dama_label dama_point_label_without(const struct dama_findings *findings,
+					   const json_t *point, const char *left_out)
 {
 	const json_t *swept = dama_findings_swept(findings), *axis;
 	struct dama_label label = { "" };
@@ -227,8 +313,10 @@ struct dama_label dama_point_label(const struct dama_findings *findings, const j
 		const char *name = json_string_value(axis) ?: "";
 		bool plain = !strcmp(name, "case") || !strcmp(name, "rule");
 
+		if (!strcmp(name, left_out))
+			continue;
 		length += snprintf(label.text + length, sizeof(label.text) - length, "%s%s%s%s",
-				   i ? ", " : "", plain ? "" : name, plain ? "" : " ",
+				   length ? ", " : "", plain ? "" : name, plain ? "" : " ",
 				   dama_json_text(json_object_get(point, "values"), name));
 		if (length >= sizeof(label.text))
 			break;
@@ -291,6 +379,8 @@ static void print_advice(FILE *out, const struct dama_findings *findings,
 {
 	if (style == DAMA_PLAIN)
 		fputc('\n', out);
+	if (dama_print_capacity(out, findings, style))
+		return;
 	if (!survey->cheapest) {
 		dama_print_line(out, style, false, "No point meets the expectations.");
 		return;
@@ -358,6 +448,11 @@ static void print_preamble(FILE *out, const struct dama_findings *findings, cons
 		dama_print_line(out, style, false, "Settings: %s",
 				*dama_json_text(point, "words") ? dama_json_text(point, "words") :
 								  "the defaults");
+	if (!swept && json_object_get(point, "per_terminal"))
+		dama_print_line(out, style, false,
+				"Terminals in the net: %zu, by policy %s. The first tables add them up.",
+				json_array_size(json_object_get(point, "per_terminal")),
+				dama_json_text(point, "policy"));
 }
 
 void dama_print_findings(FILE *out, const struct dama_findings *findings, enum dama_style style)

@@ -23,6 +23,13 @@ struct dama_label {
 
 struct dama_label dama_point_label(const struct dama_findings *findings, const json_t *point);
 
+/* The same, but for the value of one axis. */
+struct dama_label dama_point_label_without(const struct dama_findings *findings,
+					   const json_t *point, const char *left_out);
+
+/* If the number of terminals is swept, prints how many meet the expectations: capacity.c */
+bool dama_print_capacity(FILE *out, const struct dama_findings *findings, enum dama_style style);
+
 /* All the tables of a point, or of a sweep. */
 void dama_print_findings(FILE *out, const struct dama_findings *findings, enum dama_style style);
 

@@ -27,8 +27,13 @@ static json_t *fingerprint(const struct dama_scenario *scenario)
 {
 	u64 digest = dama_seed_for(scenario->digest, DAMA_VERSION, scenario->length.ns);
 	const struct dama_axis *axis = scenario->sweep.axes;
+	const struct dama_setting *key;
 	u32 i;
 
+	if (scenario->is_net)
+		dama_for_each_net_key(key)
+			digest = dama_seed_for(digest, key->word,
+					       dama_field_get(&scenario->net, key->field));
 	digest = dama_seed_for(digest, "frames", dama_round_up(scenario->length.frames));
 	digest = dama_seed_for(digest, "load", (u64)(scenario->load * DAMA_UNITY));
 	digest = stir_words(stir_words(digest, &scenario->common), &scenario->words);

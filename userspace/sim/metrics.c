@@ -8,9 +8,11 @@ static double frames(const struct dama_result *result)
 	return (double)result->status.link.frame + 1;
 }
 
+/* In a net it is the terminals' total, to set beside the pool. */
 static double mean_extra_slots(const struct dama_result *result)
 {
-	return (double)result->status.link.slot_frames / (double)result->terminal_frames;
+	return (double)result->status.link.slot_frames /
+	       (result->net.present ? frames(result) : (double)result->terminal_frames);
 }
 
 static double slot_changes(const struct dama_result *result)
@@ -25,7 +27,56 @@ static double capacity_used_percent(const struct dama_result *result)
 
 	for (band = 0; band < DAMA_BANDS; band++)
 		bytes += result->status.bands[band].sent_bytes;
+	bytes -= min(bytes, result->net.counts.random_bytes);
 	return dama_percent((double)bytes, (double)result->status.link.capacity_bytes);
+}
+
+static double ratio(double part, double whole)
+{
+	return whole > 0 ? part / whole : 0;
+}
+
+static double pool_used_percent(const struct dama_result *result)
+{
+	return dama_percent(mean_extra_slots(result), (double)result->net.pool);
+}
+
+static double mean_grant_wait(const struct dama_result *result)
+{
+	return ratio((double)result->net.counts.wait_frames, (double)result->net.counts.waits);
+}
+
+static double waiting_percent(const struct dama_result *result)
+{
+	return dama_percent((double)result->net.counts.waiting_frames,
+			    (double)result->terminal_frames);
+}
+
+static double jain_index(const struct dama_spread *spread)
+{
+	return spread->squares > 0 ? spread->sum * spread->sum / (spread->count * spread->squares) : 1;
+}
+
+static double fairness(const struct dama_result *result)
+{
+	return jain_index(&result->net.service);
+}
+
+static double slot_fairness(const struct dama_result *result)
+{
+	return jain_index(&result->net.slots);
+}
+
+static double random_load(const struct dama_result *result)
+{
+	return ratio((double)result->net.counts.contentions,
+		     (double)result->net.random_slots * frames(result));
+}
+
+static double random_throughput(const struct dama_result *result)
+{
+	return ratio((double)(result->net.counts.contentions - result->net.counts.collisions),
+		     (double)result->net.random_slots * frames(result));
 }
 
 static double delivered(const struct dama_flow *flow)
@@ -63,6 +114,10 @@ static double delay_99(const struct dama_flow *flow)
 	{ text, DAMA_OF_LINK, true, .field = DAMA_FIELD(struct dama_result, member) }
 #define FLOW_COUNT(text, kind, member) \
 	{ text, kind, true, .field = DAMA_FIELD(struct dama_flow, member) }
+#define NET_COUNT(text, member) \
+	{ text, DAMA_OF_LINK, true, .field = DAMA_FIELD(struct dama_result, net.member), .of_net = true }
+#define NET_RATIO(function) \
+	{ #function, DAMA_OF_LINK, false, .of_link = (function), .of_net = true }
 
 const struct dama_metric dama_metrics[] = {
 	{ "frames", DAMA_OF_LINK, true, .of_link = frames },
@@ -88,6 +143,28 @@ const struct dama_metric dama_metrics[] = {
 	FLOW_COUNT("max_delay", DAMA_DELAY, band.delay_max),
 	{ "delay_95", DAMA_DELAY, true, .of_flow = delay_95 },
 	{ "delay_99", DAMA_DELAY, true, .of_flow = delay_99 },
+	NET_COUNT("pool", pool),
+	NET_RATIO(pool_used_percent),
+	NET_COUNT("max_pool_used", most_held),
+	NET_COUNT("requests", counts.requests),
+	NET_RATIO(mean_grant_wait),
+	NET_COUNT("max_grant_wait", counts.longest_wait),
+	NET_RATIO(waiting_percent),
+	NET_COUNT("denials", counts.denials),
+	NET_COUNT("withdrawals", counts.withdrawals),
+	NET_COUNT("preemptions", counts.preemptions),
+	NET_RATIO(fairness),
+	NET_RATIO(slot_fairness),
+	NET_COUNT("orderwire_messages", counts.messages),
+	NET_COUNT("orderwire_lost", counts.messages_lost),
+	NET_COUNT("orderwire_retries", counts.retries),
+	NET_COUNT("restarts", restarts),
+	NET_COUNT("contentions", counts.contentions),
+	NET_COUNT("collisions", counts.collisions),
+	NET_RATIO(random_load),
+	NET_RATIO(random_throughput),
+	{ "collided", DAMA_PACKETS, true, .field = DAMA_FIELD(struct dama_flow, band.collided),
+	  .of_net = true },
 	{}
 };
 

@@ -21,6 +21,7 @@ static void add_band(struct tc_dama_class_xstats *total, const struct tc_dama_cl
 	total->overflowed += band->overflowed;
 	total->over_memory += band->over_memory;
 	total->flushed += band->flushed;
+	total->collided += band->collided;
 	total->queued += band->queued;
 	total->offered_bytes += band->offered_bytes;
 	total->sent_bytes += band->sent_bytes;
@@ -52,6 +53,13 @@ static void add_link(struct tc_dama_xstats *total, const struct tc_dama_xstats *
 	total->reserved_slots = 0;
 }
 
+static void add_spread(struct dama_spread *total, const struct dama_spread *spread)
+{
+	total->sum += spread->sum;
+	total->squares += spread->squares;
+	total->count += spread->count;
+}
+
 void dama_result_add(struct dama_result *total, const struct dama_result *result)
 {
 	unsigned int band;
@@ -69,6 +77,9 @@ void dama_result_add(struct dama_result *total, const struct dama_result *result
 	total->terminal_frames += result->terminal_frames;
 	total->max_extra_slots = max(total->max_extra_slots, result->max_extra_slots);
 	total->frame_ns = max(total->frame_ns, result->frame_ns);
+	dama_net_counts_add(&total->net.counts, &result->net.counts);
+	add_spread(&total->net.service, &result->net.service);
+	add_spread(&total->net.slots, &result->net.slots);
 }
 
 void dama_result_flow(const struct dama_result *result, int priority, struct dama_flow *flow)

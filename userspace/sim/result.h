@@ -4,6 +4,21 @@
 #define DAMA_SIM_RESULT_H
 
 #include "lib/status.h"
+#include "net/tally.h"
+
+/* A figure over several terminals, for Jain's index. */
+struct dama_spread {
+	double sum, squares, count;
+};
+
+/* What a net adds to a result. */
+struct dama_net_result {
+	bool present;
+	struct dama_net_counts counts;
+	struct dama_spread service;	/* the share of its offered bytes that each one sent */
+	struct dama_spread slots;
+	u64 pool, most_held, restarts, random_slots;	/* of the whole net */
+};
 
 /* Of one terminal, or of several together. All zeroes is that of none. */
 struct dama_result {
@@ -13,6 +28,7 @@ struct dama_result {
 	u64 terminal_frames;		/* frames, summed over the terminals */
 	u64 max_extra_slots;		/* that any one held */
 	u64 frame_ns;			/* at the end; the longest of several */
+	struct dama_net_result net;
 };
 
 /* One priority's packets, or those of all together. */
@@ -28,7 +44,7 @@ enum dama_metric_kind {
 	DAMA_BYTES,		/* of a priority */
 };
 
-/* A row of the table in metrics.c. Exactly one of the last three says where it comes from. */
+/* A row of the table in metrics.c. Exactly one of @of_link, @of_flow and @field gives it. */
 struct dama_metric {
 	const char *name;	/* its key in JSON, and its name in expectations */
 	enum dama_metric_kind kind;
@@ -36,6 +52,7 @@ struct dama_metric {
 	double (*of_link)(const struct dama_result *result);
 	double (*of_flow)(const struct dama_flow *flow);
 	struct dama_field field; /* in a dama_result or a dama_flow, by the kind */
+	bool of_net;		/* only a net has it */
 };
 
 /* Ends with a NULL name. */

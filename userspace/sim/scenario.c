@@ -4,6 +4,7 @@
 #include "sim/arrivals.h"
 #include "sim/events.h"
 #include "sim/memory.h"
+#include "sim/scenario_net.h"
 
 /* Repeating events are played through this often before a run. */
 #define CHANGES_CHECKED	1000
@@ -50,6 +51,7 @@ void dama_scenario_init(struct dama_scenario *scenario)
 	*scenario = (struct dama_scenario) { .seed = 1, .runs = 1, .load = 1, .group_count = 1 };
 	scenario->groups = dama_scenario_allocate(scenario, 1, sizeof(*scenario->groups));
 	*scenario->groups = (struct dama_group) { .name = "terminal", .count = 1 };
+	dama_net_defaults(&scenario->net);
 }
 
 void dama_scenario_free(struct dama_scenario *scenario)
@@ -260,5 +262,5 @@ int dama_scenario_check(const struct dama_scenario *scenario, struct dama_error 
 					  scenario->groups[role.group].name);
 		return -1;
 	}
-	return 0;
+	return dama_scenario_check_net(scenario, error);
 }

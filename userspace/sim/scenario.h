@@ -7,6 +7,7 @@
 #ifndef DAMA_SIM_SCENARIO_H
 #define DAMA_SIM_SCENARIO_H
 
+#include "net/settings.h"
 #include "sim/expect.h"
 #include "sim/random.h"
 #include "sim/sweep.h"
@@ -25,6 +26,7 @@ struct dama_group {
 	const char *name;
 	struct dama_words words;
 	u32 count;
+	u32 precedence;				/* in a net; 0 is the lowest there is */
 };
 
 /* The groups that something applies to. None is all of them. */
@@ -91,6 +93,8 @@ struct dama_scenario {
 	struct dama_event *events;
 	struct dama_expectation *expectations;
 	u32 group_count, source_count, event_count, expectation_count;
+	bool is_net;				/* whether the terminals share a pool */
+	struct dama_net_settings net;
 	struct dama_sweep sweep;
 	u64 digest;				/* of the files and traffic that went into it */
 	struct dama_owned *owned;

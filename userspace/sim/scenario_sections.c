@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "sim/scenario_file.h"
+#include "sim/scenario_net.h"
 
 #define MOST_EXPECTATIONS 200
 
@@ -95,11 +96,25 @@ static int check_words(const struct dama_words *words, struct dama_error *error)
 	return dama_words_apply(words, &config, error);
 }
 
+static int key_precedence(struct dama_section *section, const char *value, void *member,
+			  struct dama_error *error)
+{
+	u64 precedence;
+
+	if (!*section->name)
+		return dama_fail(error, "it ranks named terminals, so it belongs under one");
+	if (dama_read_count(value, 1, DAMA_LOWEST_PRECEDENCE, &precedence, error))
+		return -1;
+	*(u32 *)member = precedence;
+	return 0;
+}
+
 /* Without a name it holds what all terminals share, and is the only one if none is named. */
 static int read_terminal(struct dama_section *section, struct dama_error *error)
 {
 	static const struct dama_key keys[] = {
 		{ "count", key_count, offsetof(struct dama_group, count) },
+		{ "precedence", key_precedence, offsetof(struct dama_group, precedence) },
 		{ "words", key_words, offsetof(struct dama_group, words) },
 		{}
 	};
@@ -126,6 +141,23 @@ static int read_terminal(struct dama_section *section, struct dama_error *error)
 		scenario->groups->count = group.count;
 	else if (dama_section_find(section, "count"))
 		return dama_fail(error, "count belongs under a named terminal, where there are any");
+	return 0;
+}
+
+static int read_net(struct dama_section *section, struct dama_error *error)
+{
+	const struct dama_entry *entry;
+
+	section->scenario->is_net = true;
+	for (entry = section->entries; entry; entry = entry->next) {
+		char *key = dama_scenario_copy(section->scenario, entry->key), *space;
+
+		while ((space = strchr(key, ' ')))
+			*space = '-';
+		section->failed_line = entry->line;
+		if (dama_scenario_set_net(section->scenario, key, entry->value, error))
+			return -1;
+	}
 	return 0;
 }
 
@@ -282,6 +314,7 @@ static int read_sweep(struct dama_section *section, struct dama_error *error)
 const struct dama_section_kind dama_section_kinds[] = {
 	{ "scenario", false, read_scenario },
 	{ "terminal", true, read_terminal },
+	{ "net", false, read_net },
 	{ "event", true, read_event },
 	{ "outage", true, read_outage },
 	{ "expect", true, read_expect },

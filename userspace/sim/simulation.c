@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "sim/memory.h"
-#include "sim/simulation.h"
+#include "sim/simulation_net.h"
 
 struct simulation {
 	const struct dama_scenario *scenario;
 	struct dama_station *stations;
 	u32 count;
+	struct dama_net_plan *net;	/* or NULL */
+	struct dama_roll *roll;
 };
 
 u32 dama_result_count(const struct dama_scenario *scenario)
 {
-	return dama_scenario_terminals(scenario) > 1 ? 1 + scenario->group_count : 1;
+	return scenario->group_count > 1 || scenario->groups->count > 1 ? 1 + scenario->group_count : 1;
 }
 
 u32 dama_result_index(const struct dama_scenario *scenario, int group)
@@ -75,6 +77,14 @@ static int play_apart(struct simulation *simulation, struct dama_error *error)
 	return 0;
 }
 
+void dama_results_add(struct dama_result *results, const struct dama_role *role,
+		      const struct dama_result *result)
+{
+	dama_result_add(results, result);
+	if (dama_result_count(role->scenario) > 1)
+		dama_result_add(&results[1 + role->group], result);
+}
+
 static int gather(const struct simulation *simulation, struct dama_result *results,
 		  struct dama_error *error)
 {
@@ -87,27 +97,57 @@ static int gather(const struct simulation *simulation, struct dama_result *resul
 
 		if (dama_station_result(station, &result, error))
 			return -1;
-		dama_result_add(results, &result);
-		if (count > 1)
-			dama_result_add(&results[1 + station->role.group], &result);
+		if (simulation->net)
+			dama_result_join_net(&result, &simulation->net->host, i);
+		if (simulation->roll)
+			dama_roll_add(simulation->roll, i, &result);
+		dama_results_add(results, &station->role, &result);
 	}
 	return 0;
+}
+
+static int play(struct simulation *simulation, const struct dama_observer *observer,
+		struct dama_error *error)
+{
+	if (simulation->net)
+		return dama_play_net(simulation->net, simulation->stations, observer, error);
+	return observer ? play_together(simulation, observer, error) : play_apart(simulation, error);
+}
+
+static int run(struct simulation *simulation, u64 seed, const struct dama_observer *observer,
+	       struct dama_result *results, struct dama_error *error)
+{
+	bool failed = open_stations(simulation, seed, error) || play(simulation, observer, error) ||
+		      gather(simulation, results, error);
+
+	while (simulation->count)
+		dama_station_close(&simulation->stations[--simulation->count]);
+	free(simulation->stations);
+	return failed ? -1 : 0;
+}
+
+int dama_simulate_each(const struct dama_scenario *scenario, u64 seed,
+		       const struct dama_observer *observer, struct dama_result *results,
+		       struct dama_roll *roll, struct dama_error *error)
+{
+	struct dama_net_plan plan;
+	struct simulation simulation = { .scenario = &plan.scenario, .net = &plan, .roll = roll };
+	int result;
+
+	if (!scenario->is_net)
+		return run(&(struct simulation) { .scenario = scenario }, seed, observer, results,
+			   error);
+	dama_net_plan_open(&plan, scenario, seed);
+	plan.host.tally = dama_zeroed(1, dama_tally_size(plan.host.count));
+	result = run(&simulation, seed, observer, results, error);
+	free(plan.host.tally);
+	dama_net_plan_close(&plan);
+	return result;
 }
 
 int dama_simulate(const struct dama_scenario *scenario, u64 seed,
 		  const struct dama_observer *observer, struct dama_result *results,
 		  struct dama_error *error)
 {
-	struct simulation simulation = { .scenario = scenario };
-	int result = open_stations(&simulation, seed, error);
-
-	if (!result)
-		result = observer ? play_together(&simulation, observer, error) :
-				    play_apart(&simulation, error);
-	if (!result)
-		result = gather(&simulation, results, error);
-	while (simulation.count)
-		dama_station_close(&simulation.stations[--simulation.count]);
-	free(simulation.stations);
-	return result;
+	return dama_simulate_each(scenario, seed, observer, results, NULL, error);
 }

@@ -3,6 +3,7 @@
 #ifndef DAMA_SIM_SIMULATION_H
 #define DAMA_SIM_SIMULATION_H
 
+#include "sim/roll.h"
 #include "sim/station.h"
 
 /* Called at the end of each terminal's every frame, frame by frame. -1 stops the run. */
@@ -24,6 +25,15 @@ u32 dama_result_index(const struct dama_scenario *scenario, int group);
 int dama_simulate(const struct dama_scenario *scenario, u64 seed,
 		  const struct dama_observer *observer, struct dama_result *results,
 		  struct dama_error *error);
+
+/* The same. A net also adds each terminal's result to @roll, unless that is NULL. */
+int dama_simulate_each(const struct dama_scenario *scenario, u64 seed,
+		       const struct dama_observer *observer, struct dama_result *results,
+		       struct dama_roll *roll, struct dama_error *error);
+
+/* Adds one terminal's result to those of a run, which begin as all zeroes. */
+void dama_results_add(struct dama_result *results, const struct dama_role *role,
+		      const struct dama_result *result);
 
 /* "ship", or "ship.3" for the third of several copies. */
 struct dama_name {

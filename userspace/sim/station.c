@@ -62,6 +62,11 @@ static always_inline void collect(struct dama_station *station)
 		recycle(station, dama_take_dropped(engine));
 }
 
+void dama_station_collect(struct dama_station *station)
+{
+	collect(station);
+}
+
 /* As the qdisc does: by the DSCP map of the moment, unless it may bypass. */
 static __attribute__((__noinline__))
 bool offer_captured(struct dama_station *station, struct dama_packet *packet,

@@ -36,6 +36,9 @@ int dama_station_open(struct dama_station *station, const struct dama_role *role
  */
 int dama_station_step(struct dama_station *station, struct dama_error *error);
 
+/* Takes what the engine has sent or dropped since the step, as on an order. */
+void dama_station_collect(struct dama_station *station);
+
 /* Plays all the frames that are left. Long silences take no time. */
 int dama_station_finish(struct dama_station *station, struct dama_error *error);
 

@@ -26,6 +26,7 @@ struct dama_summary {
 	struct column columns[MOST_COLUMNS];
 	u32 column_count, result_count;
 	struct tally *tallies;
+	struct dama_roll *roll;
 	double *samples;	/* by result and column, then by expectation; a run is the last index */
 };
 
@@ -48,6 +49,8 @@ static void list_columns(struct dama_summary *summary)
 
 	for (priority = 0; priority <= DAMA_BANDS; priority++) {
 		dama_for_each_metric(metric) {
+			if (metric->of_net && !summary->scenario.is_net)
+				continue;
 			if (metric->kind != DAMA_OF_LINK || !priority)
 				*next++ = (struct column) { metric, priority, false };
 			if (metric->kind == DAMA_PACKETS && metric != offered)
@@ -69,7 +72,14 @@ struct dama_summary *dama_summary_open(const struct dama_scenario *scenario)
 		  scenario->expectation_count;
 	summary->samples = dama_zeroed(figures * scenario->runs, sizeof(*summary->samples));
 	summary->tallies = dama_zeroed(summary->result_count, sizeof(*summary->tallies));
+	if (scenario->is_net)
+		summary->roll = dama_roll_open(dama_scenario_terminals(scenario));
 	return summary;
+}
+
+struct dama_roll *dama_summary_roll(const struct dama_summary *summary)
+{
+	return summary->roll;
 }
 
 void dama_summary_close(struct dama_summary *summary)
@@ -78,6 +88,7 @@ void dama_summary_close(struct dama_summary *summary)
 		return;
 	free(summary->samples);
 	free(summary->tallies);
+	dama_roll_close(summary->roll);
 	free(summary);
 }
 
@@ -286,6 +297,12 @@ json_t *dama_summary_json(const struct dama_summary *summary)
 		add_settings(figures, &summary->scenario, 0);
 	if (summary->result_count > 1)
 		json_object_set_new(figures, "terminals", groups_json(summary));
+	if (summary->roll) {
+		json_object_set_new(figures, "policy",
+				    json_string(dama_policy_name(summary->scenario.net.policy)));
+		json_object_set_new(figures, "per_terminal",
+				    dama_roll_json(summary->roll, &summary->scenario));
+	}
 	add_verdicts(figures, summary);
 	return figures;
 }

@@ -16,6 +16,9 @@ struct dama_summary *dama_summary_open(const struct dama_scenario *scenario);
 /* Threads may add different runs at once, and their order does not matter. */
 void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_result *results);
 
+/* Where each terminal's results go; NULL unless it is a net. */
+struct dama_roll *dama_summary_roll(const struct dama_summary *summary);
+
 /* Once every run is in. docs/simulator.md describes the keys. */
 json_t *dama_summary_json(const struct dama_summary *summary);
 

@@ -2,7 +2,7 @@
 #include <ctype.h>
 
 #include "lib/text.h"
-#include "sim/scenario.h"
+#include "sim/scenario_net.h"
 
 #define CASE_AXIS "case"
 
@@ -16,13 +16,27 @@ static void apply_load(struct dama_scenario *variant, const struct dama_level *l
 	variant->load *= (double)level->value / DAMA_UNITY;
 }
 
-/* What can be swept besides the settings. */
+static void apply_terminals(struct dama_scenario *variant, const struct dama_level *level)
+{
+	variant->is_net = true;
+	variant->groups = level->groups;
+}
+
+static void apply_net(struct dama_scenario *variant, const struct dama_level *level)
+{
+	variant->is_net = true;
+	dama_field_set(&variant->net, level->key->field, level->value);
+}
+
+/* What can be swept besides the settings and the keys of [net]. */
 static const struct quantity {
 	struct dama_setting setting;
 	void (*apply)(struct dama_scenario *variant, const struct dama_level *level);
 } quantities[] = {
 	{ { .word = "load", .range = "0 to 1000000", .most = 1000000ULL * DAMA_UNITY,
 	    .unit = DAMA_UNIT_RATIO }, apply_load },
+	{ { .word = "terminals", .range = "1 to 10000", .least = 1, .most = DAMA_MOST_TERMINALS,
+	    .unit = DAMA_UNIT_COUNT }, apply_terminals },
 };
 
 struct building {
@@ -57,9 +71,11 @@ static void add_value(struct building *building, u64 value)
 {
 	struct dama_level *level = &building->axis.levels[building->axis.count++];
 
-	level->label = dama_scenario_copy(building->scenario,
+	level->label = building->setting == dama_net_key("policy") ? dama_policy_name(value) :
+		       dama_scenario_copy(building->scenario,
 					  dama_format_value(building->setting->unit, value).text);
 	level->value = value;
+	level->key = building->setting;
 	if (building->axis.apply == apply_words)
 		dama_words_put(&level->words, building->setting, value);
 }
@@ -69,6 +85,8 @@ static int read_value(const struct dama_setting *setting, char *text, u64 *value
 {
 	struct dama_text tidied;
 
+	if (setting == dama_net_key("policy"))
+		return dama_policy_read(dama_trim(text), value, error);
 	if (dama_tidy_value(dama_trim(text), &tidied, error))
 		return -1;
 	return dama_setting_parse(setting, tidied.text, value, error);
@@ -171,14 +189,30 @@ static int name_axis(struct building *building, const char *name, struct dama_er
 			building->axis.apply = quantities[i].apply;
 		}
 	}
+	if (dama_net_key(name)) {
+		building->setting = dama_net_key(name);
+		building->axis.apply = apply_net;
+	}
 	if (!building->setting && !dama_is_word(name))
 		return dama_fail(error,
-				 "cannot sweep \"%.60s\": it is neither \"load\" nor one of \"damactl words\"",
+				 "cannot sweep \"%.60s\": it is neither \"load\", \"terminals\", a key of [net] nor one of \"damactl words\"",
 				 name);
 	lower = dama_scenario_copy(building->scenario, name);
 	building->axis.name = building->setting ? building->setting->word : lower;
 	for (; *lower; lower++)
 		*lower = (char)tolower((u8)*lower);
+	return 0;
+}
+
+static int resize_groups(struct building *building, struct dama_error *error)
+{
+	struct dama_level *level = building->axis.levels;
+
+	for (; level < building->axis.levels + building->axis.count; level++) {
+		level->groups = dama_scenario_resized(building->scenario, level->value, error);
+		if (!level->groups)
+			return -1;
+	}
 	return 0;
 }
 
@@ -192,6 +226,8 @@ int dama_sweep_add(struct dama_scenario *scenario, const char *name, const char 
 		return -1;
 	if (building.setting && is_range(text) ? read_range(&building, text, error) :
 						 read_items(&building, text, error))
+		return -1;
+	if (building.axis.apply == apply_terminals && resize_groups(&building, error))
 		return -1;
 	return add_axis(&scenario->sweep, &building.axis, error);
 }
@@ -226,6 +262,16 @@ void dama_sweep_pin(struct dama_sweep *sweep, const struct dama_words *words)
 		if (!setting || !(words->given & ~words->preset & BIT_ULL(setting->id)))
 			sweep->axes[kept++] = sweep->axes[i];
 	}
+	sweep->count = kept;
+}
+
+void dama_sweep_remove(struct dama_sweep *sweep, const char *name)
+{
+	u32 i, kept = 0;
+
+	for (i = 0; i < sweep->count; i++)
+		if (!dama_word_equal(sweep->axes[i].name, name))
+			sweep->axes[kept++] = sweep->axes[i];
 	sweep->count = kept;
 }
 

@@ -9,12 +9,15 @@
 #define DAMA_MOST_LEVELS	10000	/* on an axis */
 #define DAMA_MOST_POINTS	100000
 
+struct dama_group;
 struct dama_scenario;
 
 struct dama_level {
 	const char *label;
 	struct dama_words words;
 	u64 value;			/* on an axis that is not a setting */
+	const struct dama_setting *key;	/* on one that is a key of [net] */
+	struct dama_group *groups;	/* on "terminals" */
 };
 
 struct dama_axis {
@@ -31,8 +34,8 @@ struct dama_sweep {
 };
 
 /*
- * Adds an axis, or replaces the one of that name. @name is a word or "load", and
- * @values a list or FROM:TO:STEP.
+ * Adds an axis, or replaces the one of that name. @name is a word, a key of [net],
+ * "terminals" or "load", and @values a list or FROM:TO:STEP.
  */
 int dama_sweep_add(struct dama_scenario *scenario, const char *name, const char *values,
 		   struct dama_error *error);
@@ -46,6 +49,9 @@ int dama_sweep_add_cases(struct dama_scenario *scenario, struct dama_level *leve
 
 /* Removes each axis that is a setting named in @words. */
 void dama_sweep_pin(struct dama_sweep *sweep, const struct dama_words *words);
+
+/* Removes the axis of that name, if there is one. */
+void dama_sweep_remove(struct dama_sweep *sweep, const char *name);
 
 u32 dama_sweep_points(const struct dama_sweep *sweep);
 const struct dama_level *dama_sweep_level(const struct dama_sweep *sweep, u32 point, u32 axis);

@@ -1,0 +1,331 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Simulated nets: what must hold whatever befalls the orderwire and the controller. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "sim/simulation.h"
+#include "unit/rig.h"
+
+#define MOST_TERMINALS	12
+#define MOST_FRAMES	1000
+#define PICK(random, array) ((array)[gsl_rng_uniform_int(random, ARRAY_SIZE(array))])
+
+static const char *const rules[] = {
+	"proposed", "legacy", "legacy-literal", "fixed", "call", "deadline"
+};
+
+static const char *const policies[] = { "first-come", "fair-share", "precedence" };
+
+struct run {
+	char text[2048];
+	struct dama_result results[1 + MOST_TERMINALS];
+	struct tc_dama_frame frames[MOST_FRAMES][MOST_TERMINALS];
+	u32 seen, count;
+};
+
+static struct run run, other;
+
+static int record(void *context, struct dama_station *station, struct dama_error *error)
+{
+	struct run *into = context;
+
+	(void)error;
+	if (station->played <= MOST_FRAMES)
+		dama_report_frame(&station->engine,
+				  &into->frames[station->played - 1][into->seen++ % into->count]);
+	return 0;
+}
+
+static __printf(2, 3) void simulate(struct run *into, const char *format, ...)
+{
+	struct dama_observer observer = { record, into };
+	struct dama_scenario scenario;
+	struct dama_error error;
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(into->text, sizeof(into->text), format, arguments);
+	va_end(arguments);
+	dama_scenario_init(&scenario);
+	if (dama_scenario_load_text(&scenario, "test", into->text, &error) ||
+	    dama_scenario_check(&scenario, &error))
+		fail_msg("%s in\n%s", error.text, into->text);
+	into->seen = 0;
+	into->count = dama_scenario_terminals(&scenario);
+	assert_false(dama_simulate(&scenario, scenario.seed,
+				   into->count <= MOST_TERMINALS ? &observer : NULL, into->results,
+				   &error));
+	dama_scenario_free(&scenario);
+}
+
+static double figure(const char *name)
+{
+	return dama_result_get(run.results, name, 0);
+}
+
+static u32 held(u32 frame, u32 terminal)
+{
+	return run.frames[frame][terminal].extra_slots;
+}
+
+static u32 held_by_all(u32 frame)
+{
+	u32 terminal, sum = 0;
+
+	for (terminal = 0; terminal < run.count; terminal++)
+		sum += held(frame, terminal);
+	return sum;
+}
+
+static u32 below(const gsl_rng *random, u32 bound)
+{
+	return gsl_rng_uniform_int(random, bound);
+}
+
+/* Turmoil for 600 frames, and then a flood that must draw out the whole pool. */
+static void simulate_turmoil(const gsl_rng *random, u32 pool)
+{
+	static const char *const patiences[] = { "", "", "patience=0", "patience=5" };
+	char crashes[80] = "";
+
+	if (below(random, 2))
+		snprintf(crashes, sizeof(crashes), "crash-every=%u\ncrash-for=%u",
+			 60 + below(random, 60), below(random, 10));
+	simulate(&run,
+		 "[scenario]\nframes=1000\nseed=%u\n[terminal]\nwindow=%u\nspan=%u\nidle=3\n"
+		 "[terminal a]\ncount=%u\nrule=%s\ngrant-delay=%u\nprecedence=1\nslots=%u\n"
+		 "[terminal b]\ncount=%u\nrule=%s\ngrant-delay=%u\nprecedence=%u\n"
+		 "[terminal c]\ncount=%u\nrule=%s\ngrant-delay=%u\n"
+		 "[traffic bursts]\nrate=3\non=15\noff=25\nshape=3\npriority=1-4\n"
+		 "[event cap]\nmean-gap=90\nmean-length=9\nstop=500\nterminal=b\nmax-slots=1\n"
+		 "[traffic flood]\nrate=12\nstart=600\n[event greed]\nat=600\nrule=proposed\n"
+		 "[net]\npool=%u\npolicy=%s\n%s\norderwire-delay=%u\norderwire-jitter=%u\n"
+		 "orderwire-loss=%u%%\nrandom-slots=%u\n%s\n%s\n",
+		 below(random, 1000000), 3 + below(random, 20), 2 + below(random, 8),
+		 1 + below(random, 3), PICK(random, rules), 1 + below(random, 6), pool / 3,
+		 1 + below(random, 4), PICK(random, rules), 1 + below(random, 6), 1 + below(random, 3),
+		 1 + below(random, 4), PICK(random, rules), 1 + below(random, 6),
+		 pool, PICK(random, policies), PICK(random, patiences), below(random, 2),
+		 below(random, 3), 15 * below(random, 3), below(random, 2),
+		 below(random, 2) ? "retry=1" : "", crashes);
+}
+
+static void no_slot_is_held_twice_or_lost(void **state)
+{
+	gsl_rng *random = dama_random_open(dama_seed_for(1, "turmoil", 0));
+	int trial, trials = getenv("DAMA_DEEP") ? 10000 : 300;
+	double preemptions = 0, lost = 0, restarts = 0;
+
+	(void)state;
+	for (trial = 0; trial < trials; trial++) {
+		u32 pool = below(random, 10), frame, most = 0, in_flood = 0;
+
+		simulate_turmoil(random, pool);
+		for (frame = 0; frame < MOST_FRAMES; frame++) {
+			most = max(most, held_by_all(frame));
+			if (frame > 800)
+				in_flood = max(in_flood, held_by_all(frame));
+		}
+		if (most > pool || in_flood != pool)
+			fail_msg("%u held at most, and %u in the flood, in\n%s", most, in_flood,
+				 run.text);
+		assert_int_equal(figure("max_pool_used"), most);
+		assert_int_equal(figure("offered"), figure("sent") + figure("expired") +
+				 figure("overflowed") + figure("collided") + figure("queued"));
+		preemptions += figure("preemptions");
+		lost += figure("orderwire_lost");
+		restarts += figure("restarts");
+	}
+	assert_true(preemptions > trials && lost > trials && restarts > trials);
+	gsl_rng_free(random);
+}
+
+static void one_terminal_is_as_it_is_alone(void **state)
+{
+	gsl_rng *random = dama_random_open(dama_seed_for(1, "alone", 0));
+	u32 trial, frame;
+
+	(void)state;
+	for (trial = 0; trial < 120; trial++) {
+		simulate(&other,
+			 "[scenario]\nframes=1000\nseed=%u\n[terminal]\nrule=%s\ngrant-delay=%u\n"
+			 "slots=%u\nidle=4\nloss=5%%\n[traffic]\nrate=4\non=20\noff=60\npriority=1-4\n"
+			 "[event slow]\nmean-gap=100\nfor=30\ngrant-delay=9\n"
+			 "[event cap]\nmean-gap=200\nfor=20\nmax-slots=1\nslots=1\n"
+			 "[event set]\nmean-gap=200\nslots=0\n[outage]\nmean-gap=150\nfor=8\n",
+			 trial, rules[trial % ARRAY_SIZE(rules)], 1 + below(random, 5),
+			 below(random, 3));
+		simulate(&run, "%s[net]\npool=16\npolicy=%s\n", other.text, PICK(random, policies));
+		for (frame = 0; frame < MOST_FRAMES; frame++)
+			if (memcmp(run.frames[frame], other.frames[frame], sizeof(**run.frames)) != 0)
+				fail_msg("frame %u differs in\n%s", frame, run.text);
+		assert_memory_equal(run.results->status.bands, other.results->status.bands,
+				    sizeof(run.results->status.bands));
+		assert_memory_equal(run.results->lost, other.results->lost, sizeof(run.results->lost));
+	}
+	gsl_rng_free(random);
+}
+
+/* Each of a, b and c floods from its frame on, and a stops in frame 100. */
+static void simulate_three(const char *net, u32 b_from, u32 c_from)
+{
+	simulate(&run,
+		 "[scenario]\nframes=200\n[terminal]\nwindow=2\nspan=2\n"
+		 "[terminal a]\nprecedence=3\n[terminal b]\nprecedence=2\n[terminal c]\nprecedence=1\n"
+		 "[traffic a]\nterminal=a\ninterval=0.1\nstop=100\n"
+		 "[traffic b]\nterminal=b\ninterval=0.1\nstart=%u\n"
+		 "[traffic c]\nterminal=c\ninterval=0.1\nstart=%u\n[net]\n%s\n", b_from, c_from, net);
+}
+
+static void assert_held(u32 frame, u32 a, u32 b, u32 c)
+{
+	if (held(frame, 0) != a || held(frame, 1) != b || held(frame, 2) != c)
+		fail_msg("frame %u has %u %u %u, not %u %u %u", frame, held(frame, 0), held(frame, 1),
+			 held(frame, 2), a, b, c);
+}
+
+static void assert_full_from(u32 frame, u32 pool)
+{
+	for (; frame < 200; frame++)
+		assert_int_equal(held_by_all(frame), pool);
+}
+
+static void first_come_serves_in_order_with_no_gap(void **state)
+{
+	(void)state;
+	simulate_three("pool=1", 40, 60);
+	assert_held(99, 1, 0, 0);
+	assert_held(199, 0, 1, 0);
+	assert_full_from(4, 1);
+	assert_int_equal(figure("preemptions"), 0);
+
+	simulate_three("pool=1\ncrash-at=80\ncrash-for=5", 60, 40);
+	assert_held(199, 0, 0, 1);
+	assert_full_from(4, 1);
+}
+
+static void fair_share_evens_out(void **state)
+{
+	(void)state;
+	simulate_three("pool=6\npolicy=fair-share", 40, 60);
+	assert_held(39, 6, 0, 0);
+	assert_held(59, 3, 3, 0);
+	assert_held(99, 2, 2, 2);
+	assert_held(199, 0, 3, 3);
+	assert_full_from(39, 6);
+	assert_int_equal(figure("preemptions"), 5);
+}
+
+static void precedence_takes_from_the_lowest(void **state)
+{
+	u32 frame;
+
+	(void)state;
+	simulate_three("pool=6\npolicy=precedence", 40, 49);
+	assert_held(43, 6, 0, 0);
+	assert_held(44, 5, 1, 0);
+	assert_held(99, 0, 0, 6);
+	assert_full_from(39, 6);
+	for (frame = 1; frame < 200; frame++) {
+		assert_true(held(frame, 1) >= held(frame - 1, 1) || !held(frame, 0));
+		assert_true(run.frames[frame][0].capacity >= 32);
+	}
+	simulate_three("pool=6\npolicy=precedence\npatience=0", 40, 49);
+	assert_held(99, 0, 0, 6);
+}
+
+static void waits_and_denials_are_counted(void **state)
+{
+	(void)state;
+	/* b asks in frame 41, and a, whose last denial is for frame 103, then gives its slot up. */
+	simulate_three("pool=1", 40, 500);
+	assert_held(105, 1, 0, 0);
+	assert_held(106, 0, 1, 0);
+	assert_int_equal(figure("max_grant_wait"), 65);
+	assert_true(figure("mean_grant_wait") == (3 + 65) / 2.0);
+
+	simulate_three("pool=1\npatience=10", 40, 500);
+	assert_int_equal(dama_result_get(&run.results[2], "max_grant_wait", 0), 65);
+	assert_int_equal(run.frames[51][1].pending, 0);
+
+	simulate_three("pool=0", 500, 500);
+	assert_int_equal(figure("denials"), 34);
+	assert_int_equal(figure("requests"), 34);
+}
+
+static void a_request_that_is_no_longer_needed_is_withdrawn(void **state)
+{
+	(void)state;
+	simulate(&run, "[scenario]\nframes=200\n[terminal]\nwindow=2\nspan=2\n"
+		 "[terminal a]\nrule=fixed\nslots=1\n[terminal b]\n"
+		 "[traffic]\ninterval=1\nstop=20\n[event]\nat=50\nterminal=a\nmax-slots=0\n[net]\npool=1\n");
+	assert_int_equal(figure("withdrawals"), 1);
+	assert_int_equal(figure("grants"), 0);
+}
+
+static void the_orderwire_delays_a_grant(void **state)
+{
+	(void)state;
+	simulate_three("orderwire-delay=1", 500, 500);
+	assert_true(figure("mean_grant_wait") == 3);
+	simulate_three("orderwire-delay=4", 500, 500);
+	assert_true(figure("mean_grant_wait") == 9);
+	simulate_three("orderwire-loss=100%", 500, 500);
+	assert_int_equal(figure("grants"), 0);
+	assert_true(figure("orderwire_retries") > 500);
+}
+
+static void slots_stay_while_the_controller_is_down(void **state)
+{
+	(void)state;
+	simulate_three("pool=4\ncrash-at=90\ncrash-for=60", 95, 500);
+	assert_held(149, 4, 0, 0);
+	assert_true(run.frames[101][0].sent_bytes == 32 + 4 * 224);
+	assert_held(199, 0, 4, 0);
+	assert_int_equal(figure("restarts"), 1);
+}
+
+static void simulate_aloha(double load, u32 slots, u32 retries)
+{
+	simulate(&run, "[scenario]\nframes=%u\n[terminal]\ncount=200\nbase=0\nrule=fixed\nexpiry1=0\n"
+		 "[traffic]\nrate=%.6f\n[net]\nrandom-slots=%u\nrandom-retries=%u\nrandom-backoff=30\n",
+		 20000 / slots, load * slots / 200, slots, retries);
+}
+
+static void random_access_is_slotted_aloha(void **state)
+{
+	static const double loads[] = { 0.25, 0.5, 1, 2, 3 };
+	double load;
+	size_t i;
+
+	(void)state;
+	for (i = 0; i < ARRAY_SIZE(loads); i++) {
+		simulate_aloha(loads[i], i % 2 ? 4 : 10, 0);
+		assert_true(fabs(figure("random_load") - loads[i]) < 0.03);
+		assert_true(fabs(figure("sent") / 20000 - loads[i] * exp(-loads[i])) < 0.01);
+		assert_int_equal(figure("collided"), figure("collisions"));
+	}
+	/* Retries add to G, and nearly everything gets through in the end. */
+	simulate_aloha(0.25, 4, 8);
+	load = figure("random_load");
+	assert_true(load > 0.33 && figure("sent") > 0.99 * figure("offered"));
+	assert_true(fabs(figure("random_throughput") - load * exp(-load)) < 0.01);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(no_slot_is_held_twice_or_lost),
+		cmocka_unit_test(one_terminal_is_as_it_is_alone),
+		cmocka_unit_test(first_come_serves_in_order_with_no_gap),
+		cmocka_unit_test(fair_share_evens_out),
+		cmocka_unit_test(precedence_takes_from_the_lowest),
+		cmocka_unit_test(waits_and_denials_are_counted),
+		cmocka_unit_test(a_request_that_is_no_longer_needed_is_withdrawn),
+		cmocka_unit_test(the_orderwire_delays_a_grant),
+		cmocka_unit_test(slots_stay_while_the_controller_is_down),
+		cmocka_unit_test(random_access_is_slotted_aloha),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

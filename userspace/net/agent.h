@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A terminal's end of the orderwire: it reports until it is heard, and obeys. */
+#ifndef DAMA_NET_AGENT_H
+#define DAMA_NET_AGENT_H
+
+#include "net/orderwire.h"
+
+/* All zeroes is one that has yet to report. */
+struct dama_agent {
+	struct dama_state_report told;	/* the last report */
+	u64 unheard;			/* the serial that awaits a receipt, or 0 */
+	u64 resend_at;
+	u64 obeyed;
+	bool quiet;			/* nothing is asked, and all is heard */
+};
+
+/* Whether dama_agent_step() would do nothing, as it mostly would. */
+static inline bool dama_agent_rests(const struct dama_agent *agent, const struct dama_view *view)
+{
+	return agent->quiet && !view->request && view->held == agent->told.target &&
+	       view->due == DAMA_NEVER;
+}
+
+void dama_agent_step(struct dama_agent *agent, u32 terminal, struct dama_orderwire *wire, u64 now);
+
+void dama_agent_hear(struct dama_agent *agent, const struct dama_message *message,
+		     struct dama_orderwire *wire, u64 now);
+
+#endif /* DAMA_NET_AGENT_H */

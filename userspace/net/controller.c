@@ -1,0 +1,386 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
+#include "net/controller.h"
+
+#define NOBODY		U32_MAX
+#define FRAME_BITS	41	/* enough for the longest run */
+#define TIE_BITS	12
+
+/* A terminal's one timer means something else in each state. */
+enum state {
+	UNKNOWN,
+	SETTLED,
+	QUEUED,		/* until its patience ends */
+	PROMISED,	/* the slot that its partner has been ordered to give up */
+	ORDERED,	/* until the order is to be repeated */
+	CHANGING,	/* until the order takes effect; another would replace it */
+};
+
+struct dama_ledger {
+	enum state state;
+	u32 claim;		/* the most that it may hold, but for those leaving */
+	u32 goal;		/* what it will hold once it has obeyed */
+	u32 leaving;		/* slots that it holds until @leaving_at */
+	u32 partner;		/* in a pre-emption, or NOBODY */
+	bool denied;		/* the order changes nothing */
+	u64 leaving_at;
+	u64 request_frame, earliest;
+	struct dama_order order;
+};
+
+/* Among equals, no terminal should always be first. */
+static u64 tie_break(u32 terminal, u64 salt)
+{
+	u64 mixed = (terminal + (salt << 16) + 1) * 0x9e3779b97f4a7c15ULL;
+
+	return ((mixed ^ mixed >> 29) * 0x9e3779b97f4a7c15ULL) >> (64 - TIE_BITS);
+}
+
+static u64 place_in_queue(const struct dama_controller *controller, u32 terminal)
+{
+	const struct dama_ledger *ledger = &controller->ledgers[terminal];
+	u32 policy = controller->host->settings.policy;
+	u64 rank = 0;
+
+	if (policy == DAMA_FAIR_SHARE)
+		rank = ledger->goal;
+	else if (policy == DAMA_PRECEDENCE)
+		rank = controller->host->precedences[terminal];
+	return (rank << FRAME_BITS | ledger->request_frame) << TIE_BITS |
+	       tie_break(terminal, ledger->request_frame);
+}
+
+static bool is_busy(const struct dama_ledger *ledger)
+{
+	return ledger->state == PROMISED || ledger->state == CHANGING ||
+	       (ledger->state == ORDERED && !ledger->denied);
+}
+
+/* By precedence if that counts, else the richest first. One that is busy yields to its equals. */
+static u64 place_among_holders(const struct dama_controller *controller, u32 terminal)
+{
+	const struct dama_ledger *ledger = &controller->ledgers[terminal];
+	u64 poverty = TC_DAMA_MAX_SLOTS - ledger->goal, rank = poverty;
+
+	if (controller->host->settings.policy == DAMA_PRECEDENCE)
+		rank = DAMA_LOWEST_PRECEDENCE - controller->host->precedences[terminal];
+	return ((rank << 1 | is_busy(ledger)) << 16 | poverty) << TIE_BITS |
+	       tie_break(terminal, ledger->order.serial);
+}
+
+/* Puts a terminal in @state, and in the heaps that go with it. @timer may be DAMA_NEVER. */
+static void enter(struct dama_controller *controller, u32 terminal, enum state state, u64 timer)
+{
+	struct dama_ledger *ledger = &controller->ledgers[terminal];
+
+	if (ledger->state == PROMISED) {
+		controller->ledgers[ledger->partner].partner = NOBODY;
+		ledger->partner = NOBODY;
+		controller->promised--;
+	}
+	ledger->state = state;
+	controller->promised += state == PROMISED;
+
+	if (state == QUEUED)
+		dama_heap_set(&controller->queue, terminal, place_in_queue(controller, terminal));
+	else
+		dama_heap_remove(&controller->queue, terminal);
+	if (ledger->goal)
+		dama_heap_set(&controller->holders, terminal,
+			      place_among_holders(controller, terminal));
+	else
+		dama_heap_remove(&controller->holders, terminal);
+	if (timer != DAMA_NEVER)
+		dama_heap_set(&controller->timers, terminal, timer);
+	else
+		dama_heap_remove(&controller->timers, terminal);
+}
+
+static void set_goal(struct dama_controller *controller, struct dama_ledger *ledger, u32 slots)
+{
+	controller->surplus += (s64)ledger->goal - slots;
+	ledger->goal = slots;
+}
+
+static void raise_claim(struct dama_controller *controller, struct dama_ledger *ledger, u32 slots)
+{
+	if (slots <= ledger->claim)
+		return;
+	controller->spare -= slots - ledger->claim;
+	ledger->claim = slots;
+}
+
+static void send(struct dama_controller *controller, u32 terminal, struct dama_order order)
+{
+	dama_orderwire_send(controller->wire,
+			    &(struct dama_message) { terminal, true, .order = order },
+			    controller->now);
+}
+
+static void send_order(struct dama_controller *controller, u32 terminal)
+{
+	send(controller, terminal, controller->ledgers[terminal].order);
+	enter(controller, terminal, ORDERED,
+	      controller->now + dama_retry_frames(&controller->host->settings));
+}
+
+static void order(struct dama_controller *controller, u32 terminal, u32 slots, u64 frame)
+{
+	struct dama_ledger *ledger = &controller->ledgers[terminal];
+
+	ledger->denied = slots == ledger->goal;
+	ledger->order.serial++;
+	ledger->order.slots = slots;
+	ledger->order.frame = frame;
+	raise_claim(controller, ledger, slots);
+	set_goal(controller, ledger, slots);
+	send_order(controller, terminal);
+}
+
+/* @free_at is the frame from which the slot is nobody else's. */
+static void grant(struct dama_controller *controller, u32 terminal, u64 free_at)
+{
+	const struct dama_ledger *ledger = &controller->ledgers[terminal];
+
+	order(controller, terminal, ledger->goal + 1, max(ledger->earliest, free_at));
+}
+
+static void deny(struct dama_controller *controller, u32 terminal)
+{
+	const struct dama_ledger *ledger = &controller->ledgers[terminal];
+
+	controller->host->tally->terminals[terminal].denials++;
+	order(controller, terminal, ledger->goal, ledger->earliest);
+}
+
+static void take_away(struct dama_controller *controller, u32 terminal, u32 count, u64 frame)
+{
+	controller->host->tally->terminals[terminal].preemptions += count;
+	order(controller, terminal, controller->ledgers[terminal].goal - count, frame);
+}
+
+/* With no patience at all, the request is answered in this very frame. */
+static void enqueue(struct dama_controller *controller, u32 terminal)
+{
+	u32 patience = controller->host->settings.patience;
+
+	enter(controller, terminal, QUEUED,
+	      patience && patience != DAMA_NET_UNSET ? controller->now + patience : DAMA_NEVER);
+}
+
+static void free_leaving(struct dama_controller *controller, u32 terminal, u32 count)
+{
+	struct dama_ledger *ledger = &controller->ledgers[terminal];
+
+	controller->spare += count;
+	ledger->leaving -= count;
+	if (!ledger->leaving)
+		dama_heap_remove(&controller->leaving, terminal);
+}
+
+/* The report says that the terminal keeps no more than its target. */
+static void take_back(struct dama_controller *controller, u32 terminal,
+		      const struct dama_state_report *report)
+{
+	struct dama_ledger *ledger = &controller->ledgers[terminal];
+	u32 freed = ledger->claim - report->target;
+	u32 heir = ledger->state == ORDERED ? ledger->partner : NOBODY;
+
+	ledger->claim = report->target;
+	set_goal(controller, ledger, report->target);
+	if (heir != NOBODY && freed && controller->surplus > 0) {
+		freed--;
+		controller->spare++;
+		grant(controller, heir, report->due);
+	} else if (heir != NOBODY) {
+		enqueue(controller, heir);
+	}
+	if (freed) {
+		ledger->leaving += freed;
+		ledger->leaving_at = max(ledger->leaving_at, report->due);
+		dama_heap_set(&controller->leaving, terminal, ledger->leaving_at);
+	}
+}
+
+static void take_request(struct dama_controller *controller, u32 terminal,
+			 const struct dama_state_report *report)
+{
+	struct dama_ledger *ledger = &controller->ledgers[terminal];
+	bool known = (ledger->state == QUEUED || ledger->state == PROMISED) &&
+		     ledger->request_frame == report->request_frame;
+
+	ledger->request_frame = report->request_frame;
+	ledger->earliest = report->earliest;
+	if (report->request > 0 && !known)
+		enqueue(controller, terminal);
+	else if (report->request < 0 && report->target)
+		order(controller, terminal, report->target - 1, report->earliest);
+	else if (report->held != report->target)
+		enter(controller, terminal, CHANGING, report->due);
+	else if (report->request <= 0)
+		enter(controller, terminal, SETTLED, DAMA_NEVER);
+}
+
+void dama_controller_hear(struct dama_controller *controller, const struct dama_message *message)
+{
+	struct dama_ledger *ledger = &controller->ledgers[message->terminal];
+	const struct dama_state_report *report = &message->report;
+	u64 orders = ledger->order.serial;
+
+	if (report->serial <= ledger->order.heard)
+		return;
+	ledger->order.heard = report->serial;
+	/* One that crossed an order says nothing of what the terminal will hold. */
+	if (report->obeyed == orders) {
+		if (ledger->state == UNKNOWN) {
+			controller->unknown--;
+			raise_claim(controller, ledger, report->held);
+		}
+		raise_claim(controller, ledger, report->target);
+		take_back(controller, message->terminal, report);
+		take_request(controller, message->terminal, report);
+	}
+	if (report->wants_receipt && orders == ledger->order.serial)
+		send(controller, message->terminal, (struct dama_order) { .heard = report->serial });
+}
+
+/* A slot that another gives up by the time that an order could arrive is as good as free. */
+static bool grant_free_slot(struct dama_controller *controller, u32 terminal)
+{
+	u64 arrival = controller->now + dama_longest_delay(&controller->host->settings);
+	u64 horizon = max(controller->ledgers[terminal].earliest, arrival + 1), free_at = 0;
+	u32 giver;
+
+	while (controller->spare < 1 && dama_heap_first(&controller->leaving, horizon, &giver)) {
+		free_at = controller->ledgers[giver].leaving_at;
+		free_leaving(controller, giver, 1);
+	}
+	if (controller->spare < 1)
+		return false;
+	grant(controller, terminal, free_at);
+	return true;
+}
+
+static bool outranks(const struct dama_controller *controller, u32 terminal, u32 holder)
+{
+	const struct dama_net_host *host = controller->host;
+
+	if (host->settings.policy == DAMA_FAIR_SHARE)
+		return controller->ledgers[holder].goal > controller->ledgers[terminal].goal + 1;
+	return host->settings.policy == DAMA_PRECEDENCE &&
+	       host->precedences[terminal] < host->precedences[holder];
+}
+
+static bool find_victim(const struct dama_controller *controller, u32 *victim)
+{
+	return dama_heap_first(&controller->holders, U64_MAX, victim) &&
+	       !is_busy(&controller->ledgers[*victim]);
+}
+
+/* The victim keeps the slot while its order, its answer and the heir's order travel. */
+static bool preempt_for(struct dama_controller *controller, u32 terminal)
+{
+	u64 handover = controller->now + 3ULL * controller->host->settings.delay + 1;
+	struct dama_ledger *ledger = &controller->ledgers[terminal];
+	u32 victim;
+
+	if (controller->surplus != controller->promised || !find_victim(controller, &victim) ||
+	    !outranks(controller, terminal, victim))
+		return false;
+	take_away(controller, victim, 1, max(ledger->earliest, handover));
+	enter(controller, terminal, PROMISED, DAMA_NEVER);
+	ledger->partner = victim;
+	controller->ledgers[victim].partner = terminal;
+	return true;
+}
+
+/* Only an operator who sets a terminal's slots by hand can overdraw the pool. */
+static void reclaim_overdraft(struct dama_controller *controller)
+{
+	u32 victim;
+
+	while (controller->surplus < 0 && find_victim(controller, &victim))
+		take_away(controller, victim,
+			  min(-controller->surplus, (s64)controller->ledgers[victim].goal),
+			  controller->now + 1);
+}
+
+void dama_controller_decide(struct dama_controller *controller)
+{
+	const struct dama_net_settings *settings = &controller->host->settings;
+	u32 terminal;
+
+	if (controller->unknown)
+		return;
+	reclaim_overdraft(controller);
+	while (dama_heap_first(&controller->queue, U64_MAX, &terminal)) {
+		if (grant_free_slot(controller, terminal) || preempt_for(controller, terminal))
+			continue;
+		if (settings->patience && controller->ledgers[terminal].goal < settings->pool)
+			break;
+		deny(controller, terminal);
+	}
+}
+
+void dama_controller_tick(struct dama_controller *controller, u64 now)
+{
+	u32 terminal;
+
+	controller->now = now;
+	while (dama_heap_first(&controller->leaving, now + 1, &terminal))
+		free_leaving(controller, terminal, controller->ledgers[terminal].leaving);
+	while (dama_heap_first(&controller->timers, now, &terminal)) {
+		enum state state = controller->ledgers[terminal].state;
+
+		if (state == ORDERED) {
+			controller->host->tally->terminals[terminal].retries++;
+			send_order(controller, terminal);
+		} else if (state == QUEUED) {
+			deny(controller, terminal);
+		} else {
+			enter(controller, terminal, SETTLED, DAMA_NEVER);
+		}
+	}
+}
+
+void dama_controller_reset(struct dama_controller *controller)
+{
+	const struct dama_net_host *host = controller->host;
+	u32 i;
+
+	for (i = 0; i < host->count; i++)
+		controller->ledgers[i] = (struct dama_ledger) { UNKNOWN, .partner = NOBODY };
+	dama_heap_clear(&controller->queue);
+	dama_heap_clear(&controller->holders);
+	dama_heap_clear(&controller->leaving);
+	dama_heap_clear(&controller->timers);
+	controller->spare = host->settings.pool;
+	controller->surplus = host->settings.pool;
+	controller->promised = 0;
+	controller->unknown = host->count;
+}
+
+bool dama_controller_open(struct dama_controller *controller, struct dama_orderwire *wire)
+{
+	u32 count = wire->host->count;
+
+	*controller = (struct dama_controller) {
+		.host = wire->host,
+		.wire = wire,
+		.ledgers = calloc(count, sizeof(*controller->ledgers)),
+	};
+	return controller->ledgers && dama_heap_open(&controller->queue, count) &&
+	       dama_heap_open(&controller->holders, count) &&
+	       dama_heap_open(&controller->leaving, count) &&
+	       dama_heap_open(&controller->timers, count);
+}
+
+void dama_controller_close(struct dama_controller *controller)
+{
+	free(controller->ledgers);
+	dama_heap_close(&controller->queue);
+	dama_heap_close(&controller->holders);
+	dama_heap_close(&controller->leaving);
+	dama_heap_close(&controller->timers);
+}

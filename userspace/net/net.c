@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
+#include "net/access.h"
+#include "net/agent.h"
+#include "net/controller.h"
+
+/* A wait lasts from the first request, through any denials, until a slot comes. */
+struct stopwatch {
+	u64 since;
+	u32 held;
+	bool running;
+};
+
+struct dama_net {
+	struct dama_net_host host;
+	struct dama_orderwire wire;
+	struct dama_controller controller;
+	struct dama_agent *agents;
+	struct stopwatch *stopwatches;
+	u64 unseen;			/* the first frame since the last step */
+	u64 next_crash, next_start;	/* or DAMA_NEVER */
+	bool running;
+	struct dama_access access;
+};
+
+struct dama_net *dama_net_open(const struct dama_net_host *host)
+{
+	const struct dama_net_settings *settings = &host->settings;
+	struct dama_net *net = calloc(1, sizeof(*net));
+
+	if (!net)
+		return NULL;
+	net->host = *host;
+	net->unseen = DAMA_NEVER;
+	net->next_crash = settings->crash_at != DAMA_NET_UNSET ? settings->crash_at :
+			  settings->crash_every ?: DAMA_NEVER;
+	net->agents = calloc(host->count, sizeof(*net->agents));
+	net->stopwatches = calloc(host->count, sizeof(*net->stopwatches));
+	if (net->agents && net->stopwatches && dama_orderwire_open(&net->wire, &net->host) &&
+	    dama_controller_open(&net->controller, &net->wire) &&
+	    dama_access_open(&net->access, &net->host))
+		return net;
+	dama_net_close(net);
+	return NULL;
+}
+
+void dama_net_close(struct dama_net *net)
+{
+	if (!net)
+		return;
+	dama_access_close(&net->access);
+	dama_controller_close(&net->controller);
+	dama_orderwire_close(&net->wire);
+	free(net->stopwatches);
+	free(net->agents);
+	free(net);
+}
+
+/* All is as in a new process. Only the terminals remember. */
+static void start(struct dama_net *net)
+{
+	memset(net->agents, 0, net->host.count * sizeof(*net->agents));
+	dama_orderwire_clear(&net->wire);
+	dama_controller_reset(&net->controller);
+	dama_access_reset(&net->access);
+	net->host.tally->starts++;
+	net->next_start = DAMA_NEVER;
+	net->running = true;
+}
+
+static void follow_schedule(struct dama_net *net, u64 now)
+{
+	const struct dama_net_settings *settings = &net->host.settings;
+	u64 every = settings->crash_every;
+
+	if (unlikely(now >= net->next_crash)) {
+		u64 crash = every ? now - (now - net->next_crash) % every : net->next_crash;
+
+		net->running = false;
+		net->next_start = crash + settings->crash_for;
+		net->next_crash = every ? crash + every : DAMA_NEVER;
+	}
+	if (unlikely(now >= net->next_start))
+		start(net);
+}
+
+static void time_wait(struct dama_net *net, u32 terminal, u64 now)
+{
+	struct dama_net_counts *counts = &net->host.tally->terminals[terminal];
+	const struct dama_view *view = &net->host.views[terminal];
+	struct stopwatch *watch = &net->stopwatches[terminal];
+
+	if (watch->running && view->held > watch->held) {
+		counts->waits++;
+		counts->wait_frames += now - watch->since;
+		counts->longest_wait = max(counts->longest_wait, now - watch->since);
+		watch->running = false;
+	}
+	if (!watch->running)
+		watch->since = min(view->request_frame, now);
+	watch->running = view->request > 0;
+	watch->held = view->held;
+	counts->waiting_frames += watch->running;
+	counts->requests += watch->running && view->request_frame >= min(net->unseen, now);
+}
+
+static void watch_terminals(struct dama_net *net, u64 now)
+{
+	const struct dama_view *view = net->host.views;
+	struct dama_net_tally *tally = net->host.tally;
+	u64 held = 0;
+	u32 i;
+
+	for (i = 0; i < net->host.count; i++, view++) {
+		held += view->held;
+		if (view->request > 0 || net->stopwatches[i].running)
+			time_wait(net, i, now);
+		if (!dama_agent_rests(&net->agents[i], view) && net->running)
+			dama_agent_step(&net->agents[i], i, &net->wire, now);
+	}
+	tally->frames++;
+	tally->most_held = max(tally->most_held, held);
+	net->unseen = now + 1;
+}
+
+/* Returns whether there were any. */
+static bool deliver_messages(struct dama_net *net, u64 now)
+{
+	struct dama_message message;
+	bool any = false;
+
+	while (net->wire.in_flight && dama_orderwire_receive(&net->wire, &message, now)) {
+		if (message.is_order)
+			dama_agent_hear(&net->agents[message.terminal], &message, &net->wire, now);
+		else
+			dama_controller_hear(&net->controller, &message);
+		any = true;
+	}
+	return any;
+}
+
+void dama_net_step(struct dama_net *net, u64 frame)
+{
+	follow_schedule(net, frame);
+	watch_terminals(net, frame);
+	if (!net->running)
+		return;
+	dama_controller_tick(&net->controller, frame);
+	deliver_messages(net, frame);
+	do
+		dama_controller_decide(&net->controller);
+	while (deliver_messages(net, frame));
+	if (net->host.settings.random_slots)
+		dama_access_step(&net->access, frame);
+}

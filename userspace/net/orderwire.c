@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
+#include "net/orderwire.h"
+
+struct dama_batch {
+	struct dama_message *messages;
+	size_t taken, count, room;
+};
+
+bool dama_orderwire_open(struct dama_orderwire *wire, const struct dama_net_host *host)
+{
+	u32 size = 1;
+
+	/* A frame's first messages are sent before the last frame's batch is passed. */
+	while (size <= dama_longest_delay(&host->settings) + 1)
+		size *= 2;
+	*wire = (struct dama_orderwire) {
+		.host = host,
+		.batches = calloc(size, sizeof(*wire->batches)),
+		.mask = size - 1,
+		.random = gsl_rng_alloc(gsl_rng_taus2),
+	};
+	gsl_rng_set(wire->random, (u32)host->seed);
+	return wire->batches;
+}
+
+void dama_orderwire_close(struct dama_orderwire *wire)
+{
+	u32 i;
+
+	for (i = 0; wire->batches && i <= wire->mask; i++)
+		free(wire->batches[i].messages);
+	free(wire->batches);
+	gsl_rng_free(wire->random);
+}
+
+static bool append(struct dama_batch *batch, const struct dama_message *message)
+{
+	if (batch->count == batch->room) {
+		size_t room = 2 * batch->room ?: 8;
+		struct dama_message *grown = reallocarray(batch->messages, room, sizeof(*grown));
+
+		if (!grown)
+			return false;
+		batch->messages = grown;
+		batch->room = room;
+	}
+	batch->messages[batch->count++] = *message;
+	return true;
+}
+
+void dama_orderwire_send(struct dama_orderwire *wire, const struct dama_message *message, u64 now)
+{
+	const struct dama_net_host *host = wire->host;
+	const struct dama_net_settings *settings = &host->settings;
+	struct dama_net_counts *counts = &host->tally->terminals[message->terminal];
+	bool lost = settings->loss &&
+		    gsl_rng_uniform(wire->random) * DAMA_CERTAIN < settings->loss;
+	u64 arrival = now + settings->delay;
+
+	if (settings->jitter)
+		arrival += gsl_rng_uniform_int(wire->random, settings->jitter + 1);
+	if (!wire->in_flight)
+		wire->next = now;
+	/* After frames that were left out, the ring may not yet reach so far. */
+	arrival = min(arrival, wire->next + wire->mask);
+	counts->messages++;
+	if (lost || !append(&wire->batches[arrival & wire->mask], message))
+		counts->messages_lost++;
+	else
+		wire->in_flight++;
+}
+
+bool dama_orderwire_receive(struct dama_orderwire *wire, struct dama_message *message, u64 now)
+{
+	for (; wire->in_flight; wire->next++) {
+		struct dama_batch *batch = &wire->batches[wire->next & wire->mask];
+
+		if (batch->count) {
+			*message = batch->messages[batch->taken++];
+			if (batch->taken == batch->count) {
+				batch->taken = 0;
+				batch->count = 0;
+			}
+			wire->in_flight--;
+			return true;
+		}
+		if (wire->next == now)
+			break;
+	}
+	return false;
+}
+
+void dama_orderwire_clear(struct dama_orderwire *wire)
+{
+	struct dama_message ignored;
+
+	while (wire->in_flight)
+		dama_orderwire_receive(wire, &ignored, U64_MAX);
+}

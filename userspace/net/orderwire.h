@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The channel between the terminals and the controller. It delays, reorders and loses. */
+#ifndef DAMA_NET_ORDERWIRE_H
+#define DAMA_NET_ORDERWIRE_H
+
+#include "net/net.h"
+
+/* A terminal's whole state, so that any later report makes up for a lost one. */
+struct dama_state_report {
+	u64 serial;		/* from 1 */
+	u64 obeyed;		/* the serial of the last order */
+	u64 due;		/* when @target is held, or 0 if it is already */
+	u64 request_frame;
+	u64 earliest;		/* in which its grant-delay lets the request take effect */
+	u32 held, target;
+	int request;		/* 0 once it is answered */
+	bool wants_receipt;
+};
+
+/* To hold @slots from @frame on. It is a number, not a step, so a repeat does no harm. */
+struct dama_order {
+	u64 serial;		/* from 1; 0 makes it a bare receipt */
+	u64 heard;		/* the serial of the last report */
+	u64 frame;
+	u32 slots;
+};
+
+struct dama_message {
+	u32 terminal;
+	bool is_order;
+	union {
+		struct dama_state_report report;
+		struct dama_order order;
+	};
+};
+
+struct dama_batch;
+
+struct dama_orderwire {
+	const struct dama_net_host *host;
+	gsl_rng *random;
+	struct dama_batch *batches;	/* a ring, by the frame of arrival */
+	u32 mask;
+	u64 next;			/* the oldest frame whose batch may hold any */
+	u64 in_flight;
+};
+
+/* False if memory is short. Close it even then. */
+bool dama_orderwire_open(struct dama_orderwire *wire, const struct dama_net_host *host);
+void dama_orderwire_close(struct dama_orderwire *wire);
+
+void dama_orderwire_send(struct dama_orderwire *wire, const struct dama_message *message, u64 now);
+
+/* Takes the next message that has arrived by @now, if there is one. */
+bool dama_orderwire_receive(struct dama_orderwire *wire, struct dama_message *message, u64 now);
+
+void dama_orderwire_clear(struct dama_orderwire *wire);
+
+static inline u32 dama_longest_delay(const struct dama_net_settings *settings)
+{
+	return settings->delay + settings->jitter;
+}
+
+/* Frames to wait for an answer before saying it again. */
+static inline u32 dama_retry_frames(const struct dama_net_settings *settings)
+{
+	return settings->retry ?: 2 * dama_longest_delay(settings) + 1;
+}
+
+#endif /* DAMA_NET_ORDERWIRE_H */
