@@ -31,6 +31,8 @@ reads_what_spreadsheets_save()
 		reads "\xef\xbb\xbfframe,priority,bytes\r\n$rows" "$encoding"
 	done
 	reads 'Caf\xc3\xa9 log,,\n,,\n\nframe,priority,bytes\n'"$rows" WINDOWS-1252
+	reads 'Log of frame, priority, bytes\nby me\nframe,priority,bytes\n'"$rows"
+	reads '# bytes; frame; priority\n\nframe,priority,bytes\n'"$rows"
 	reads 'sep=;\nBytes; PRIORITY ;Time (s);\n84;1;0,5;\n;;;\n1.500;2;2,999;\n2.000;4;1.200,0;\n'
 	reads 'time_ms\tpriority\tbytes\r999\t1\t84\r2000\t2\t1500.0\r1.2E+06\t4\t2 000\r'
 	reads '"frame","priority","bytes"\n0,1,84\n2,2,"1,500"\n"1,200",4,"2,000"\n'

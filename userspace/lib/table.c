@@ -6,6 +6,10 @@
 #define DELIMITERS		",;\t| "
 #define MOST_TITLE_LINES	100
 
+/* Known headings: enough to say which is missing, and enough for any reader. */
+#define PARTIAL_HEADER		2
+#define FULL_HEADER		3
+
 static void add_cell(void *text, size_t length, void *context)
 {
 	struct dama_table *table = context;
@@ -95,33 +99,62 @@ static int column_of(const struct dama_table *table, const char *cell, char *hea
 	return table->find(heading);
 }
 
-/* Splits the line at @delimiter, and counts its known headings and its numbers. */
-static int try_delimiter(struct dama_table *table, char delimiter, int *numbers)
+/* What a line would be if it were split at a delimiter. */
+struct reading {
+	char delimiter;
+	int known;		/* headings */
+	bool all_numbers;
+};
+
+static struct reading try_delimiter(struct dama_table *table, char delimiter)
 {
+	struct reading reading = { .delimiter = delimiter };
 	char heading[sizeof(*table->headings)];
-	int i, known = 0;
+	int i, numbers = 0;
 
 	use_delimiter(table, delimiter);
 	begin_row(table);
-	*numbers = 0;
 	if (!split_line(table) || !table->row_ended)
-		return 0;
+		return reading;
 	for (i = 0; i < table->count; i++) {
 		const char *cell = table->cells[i];
 
-		known += column_of(table, cell, heading) >= 0;
-		*numbers += *cell && !cell[strspn(cell, "0123456789.,")];
+		reading.known += column_of(table, cell, heading) >= 0;
+		numbers += *cell && !cell[strspn(cell, "0123456789.,")];
 	}
+	reading.all_numbers = numbers >= FULL_HEADER && numbers == filled_width(table);
 	/* Prose has spaces too, so with them every word must be a heading. */
-	return delimiter == ' ' && known < table->count ? 0 : known;
+	if (delimiter == ' ' && reading.known < table->count)
+		reading.known = 0;
+	return reading;
 }
 
-static int take_header(struct dama_table *table, struct dama_error *error)
+static struct reading best_reading(struct dama_table *table)
+{
+	struct reading best = {};
+	bool all_numbers = false;
+	const char *delimiter;
+
+	for (delimiter = DELIMITERS; *delimiter; delimiter++) {
+		struct reading reading = try_delimiter(table, *delimiter);
+
+		all_numbers |= reading.all_numbers;
+		if (reading.known > best.known)
+			best = reading;
+	}
+	best.all_numbers = all_numbers;
+	return best;
+}
+
+static int take_header(struct dama_table *table, char delimiter, struct dama_error *error)
 {
 	char heading[sizeof(*table->headings)];
 	int i;
 
+	try_delimiter(table, delimiter);
+	memset(table->places, -1, sizeof(table->places));
 	table->width = filled_width(table);
+	table->header_line = table->lines->number;
 	for (i = 0; i < table->width; i++) {
 		int column = column_of(table, table->cells[i], heading);
 
@@ -137,55 +170,57 @@ static int take_header(struct dama_table *table, struct dama_error *error)
 	return 0;
 }
 
-/* Returns 1 if the line is the header, 0 if it can be a title, or -1. */
-static int try_header(struct dama_table *table, const char *wanted, struct dama_error *error)
+/*
+ * A title may name columns too, so a header gives way to a later one until the
+ * rows begin. Returns 1 if this line is the first row, 0 to read on, or -1.
+ */
+static int consider_line(struct dama_table *table, struct reading *header,
+			 struct dama_error *error)
 {
-	const char *delimiter, *best = NULL;
-	bool comment = *table->lines->line == '#';
-	int most = 1, numbers;
+	char *line = table->lines->line, first = *line;
+	struct reading reading;
 
 	/* As NumPy and gnuplot write a header. */
-	if (comment)
-		*table->lines->line = ' ';
-	for (delimiter = DELIMITERS; *delimiter; delimiter++) {
-		int known = try_delimiter(table, *delimiter, &numbers);
-
-		if (!comment && numbers >= 3 && numbers == filled_width(table))
-			return dama_fail_at(table->lines, error,
-					    "a row of numbers comes before any header that names the columns %s",
-					    wanted);
-		if (known > most) {
-			most = known;
-			best = delimiter;
-		}
+	if (first == '#')
+		*line = ' ';
+	reading = best_reading(table);
+	if (reading.known >= min(max(header->known, PARTIAL_HEADER), FULL_HEADER) &&
+	    (first != '#' || header->known < FULL_HEADER)) {
+		*header = reading;
+		return take_header(table, reading.delimiter, error);
 	}
-	/* A comment may list the columns in its own way, so only a full list is a header. */
-	if (!best || (comment && most < 3))
-		return 0;
-	try_delimiter(table, *best, &numbers);
-	return take_header(table, error) ?: 1;
+	*line = first;
+	if (header->known >= FULL_HEADER)
+		return line[strspn(line, DELIMITERS)] != '\0';
+	return first != '#' && reading.all_numbers;
 }
 
 int dama_table_open(struct dama_table *table, struct dama_lines *lines, dama_column_finder *find,
 		    const char *wanted, struct dama_error *error)
 {
+	struct reading header = {};
 	int result = 0;
 
 	memset(table, 0, offsetof(struct dama_table, row));
-	memset(table->places, -1, sizeof(table->places));
 	table->lines = lines;
 	table->find = find;
-	while (!result && lines->number < MOST_TITLE_LINES) {
+	while (!result && (header.known >= FULL_HEADER || lines->number < MOST_TITLE_LINES)) {
 		result = dama_lines_next(lines, error);
 		if (result <= 0)
 			break;
-		result = try_header(table, wanted, error);
+		result = consider_line(table, &header, error);
 	}
-	if (!result && !lines->number)
+	if (result < 0)
+		return -1;
+	if (!lines->number)
 		return dama_fail(error, "%s: the file is empty", lines->name);
-	if (!result)
-		return dama_fail(error, "%s:1: no header names the columns %s", lines->name, wanted);
-	return result < 0 ? -1 : 0;
+	if (!header.known)
+		return dama_fail(error, "%s:%llu: %s header names the columns %s", lines->name,
+				 result ? lines->number : 1,
+				 result ? "numbers come before any" : "no", wanted);
+	use_delimiter(table, header.delimiter);
+	table->line_held = result;
+	return 0;
 }
 
 void dama_table_close(struct dama_table *table)
@@ -216,8 +251,9 @@ static int read_row(struct dama_table *table, struct dama_error *error)
 
 	begin_row(table);
 	while (!table->row_ended) {
-		int result = dama_lines_next(lines, error);
+		int result = table->line_held ? 1 : dama_lines_next(lines, error);
 
+		table->line_held = false;
 		if (first && (!result || bytes > DAMA_LONGEST_LINE))
 			return dama_fail(error, "%s:%llu: a quote is never closed; is the file truncated?",
 					 lines->name, first);
@@ -256,7 +292,7 @@ static int check_width(const struct dama_table *table, int width, struct dama_er
 	if (table->row_too_long || width > table->width)
 		return dama_fail_at(table->lines, error,
 				    "the row has more cells than the header's %d%s", table->width,
-				    table->delimiter == ',' ? "; is a comma in a number unquoted?" : "");
+				    table->delimiter == ',' ? "; is a decimal comma unquoted?" : "");
 	if (table->count < table->width) {
 		int column;
 

@@ -27,7 +27,9 @@ struct dama_table {
 	int places[DAMA_MOST_COLUMNS];		/* of each known column, or -1 */
 	char headings[DAMA_MOST_COLUMNS][32];
 	int width;				/* cells up to the last heading */
+	u64 header_line;
 	char delimiter;
+	bool line_held;				/* the first row has been read already */
 
 	char decimal_mark;			/* once a number has shown which it is */
 	char doubt[64];				/* the first number read on a guess */
@@ -44,8 +46,8 @@ struct dama_table {
 };
 
 /*
- * Reads up to the header, which is the first row that names two known columns.
- * @wanted names them in a message. Close it even after a failure.
+ * Reads up to the header, which names at least two known columns. @wanted names
+ * them in a message. Close it even after a failure.
  */
 int dama_table_open(struct dama_table *table, struct dama_lines *lines, dama_column_finder *find,
 		    const char *wanted, struct dama_error *error);
@@ -59,6 +61,11 @@ static inline bool dama_table_has(const struct dama_table *table, int column)
 {
 	return table->places[column] >= 0;
 }
+
+/* Is -1, with an error on the header's line. */
+#define dama_fail_header(table, error, ...) \
+	(dama_error_set(error, __VA_ARGS__), \
+	 dama_fail_in(error, "%s:%llu", (table)->lines->name, (table)->header_line))
 
 /* Trimmed; the column must be there. */
 static inline const char *dama_table_cell(const struct dama_table *table, int column)

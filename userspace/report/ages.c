@@ -104,7 +104,8 @@ void dama_recording_follow_queues(struct dama_recording *recording,
 	for (band = 0; band < DAMA_BANDS; band++) {
 		u64 fresh = min(frame->queued[band], frame->offered[band]);
 
-		recording->ages[band] = (struct dama_ages) { .unknown = frame->queued[band] - fresh };
+		recording->ages[band] =
+			(struct dama_ages){ .unknown = frame->queued[band] - fresh };
 		recording->ages[band].recent[frame->frame % BINS] = fresh;
 	}
 }

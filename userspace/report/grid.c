@@ -17,7 +17,8 @@ void dama_grid_add(struct dama_grid *grid, const char *format, ...)
 
 	if (grid->count == grid->room) {
 		grid->room = 2 * grid->room + 16;
-		grid->cells = dama_must(reallocarray(grid->cells, grid->room, sizeof(*grid->cells)));
+		grid->cells =
+			dama_must(reallocarray(grid->cells, grid->room, sizeof(*grid->cells)));
 	}
 	va_start(arguments, format);
 	grid->cells[grid->count++] = formatted(format, arguments);

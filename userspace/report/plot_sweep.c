@@ -116,8 +116,8 @@ static void write_marks(FILE *script, const struct chart *chart)
 
 		height = fmax(height, mark->expired.mean + mark->expired.ci95);
 		if (mark->front || !(i % stride))
-			fprintf(script, "%.9g %g %g %g %d %d\n", mark->slots.mean, mark->expired.mean,
-				mark->slots.ci95, mark->expired.ci95,
+			fprintf(script, "%.9g %g %g %g %d %d\n", mark->slots.mean,
+				mark->expired.mean, mark->slots.ci95, mark->expired.ci95,
 				chart->level_count < 0 ? 0 : mark->colour, mark->front);
 	}
 	fprintf(script, "END\nset xrange [%.9g:%.9g]\nset yrange [%g:%g]\n", least - width / 15,

@@ -109,7 +109,8 @@ static int write_outputs(struct publication *publication, const struct dama_find
 		dama_print_findings_csv(results, findings);
 	else if (results)
 		dama_print_findings(results, findings, DAMA_PLAIN);
-	if (findings->unmet && findings->count == 1 && (results != stdout || format != DAMA_AS_TABLE))
+	if (findings->unmet && findings->count == 1 &&
+	    (results != stdout || format != DAMA_AS_TABLE))
 		name_failures(findings);
 	return findings->unmet;
 }
@@ -118,7 +119,8 @@ int dama_publish_findings(const struct dama_findings *findings, const struct dam
 			  struct dama_error *error)
 {
 	struct publication publication = { .to = to };
-	int result = open_outputs(&publication, error) ?: write_outputs(&publication, findings, error);
+	int result = open_outputs(&publication, error) ?:
+		     write_outputs(&publication, findings, error);
 
 	return close_outputs(&publication, result, error);
 }
@@ -187,7 +189,8 @@ int dama_publish_experiment(struct dama_experiment experiment, const struct dama
 	int result;
 
 	publication.series = dama_zeroed(publication.series_count, sizeof(*publication.series));
-	result = open_outputs(&publication, error) ?: run_and_write(&publication, experiment, error);
+	result = open_outputs(&publication, error) ?:
+		 run_and_write(&publication, experiment, error);
 	free(publication.series);
 	return close_outputs(&publication, result, error);
 }

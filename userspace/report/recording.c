@@ -108,8 +108,8 @@ static int read_rows(struct dama_recording *recording, struct dama_table *table,
 	for (column = 0; column < KNOWN_COLUMNS; column++) {
 		recording->detailed &= dama_table_has(table, column);
 		if (column < BASIC_COLUMNS && !recording->detailed)
-			return dama_fail_at(table->lines, error, "the header lacks the column %s",
-					    dama_frame_column(column));
+			return dama_fail_header(table, error, "the header lacks the column %s",
+						dama_frame_column(column));
 	}
 	do {
 		result = dama_table_next(table, error);

@@ -96,11 +96,11 @@ static void end(struct dama_events *events, struct dama_timer *timer, struct dam
 				       dama_field_get(&words_in_force(events, setting->id)->values,
 						      setting->field));
 	if (timer->words.given & BIT_ULL(TCA_DAMA_DSCP_MAP)) {
-		u8 *map = words->values.terminal.dscp;
+		const struct dama_words *latest = words_in_force(events, TCA_DAMA_DSCP_MAP);
+		struct dama_settings *settings = &words->values.terminal;
 
-		memcpy(map, events->lasting.values.terminal.dscp, TC_DAMA_DSCP_CODES);
-		dama_settings_map_dscp(&words->values.terminal,
-				       words_in_force(events, TCA_DAMA_DSCP_MAP)->values.terminal.dscp);
+		dama_settings_map_dscp(settings, events->lasting.values.terminal.dscp);
+		dama_settings_map_dscp(settings, latest->values.terminal.dscp);
 		words->given |= BIT_ULL(TCA_DAMA_DSCP_MAP);
 	}
 	plan_beginning(events, timer, timer->due);

@@ -219,7 +219,7 @@ static int take_all(struct parse *parse, struct dama_error *error)
 		} else if (!take_phrase(parse)) {
 			return dama_fail(error,
 					 "cannot understand \"%.*s\"; dama-scenario(5) lists the metrics",
-					 (int)min(strcspn(parse->at, " \t"), (size_t)40), parse->at);
+					 (int)strcspn(parse->at, " \t"), parse->at);
 		}
 	}
 }
@@ -234,7 +234,8 @@ int dama_expectation_read(const char *sentence, struct dama_expectation *expecta
 		return dama_fail(error, "an expectation may have at most %zu bytes",
 				 sizeof(expectation->text) - 1);
 	memcpy(expectation->text, sentence, strlen(sentence) + 1);
-	if (take_all(&parse, error) || check_metric(expectation, error) || set_bounds(&parse, error))
+	if (take_all(&parse, error) || check_metric(expectation, error) ||
+	    set_bounds(&parse, error))
 		return dama_fail_in(error, "expectation \"%s\"", sentence);
 	return 0;
 }

@@ -67,7 +67,8 @@ static int read_range(char *text, u32 most, struct dama_distribution *range,
 	    read_value(text, most, &range->most, error))
 		return -1;
 	if (range->least > range->most)
-		return dama_fail(error, "the range %u-%u runs backwards", range->least, range->most);
+		return dama_fail(error, "the range %u-%u runs backwards", range->least,
+				 range->most);
 	range->law = DAMA_UNIFORM;
 	range->mean = ((double)range->least + range->most) / 2;
 	return 0;

@@ -46,8 +46,8 @@ static int refuse_key(const struct dama_section *section, const struct dama_key 
 	for (; keys->name; keys++)
 		length += snprintf(known + length, sizeof(known) - length, "%s%s",
 				   length ? ", " : "", keys->name);
-	return dama_fail(error, "unknown key \"%.60s\"; [%s] takes %s%s%s", key, section->kind->name,
-			 known, settings && length ? " and " : "",
+	return dama_fail(error, "unknown key \"%.60s\"; [%s] takes %s%s%s", key,
+			 section->kind->name, known, settings && length ? " and " : "",
 			 settings ? "the settings in \"damactl words\"" :
 			 dama_is_word(key) ? "; settings go under [terminal]" : "");
 }
@@ -300,7 +300,8 @@ int dama_scenario_load(struct dama_scenario *scenario, const char *path, struct 
 {
 	struct gathering gathering = begin(scenario, strcmp(path, "-") ? path : "standard input");
 
-	return dama_ini_read_titled(path, gather, &gathering, error) ?: interpret(&gathering, error);
+	return dama_ini_read_titled(path, gather, &gathering, error) ?:
+	       interpret(&gathering, error);
 }
 
 int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, const char *text,

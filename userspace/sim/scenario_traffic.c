@@ -159,7 +159,8 @@ static int check_keys(struct dama_section *section, enum dama_source_type type,
 
 	for (key = types[type].refuses; *key; key++)
 		if (dama_section_find(section, *key))
-			return dama_fail(error, "%s traffic takes no \"%s\"", types[type].name, *key);
+			return dama_fail(error, "%s traffic takes no \"%s\"", types[type].name,
+					 *key);
 	for (key = types[type].needs; *key; key++)
 		if (!dama_section_find(section, *key))
 			return dama_fail(error, "%s traffic needs \"%s\"", types[type].name, *key);

@@ -142,7 +142,8 @@ static int prepare(struct reading *reading, const char *filter, struct dama_erro
 	if (!reading->link)
 		return dama_fail(error,
 				 "%s: its link type is %s; only Ethernet, raw IP, Linux cooked and loopback captures can be read",
-				 reading->trace->name, pcap_datalink_val_to_description_or_dlt(number));
+				 reading->trace->name,
+				 pcap_datalink_val_to_description_or_dlt(number));
 	if (filter && pcap_compile(reading->capture, &reading->filter, filter, 1,
 				   PCAP_NETMASK_UNKNOWN))
 		return dama_fail(error, "filter \"%.100s\": %s", filter,

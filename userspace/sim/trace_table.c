@@ -82,8 +82,8 @@ static int check_header(struct reading *reading, struct dama_error *error)
 
 	reading->trace->timed = dama_table_has(table, TIME);
 	if (reading->trace->timed && dama_table_has(table, FRAME))
-		return dama_fail_at(&reading->lines, error,
-				    "it is ambiguous whether frame or time says when; remove or rename one");
+		return dama_fail_header(table, error,
+					"it is ambiguous whether frame or time says when; remove or rename one");
 	if (!dama_table_has(table, BYTES))
 		missing = "bytes";
 	if (!dama_table_has(table, PRIORITY))
@@ -91,8 +91,7 @@ static int check_header(struct reading *reading, struct dama_error *error)
 	if (!reading->trace->timed && !dama_table_has(table, FRAME))
 		missing = "frame (or time)";
 	if (missing)
-		return dama_fail_at(&reading->lines, error, "the header lacks the column %s",
-				    missing);
+		return dama_fail_header(table, error, "the header lacks the column %s", missing);
 	reading->scale = heading_scale(table->headings[TIME]);
 	return 0;
 }

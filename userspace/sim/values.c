@@ -48,7 +48,8 @@ int dama_read_count(const char *text, u64 least, u64 most, u64 *value, struct da
 		return -1;
 	/* "1.000" is a thousand to some. */
 	if ((point && strlen(point + 1) == 3) ||
-	    dama_parse_value(DAMA_UNIT_COUNT, number.text, value) || *value < least || *value > most)
+	    dama_parse_value(DAMA_UNIT_COUNT, number.text, value) || *value < least ||
+	    *value > most)
 		return dama_fail(error, "\"%.40s\" is not a whole number from %llu to %llu", text,
 				 least, most);
 	return 0;
@@ -60,7 +61,8 @@ int dama_read_span(const char *text, struct dama_span *span, struct dama_error *
 	const char *unit;
 
 	*span = (struct dama_span){};
-	if (dama_read_quantity(text, &span->frames, &unit, error) || dama_tidy_value(text, &time, error))
+	if (dama_read_quantity(text, &span->frames, &unit, error) ||
+	    dama_tidy_value(text, &time, error))
 		return -1;
 	if (span->frames > (double)DAMA_MOST_FRAMES)
 		return dama_fail(error, "\"%.40s\" is too long a time", text);
@@ -102,7 +104,8 @@ int dama_read_list(const char *text, bool phrases, struct dama_list *list,
 	list->count = 0;
 	for (item = strtok_r(list->text, "|", &state); item; item = strtok_r(NULL, "|", &state)) {
 		if (list->count == DAMA_MOST_ITEMS)
-			return dama_fail(error, "a list may have at most %d items", DAMA_MOST_ITEMS);
+			return dama_fail(error, "a list may have at most %d items",
+					 DAMA_MOST_ITEMS);
 		item = dama_trim(item);
 		if (*item)
 			list->items[list->count++] = item;
