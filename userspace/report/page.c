@@ -54,7 +54,8 @@ static int draw_point(FILE *out, const struct dama_findings *findings, u32 index
 	if (!result && series && json_object_get(point, "per_terminal"))
 		result = dama_plot_pool(out, series, point, error);
 	if (!result)
-		result = dama_plot_members(out, point, error) ?: dama_plot_delays(out, point, error);
+		result =
+			dama_plot_members(out, point, error) ?: dama_plot_delays(out, point, error);
 	json_decref(point);
 	return result;
 }

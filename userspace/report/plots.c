@@ -44,7 +44,8 @@ static FILE *begin_timeline(const char *title, const char *unit, const struct da
 	fputs("$frames << END\n", script);
 	for (edge = 0; edge < 2 * series->count; edge++) {
 		fprintf(script, "%llu %g",
-			min(series->first + ((u64)(edge + 1) / 2 << series->shift), series->last + 1),
+			min(series->first + ((u64)(edge + 1) / 2 << series->shift),
+			    series->last + 1),
 			smoothed_load(series, edge / 2));
 		for (quantity = DAMA_ARRIVED_BYTES; quantity < DAMA_QUANTITIES; quantity++)
 			fprintf(script, " %g", dama_series_mean(series, edge / 2, quantity));
@@ -170,7 +171,8 @@ static int plot_histogram(FILE *out, const json_t *histogram, int priority,
 		return -1;
 	fputs("$delays << END\n", script);
 	for (bin = 0; bin < bins; bin++)
-		fprintf(script, "%zu %g\n", bin + 1, json_number_value(json_array_get(histogram, bin)));
+		fprintf(script, "%zu %g\n", bin + 1,
+			json_number_value(json_array_get(histogram, bin)));
 	fprintf(script,
 		"END\nset xlabel 'frames from arrival to the last byte%s'\nset ylabel 'packets sent'\n"
 		"set xrange [0.4:%zu.6]\nset yrange [0:1<*]\nset xtics %d\nset boxwidth 0.8\n"

@@ -22,8 +22,8 @@ static void print_text_cell(FILE *out, const char *text)
 
 static bool has_figure(const json_t *figures, int priority, const char *key)
 {
-	return json_object_get(priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority),
-			       key);
+	return json_object_get(
+		priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority), key);
 }
 
 /* Without @figures, the headings. One terminal of a net has only some figures, and no widths. */
@@ -78,9 +78,9 @@ static void print_row(FILE *out, const struct dama_findings *findings, const jso
 
 	json_array_foreach(swept, i, axis) {
 		const char *name = json_string_value(axis) ?: "";
+		const json_t *values = json_object_get(point, "values");
 
-		print_text_cell(out, point ? dama_json_text(json_object_get(point, "values"), name) :
-					     name);
+		print_text_cell(out, point ? dama_json_text(values, name) : name);
 	}
 	print_text_cell(out, point ? dama_json_text(figures, "name") : "terminal");
 	if (point)

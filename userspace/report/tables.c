@@ -116,7 +116,8 @@ struct dama_estimate dama_figure(const json_t *figures, int priority, const char
 
 struct dama_text dama_figure_text(const json_t *figures, int priority, const char *key)
 {
-	const json_t *owner = priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority);
+	const json_t *owner =
+		priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority);
 	const struct dama_metric *metric = dama_metric_find(key);
 	struct dama_estimate figure = dama_figure(figures, priority, key);
 	int decimals = metric && metric->whole ? 1 : 2;
@@ -165,11 +166,12 @@ static void add_cells(struct dama_grid *grid, const struct column *columns, u64 
 		      const json_t *figures, int priority)
 {
 	for (; columns->key; columns++, shown >>= 1) {
+		int of = priority ?: columns->priority;
+
 		if (!(shown & 1))
 			continue;
 		if (figures)
-			dama_grid_add(grid, "%s", dama_figure_text(figures, priority ?: columns->priority,
-								   columns->key).text);
+			dama_grid_add(grid, "%s", dama_figure_text(figures, of, columns->key).text);
 		else
 			dama_grid_add(grid, "%s", columns->heading);
 	}
@@ -279,7 +281,8 @@ static void print_verdicts(FILE *out, const json_t *point, enum dama_style style
 	json_array_foreach(verdicts, i, verdict) {
 		const char *terminal = dama_json_text(verdict, "terminal");
 
-		dama_grid_add(&grid, json_is_true(json_object_get(verdict, "met")) ? "ok" : "FAILED");
+		dama_grid_add(&grid,
+			      json_is_true(json_object_get(verdict, "met")) ? "ok" : "FAILED");
 		dama_grid_add(&grid, "%s%s%s", terminal, *terminal ? ": " : "",
 			      dama_json_text(verdict, "expect"));
 		dama_grid_add(&grid, "%.6g%s", dama_json_number(verdict, "value"),
@@ -365,7 +368,8 @@ static void add_sweep_row(struct dama_grid *grid, const struct dama_findings *fi
 		const char *name = json_string_value(axis) ?: "";
 
 		dama_grid_add(grid, "%s",
-			      point ? dama_json_text(json_object_get(point, "values"), name) : name);
+			      point ? dama_json_text(json_object_get(point, "values"), name) :
+				      name);
 	}
 	add_cells(grid, brief_columns, survey->shown, point, 0);
 	if (survey->judged && !point)
@@ -437,13 +441,15 @@ static void print_preamble(FILE *out, const struct dama_findings *findings, cons
 	else if (!swept)
 		snprintf(length, sizeof(length), "%.0f frames, ", frames);
 	else
-		snprintf(length, sizeof(length), "%u points with the same seeds, ", findings->count);
+		snprintf(length, sizeof(length), "%u points with the same seeds, ",
+			 findings->count);
 	if (runs > 1)
 		dama_print_line(out, style, false,
 				"%s%.0f runs from seed %.0f: means \u00b1 95%% confidence. Delays are in frames.",
 				length, runs, seed);
 	else
-		dama_print_line(out, style, false, "%sseed %.0f. Delays are in frames.", length, seed);
+		dama_print_line(out, style, false, "%sseed %.0f. Delays are in frames.", length,
+				seed);
 	if (!swept && json_object_get(point, "words"))
 		dama_print_line(out, style, false, "Settings: %s",
 				*dama_json_text(point, "words") ? dama_json_text(point, "words") :

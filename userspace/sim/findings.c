@@ -134,7 +134,8 @@ static int adopt_head(struct dama_findings *findings, json_t *head, struct dama_
 	double count = dama_json_number(head, "point_count");
 
 	if (strcmp(dama_json_text(head, "format"), DAMA_FINDINGS_FORMAT) != 0 || count < 1 ||
-	    count > DAMA_MOST_POINTS || json_array_size(json_object_get(head, "swept")) > DAMA_MOST_AXES)
+	    count > DAMA_MOST_POINTS ||
+	    json_array_size(json_object_get(head, "swept")) > DAMA_MOST_AXES)
 		return dama_fail(error, "this is not a result of \"damactl sim\"");
 	if (dama_json_number(head, "version") > DAMA_FINDINGS_VERSION)
 		return dama_fail(error, "this result is from a newer damactl, in version %.0f of the format",
@@ -159,8 +160,8 @@ static bool has_numbers(const json_t *point)
 		const json_t *flow = dama_json_flow(point, priority);
 
 		dama_for_each_metric(metric) {
-			const json_t *value = json_object_get(metric->kind == DAMA_OF_LINK ? point : flow,
-							      metric->name);
+			const json_t *owner = metric->kind == DAMA_OF_LINK ? point : flow;
+			const json_t *value = json_object_get(owner, metric->name);
 
 			if (!flow || (value && !json_is_number(value)))
 				return false;
@@ -177,7 +178,8 @@ static int merge_point(struct dama_findings *findings, json_t *point, struct dam
 		return dama_fail(error, "point %g is damaged: a figure is missing or not a number",
 				 number);
 	if (findings->points[(u32)number - 1])
-		return dama_fail(error, "point %g is there twice; was a shard given twice?", number);
+		return dama_fail(error, "point %g is there twice; was a shard given twice?",
+				 number);
 	dama_findings_set(findings, (u32)number - 1, json_incref(point));
 	return 0;
 }

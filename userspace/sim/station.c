@@ -39,7 +39,8 @@ static void add_block(struct dama_station *station)
 
 static void cross(struct dama_station *station, const struct dama_tag *tag)
 {
-	enum dama_outcome outcome = dama_path_cross(&station->path, &station->events.config.channel);
+	enum dama_outcome outcome =
+		dama_path_cross(&station->path, &station->events.config.channel);
 
 	if (tag->fate == DAMA_SENT) {
 		station->lost[tag->band] += outcome == DAMA_LOST;

@@ -27,7 +27,7 @@ struct dama_summary {
 	u32 column_count, result_count;
 	struct tally *tallies;
 	struct dama_roll *roll;
-	double *samples;	/* by result and column, then by expectation; a run is the last index */
+	double *samples; /* by result and column, then by expectation; a run is the last index */
 };
 
 struct dama_estimate dama_estimate(const double *values, size_t count)
@@ -142,7 +142,8 @@ void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_r
 		add_result(summary, run, i, &results[i]);
 	for (i = 0; i < scenario->expectation_count; i++) {
 		const struct dama_expectation *wish = &scenario->expectations[i];
-		const struct dama_result *result = &results[dama_result_index(scenario, wish->group)];
+		const struct dama_result *result =
+			&results[dama_result_index(scenario, wish->group)];
 
 		dama_result_flow(result, wish->priority, &flow);
 		samples_of(summary, summary->result_count, i)[run] =
