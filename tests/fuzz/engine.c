@@ -125,7 +125,7 @@ static void execute(struct run *run)
 		change(run);
 		break;
 	case 12:
-		dama_run(engine, take_number(run, 0, 1 << 22));
+		dama_run(engine, take_number(run, 0, 1000));
 		break;
 	case 13:
 		if (engine->settings.controller)
