@@ -38,7 +38,7 @@ void dama_start(struct dama_engine *engine,
 	engine->next_start = now + settings->frame;
 	engine->slots.due = DAMA_NEVER;
 	dama_hold_slots(engine, settings->slots);
-	dama_begin_frame(engine);
+	dama_begin_first_frame(engine);
 }
 
 /* Frames that the old ring had forgotten count as empty in a longer one. */

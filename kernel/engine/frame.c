@@ -6,7 +6,7 @@
  * The ring holds running totals, so a window of any length costs one
  * subtraction. Entries for frames before 0 are still zero.
  */
-static void slide_windows(struct dama_engine *engine)
+static __always_inline void slide_windows(struct dama_engine *engine)
 {
 	const struct dama_settings *settings = &engine->settings;
 	struct dama_load *ring = engine->storage.window;
@@ -20,7 +20,7 @@ static void slide_windows(struct dama_engine *engine)
 			    ring[(now->frame - settings->span) & mask].high;
 }
 
-void dama_begin_frame(struct dama_engine *engine)
+static __always_inline void begin_frame(struct dama_engine *engine)
 {
 	struct tc_dama_frame *now = &engine->tally;
 
@@ -45,6 +45,11 @@ void dama_begin_frame(struct dama_engine *engine)
 		dama_serve_queues(engine);
 }
 
+void dama_begin_first_frame(struct dama_engine *engine)
+{
+	begin_frame(engine);
+}
+
 void dama_step(struct dama_engine *engine)
 {
 	const struct dama_storage *storage = &engine->storage;
@@ -66,5 +71,5 @@ void dama_step(struct dama_engine *engine)
 	}
 	engine->frame_start = engine->next_start;
 	engine->next_start += engine->settings.frame;
-	dama_begin_frame(engine);
+	begin_frame(engine);
 }

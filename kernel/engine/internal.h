@@ -9,7 +9,7 @@
 int dama_rule_deadline(const struct dama_engine *engine);
 
 /* frame.c */
-void dama_begin_frame(struct dama_engine *engine);
+void dama_begin_first_frame(struct dama_engine *engine);
 
 /* queue.c */
 void dama_serve_queues(struct dama_engine *engine);

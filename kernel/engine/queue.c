@@ -83,8 +83,23 @@ static bool could_fit(const struct dama_engine *engine, const struct dama_tag *t
 	return memory <= engine->settings.memlimit;
 }
 
-static bool make_room(struct dama_engine *engine, struct dama_tag *tag)
+static inline void admit(struct dama_engine *engine, struct dama_queue *queue,
+			 struct dama_packet *packet, u32 bytes, u32 memory)
 {
+	dama_fifo_push(&queue->fifo, packet);
+	queue->memory += memory;
+	queue->stats.queued++;
+	queue->stats.queued_bytes += bytes;
+	engine->waiting++;
+	engine->memory += memory;
+}
+
+/* Kept out of line, so that the usual arrival saves no registers. */
+static noinline bool admit_at_a_limit(struct dama_engine *engine,
+				      struct dama_packet *packet)
+{
+	struct dama_tag *tag = dama_tag(packet);
+
 	if (!could_fit(engine, tag)) {
 		count_drop(engine, tag, DAMA_OVER_MEMORY);
 		return false;
@@ -96,6 +111,7 @@ static bool make_room(struct dama_engine *engine, struct dama_tag *tag)
 	}
 	while (!has_memory(engine, tag->memory))
 		push_out(engine, tag->band, DAMA_OVER_MEMORY);
+	admit(engine, &engine->queues[tag->band], packet, tag->bytes, tag->memory);
 	return true;
 }
 
@@ -126,15 +142,9 @@ bool dama_offer(struct dama_engine *engine, struct dama_packet *packet,
 	queue->stats.offered_bytes += bytes;
 
 	if (unlikely(engine->waiting >= engine->settings.limit ||
-		     !has_memory(engine, memory)) && !make_room(engine, tag))
-		return false;
-
-	dama_fifo_push(&queue->fifo, packet);
-	queue->memory += memory;
-	queue->stats.queued++;
-	queue->stats.queued_bytes += bytes;
-	engine->waiting++;
-	engine->memory += memory;
+		     !has_memory(engine, memory)))
+		return admit_at_a_limit(engine, packet);
+	admit(engine, queue, packet, bytes, memory);
 	return true;
 }
 
@@ -167,7 +177,7 @@ bool dama_bypass(struct dama_engine *engine, struct dama_packet *packet,
 }
 
 /* Nanoseconds to send @bytes at @rate bit/s, rounded down. */
-static u64 air_time(u64 bytes, u64 rate)
+static noinline u64 air_time(u64 bytes, u64 rate)
 {
 	u64 bits = bytes * 8, seconds, micros;
 

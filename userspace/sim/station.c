@@ -12,9 +12,6 @@
 /* Frames between two looks for a silence to skip. */
 #define STRIDE		4096
 
-/* A call costs a twentieth of a frame. */
-#define always_inline inline __attribute__((__always_inline__))
-
 struct dama_packet_block {
 	struct dama_packet_block *next;
 	struct dama_packet packets[BLOCK_PACKETS];
@@ -49,7 +46,7 @@ static void cross(struct dama_station *station, const struct dama_tag *tag)
 }
 
 /* Results count frames, so a packet's time in flight need not be waited for. */
-static always_inline void collect(struct dama_station *station)
+static __always_inline void collect(struct dama_station *station)
 {
 	struct dama_engine *engine = &station->engine;
 	struct dama_packet *packet;
@@ -69,9 +66,8 @@ void dama_station_collect(struct dama_station *station)
 }
 
 /* As the qdisc does: by the DSCP map of the moment, unless it may bypass. */
-static __attribute__((__noinline__))
-bool offer_captured(struct dama_station *station, struct dama_packet *packet,
-		    const struct dama_arrival *arrival, u32 charge)
+static noinline bool offer_captured(struct dama_station *station, struct dama_packet *packet,
+				    const struct dama_arrival *arrival, u32 charge)
 {
 	struct dama_engine *engine = &station->engine;
 	u64 now = engine->frame_start + (u64)(dama_arrival_offset(arrival) *
@@ -85,7 +81,7 @@ bool offer_captured(struct dama_station *station, struct dama_packet *packet,
 			  arrival->bytes, charge);
 }
 
-static always_inline void offer(struct dama_station *station, const struct dama_arrival *arrival)
+static __always_inline void offer(struct dama_station *station, const struct dama_arrival *arrival)
 {
 	u32 charge = min(arrival->bytes, LARGEST_CHARGE);
 	struct dama_packet *packet;
@@ -123,7 +119,7 @@ static int apply_change(struct dama_station *station, struct dama_error *error)
 }
 
 /* Offers all that arrives before @end. */
-static always_inline void take_arrivals(struct dama_station *station, double end)
+static __always_inline void take_arrivals(struct dama_station *station, double end)
 {
 	struct dama_arrivals *arrivals = &station->arrivals;
 
@@ -134,7 +130,7 @@ static always_inline void take_arrivals(struct dama_station *station, double end
 }
 
 /* Plays @count frames, of which none is the first or has an event. */
-static always_inline void play(struct dama_station *station, u64 count)
+static __always_inline void play(struct dama_station *station, u64 count)
 {
 	double end = (double)(s64)station->played;
 
