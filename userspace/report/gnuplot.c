@@ -113,6 +113,7 @@ FILE *dama_gnuplot_begin(const char *title, int height, struct dama_error *error
 		"set grid ytics linetype 1 linecolor '#e6e6e6'\n"
 		"set key below horizontal Left reverse samplen 1.5 width -1\n"
 		"set xtics offset 0,0.3\nset xlabel offset 0,0.8\nset lmargin 12\nset rmargin 4\n"
+		"set bmargin 5.5\n"
 		"set title font ',15' ", WIDTH, height);
 	dama_gnuplot_quote(script, title);
 	fputc('\n', script);

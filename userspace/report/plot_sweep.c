@@ -130,7 +130,7 @@ static void write_plot(FILE *script, const struct chart *chart)
 	int colour;
 
 	fputs("set xlabel 'mean extra slots'\nset ylabel 'packets expired, %'\n"
-	      "set datafile missing NaN\nset errorbars 0\n"
+	      "set bmargin 6.5\nset datafile missing NaN\nset errorbars 0\n"
 	      "plot $marks using 1:($6 > 0 ? $2 : NaN) with lines linecolor '#999999' title 'best trade-offs'",
 	      script);
 	if (chart->findings->count <= MOST_DETAILED)

@@ -176,7 +176,7 @@ static int plot_histogram(FILE *out, const json_t *histogram, int priority,
 	fprintf(script,
 		"END\nset xlabel 'frames from arrival to the last byte%s'\nset ylabel 'packets sent'\n"
 		"set xrange [0.4:%zu.6]\nset yrange [0:1<*]\nset xtics %d\nset boxwidth 0.8\n"
-		"set style fill solid noborder\nunset key\n"
+		"set style fill solid noborder\nunset key\nset bmargin 3.5\n"
 		"plot $delays using 1:2 with boxes linecolor '%s' title '%s'\n",
 		bins >= TC_DAMA_DELAY_BINS ? "; the last bar takes all longer delays" : "",
 		max(bins, (size_t)7), bins > 50 ? 10 : bins > 20 ? 5 : 1,
