@@ -90,17 +90,20 @@ static bool forecast_needs_slot(const struct outlook *view)
 {
 	s64 shortfall = positive(view->rate - view->capacity);
 	s64 frames = view->lag + (view->lag + 1) / 2;
+	s64 deadline = view->deadline;
 	s64 supply, expected;
 
-	/* Slots come one at a time, so a larger shortfall lasts longer. */
-	if (shortfall > view->slot)
+	/* Slots come one at a time, so a large shortfall lasts and cannot wait. */
+	if (shortfall > view->slot) {
 		frames = (s64)min(div64_u64(frames * shortfall, view->slot),
 				  2ULL * TC_DAMA_MAX_FRAMES);
+		deadline = min(deadline, 3 * view->lag);
+	}
 	expected = view->rate * frames;
 
 	/* A slot that is requested later would still do half the good. */
-	supply = view->capacity * (frames + view->deadline) +
-		 view->slot * (view->deadline - view->lag) / 2;
+	supply = view->capacity * (frames + deadline) +
+		 view->slot * (deadline - view->lag) / 2;
 	return too_close(view, supply - view->backlog - expected, expected, 1);
 }
 
@@ -126,8 +129,9 @@ static bool forecast_spares_slot(const struct outlook *view, s64 reduced)
 	s64 carried = view->capacity * view->lag;
 	s64 backlog;
 
-	/* A slot with work to do is not wasted, and would be needed again. */
-	if (2 * view->backlog > 5 * carried)
+	/* A slot with work to do is not wasted, but many take long to give up. */
+	if (2 * view->backlog > 5 * carried &&
+	    div64_u64(view->backlog, view->engine->slots.held) > (u64)carried)
 		return false;
 
 	backlog = positive(view->backlog + expected - carried) + expected -

@@ -50,6 +50,20 @@ static void saves_a_packet_and_gives_the_slot_back(void **state)
 	rig_stop(&engine);
 }
 
+static void ramps_up_for_a_burst_and_down_again(void **state)
+{
+	struct dama_engine engine;
+
+	(void)state;
+	rig_start(&engine, "rule deadline started drop");
+	rig_step(&engine, 20);
+	rig_offer(&engine, 200, 3, 224);
+	rig_step(&engine, 70);
+	assert_int_equal(rig_stats(&engine, 3)->sent, 200);
+	assert_int_equal(engine.slots.held, 0);
+	rig_stop(&engine);
+}
+
 static void saves_a_low_priority_that_is_being_starved(void **state)
 {
 	struct dama_engine engine;
@@ -159,6 +173,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(asks_for_nothing_when_the_data_is_in_time),
 		cmocka_unit_test(saves_a_packet_and_gives_the_slot_back),
+		cmocka_unit_test(ramps_up_for_a_burst_and_down_again),
 		cmocka_unit_test(saves_a_low_priority_that_is_being_starved),
 		cmocka_unit_test(data_that_never_expires_still_earns_slots),
 		cmocka_unit_test(without_a_permanent_slot_nothing_is_stranded),
