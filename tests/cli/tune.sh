@@ -15,7 +15,7 @@ its_line_gives_its_results_on_other_seeds()
 {
 	local found words
 
-	found=$(tune "$EXAMPLES/steady.ini" --runs 20 --evaluations 400 --json)
+	found=$(tune "$EXAMPLES/steady.ini" --runs 20 --evaluations 300 --json)
 	expect_json "$found" '.met and .tuned.seed >= .search.seed + .search.runs and
 		.tuned.mean_extra_slots < 1.5 and .before.mean_extra_slots > 1.9 and
 		.search.cautious_steps > 0 and .search.bold_steps > 0'

@@ -79,9 +79,8 @@ struct dama_target *dama_target_simulated(const struct dama_scenario *scenario, 
 	struct dama_role role = { .scenario = scenario, .seed = seed };
 	struct simulated *simulated;
 
-	if (dama_scenario_terminals(scenario) > 1) {
-		dama_error_set(error, "this works on one terminal, and the scenario has %u",
-			       dama_scenario_terminals(scenario));
+	if (dama_scenario_terminals(scenario) > 1 || scenario->is_net) {
+		dama_error_set(error, "this works on one terminal, not on several or on a net");
 		return NULL;
 	}
 	simulated = dama_zeroed(1, sizeof(*simulated));

@@ -11,6 +11,10 @@
 #define LEAST_STEP	0.005	/* of the bounds */
 #define REMEMBERED	5	/* costs that a step is compared with */
 #define NEWEST_WEIGHT	0.6	/* in the running mean of the quotients */
+#define PRICE_RISE	1.15
+#define PRICE_FALL	0.75
+#define LEAST_PRICE	0.03
+#define MOST_PRICE	30.0
 
 static const struct step_rule {
 	double first;		/* times the stride */
@@ -45,26 +49,27 @@ static double within_bounds(double share)
 	return fmin(fmax(share, 0), 1);
 }
 
-static int cost_at(struct descent *descent, const struct dama_position *position, double *cost,
-		   struct dama_error *error)
+static int cost_at(struct descent *descent, const struct dama_position *position,
+		   struct dama_cost *cost, struct dama_error *error)
 {
 	if (dama_search_cost(descent->search, position, cost, error))
 		return -1;
-	if (*cost < *descent->lowest_cost) {
-		*descent->lowest_cost = *cost;
+	if (dama_cost_total(*cost) < *descent->lowest_cost) {
+		*descent->lowest_cost = dama_cost_total(*cost);
 		*descent->lowest = *position;
 	}
 	return 0;
 }
 
 /* A forward or a backward difference for each knob, by turns. */
-static int perturb(struct descent *descent, double cost, struct dama_error *error)
+static int perturb(struct descent *descent, struct dama_cost here, struct dama_error *error)
 {
 	unsigned int knob;
 
 	for (knob = 0; knob < DAMA_KNOBS; knob++) {
 		struct dama_position near = descent->at;
 		double delta = step_size(descent, DAMA_BOLD, knob), quotient;
+		struct dama_cost there;
 
 		if (!dama_knob_is_free(descent->search, knob))
 			continue;
@@ -73,9 +78,10 @@ static int perturb(struct descent *descent, double cost, struct dama_error *erro
 		if (within_bounds(near.share[knob] + delta) != near.share[knob] + delta)
 			delta = -delta;
 		near.share[knob] += delta;
-		if (cost_at(descent, &near, &quotient, error))
+		if (cost_at(descent, &near, &there, error))
 			return -1;
-		quotient = (quotient - cost) / delta;
+		quotient = (there.aim - here.aim +
+			    descent->search->price * (there.breach - here.breach)) / delta;
 
 		descent->reversals[knob] += quotient * descent->quotient[knob] < 0;
 		if (quotient != 0)
@@ -97,6 +103,17 @@ static int response_to(const struct descent *descent, double cost)
 	for (i = 0; i < DAMA_KNOBS; i++)
 		climb += descent->moved[i] * descent->slope[i];
 	return 2 * (cost >= recent) + (cost >= last) + (climb > 0);
+}
+
+/*
+ * The best settings lie on a limit. Under a high price that is a sharp valley,
+ * which steps cannot follow, so the price is only what holds the walk there.
+ */
+static void adjust_price(struct dama_search *search, struct dama_cost here)
+{
+	double price = search->price * (here.breach > 0 ? PRICE_RISE : PRICE_FALL);
+
+	search->price = fmin(fmax(price, LEAST_PRICE), MOST_PRICE);
 }
 
 static void step(struct descent *descent, int rule)
@@ -133,13 +150,15 @@ int dama_descend(struct dama_search *search, struct dama_position *position, dou
 	for (knob = 0; knob < DAMA_KNOBS; knob++)
 		trials += dama_knob_is_free(search, knob);
 	while (trials > 1 && search->trials + trials <= until) {
-		double here;
+		struct dama_cost here;
 
 		if (cost_at(&descent, &descent.at, &here, error) || perturb(&descent, here, error))
 			return -1;
 		if (descent.iterations)
-			dama_automaton_learn(&search->automaton, rule, response_to(&descent, here));
-		descent.costs[descent.iterations++ % REMEMBERED] = here;
+			dama_automaton_learn(&search->automaton, rule,
+					     response_to(&descent, dama_cost_total(here)));
+		descent.costs[descent.iterations++ % REMEMBERED] = dama_cost_total(here);
+		adjust_price(search, here);
 		rule = dama_automaton_choose(&search->automaton, gsl_rng_uniform(search->random));
 		step(&descent, rule);
 	}

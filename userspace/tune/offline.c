@@ -20,7 +20,7 @@ static bool is_recording(const struct dama_scenario *scenario, const struct dama
 	for (i = 0; i < scenario->source_count; i++)
 		if (scenario->sources[i].type != DAMA_TRACE)
 			return false;
-	return scenario->source_count && dama_scenario_terminals(scenario) == 1 &&
+	return scenario->source_count && dama_scenario_terminals(scenario) == 1 && !scenario->is_net &&
 	       !scenario->event_count && !config->channel.loss && !config->channel.corrupt;
 }
 
@@ -82,8 +82,8 @@ static void note_search(const struct dama_search *search, struct dama_tuning *tu
 }
 
 /*
- * Settings that pass on the search's seeds and fail on others were lucky. Then it
- * searches again on more, and is checked on seeds that neither round has seen.
+ * Settings that pass on the search's seeds and fail on others were lucky. Unless the
+ * user set the work, it then searches again on more, and checks on new ones.
  */
 static int find(struct dama_search *search, struct dama_bench *bench,
 		const struct dama_tune_options *options, struct dama_tuning *tuning,
@@ -94,18 +94,19 @@ static int find(struct dama_search *search, struct dama_bench *bench,
 
 	if (dama_knobs_of(&tuning->config.terminal, &start, error) ||
 	    (options->grid ? dama_search_grid(search, options->grid, error) :
-			     dama_search_run(search, &start, budget - budget / 4, error)))
+			     dama_search_run(search, &start, budget, error)))
 		return -1;
 	note_search(search, tuning);
 	if (check(bench, &start, tuning, error))
 		return -1;
-	if (options->grid || !dama_trial_broken(bench->goal, &tuning->after) ||
+	if (options->grid || options->evaluations ||
+	    !dama_trial_broken(bench->goal, &tuning->after) ||
 	    dama_trial_broken(bench->goal, &tuning->found))
 		return 0;
 
 	bench->runs += tuning->check_runs;
 	bench->caution /= 2;
-	if (dama_search_run(search, &tuning->found.knobs, budget / 4, error))
+	if (dama_search_run(search, &tuning->found.knobs, budget / 3, error))
 		return -1;
 	note_search(search, tuning);
 	return check(bench, &start, tuning, error);

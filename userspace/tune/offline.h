@@ -5,7 +5,7 @@
 
 #include "tune/search.h"
 
-#define DAMA_USUAL_EVALUATIONS	1000
+#define DAMA_USUAL_EVALUATIONS	1500
 #define DAMA_MOST_RECORDED	2000000	/* frames */
 
 struct dama_tune_options {

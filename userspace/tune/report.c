@@ -148,7 +148,7 @@ void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dam
 		tuning->check_seed, tuning->check_seed + tuning->check_runs - 1);
 	if (tuning->recorded)
 		fputs("Each seed reshuffles the recording in blocks.\n", out);
-	fprintf(out, "\n%10s  %10s  %8s%s\n", "before", "tuned", "(95%)  ",
+	fprintf(out, "\n%10s  %10s  %8s%s\n", "before", "tuned", "(95%)",
 		tuning->recorded ? "   recorded" : "");
 	for (i = is_reported_anyway(goal); i < goal->count; i++)
 		print_row(out, goal, tuning, i);

@@ -9,7 +9,7 @@
 #include "sim/memory.h"
 #include "tune/search.h"
 
-#define PENALTY		1.0	/* in units of the aim, for twice what a limit allows */
+#define FIRST_PRICE	0.1
 #define LEAST_UNIT	0.1
 #define MOST_WALKERS	8
 #define TRIALS_A_WALKER	120
@@ -37,8 +37,8 @@ void dama_search_close(struct dama_search *search)
 	gsl_qrng_free(search->spread);
 }
 
-static int try_knobs(struct dama_search *search, const struct dama_knobs *knobs, double *cost,
-		     struct dama_error *error)
+static int try_knobs(struct dama_search *search, const struct dama_knobs *knobs,
+		     struct dama_cost *cost, struct dama_error *error)
 {
 	struct dama_trial trial;
 
@@ -50,12 +50,13 @@ static int try_knobs(struct dama_search *search, const struct dama_knobs *knobs,
 		search->best = trial;
 	if (search->progress)
 		search->progress(search->context, search->trials, search->budget);
-	*cost = trial.mean[DAMA_FIGURE_AIM] + PENALTY * search->unit * log2(1 + trial.excess);
+	cost->aim = trial.mean[DAMA_FIGURE_AIM];
+	cost->breach = search->unit * log2(1 + trial.excess);
 	return 0;
 }
 
 int dama_search_cost(struct dama_search *search, const struct dama_position *position,
-		     double *cost, struct dama_error *error)
+		     struct dama_cost *cost, struct dama_error *error)
 {
 	struct dama_knobs knobs = dama_knobs_at(&search->bounds, position);
 
@@ -78,12 +79,14 @@ static int scout(struct dama_search *search, struct walker *walkers, size_t coun
 	for (i = 1; i < count; i++)
 		walkers[i] = (struct walker) { walkers[0].position, INFINITY };
 	while (search->trials < until) {
+		struct dama_cost cost;
 		struct walker scout;
 
 		if (gsl_qrng_get(search->spread, scout.position.share))
 			gsl_qrng_init(search->spread);
-		if (dama_search_cost(search, &scout.position, &scout.cost, error))
+		if (dama_search_cost(search, &scout.position, &cost, error))
 			return -1;
+		scout.cost = dama_cost_total(cost);
 		if (scout.cost < walkers[count - 1].cost)
 			walkers[count - 1] = scout;
 		qsort(walkers, count, sizeof(*walkers), by_cost);
@@ -109,6 +112,7 @@ static void begin(struct dama_search *search, u64 budget)
 {
 	search->trials = 0;
 	search->budget = budget;
+	search->price = FIRST_PRICE;
 	memset(search->steps, 0, sizeof(search->steps));
 }
 
@@ -118,17 +122,20 @@ int dama_search_run(struct dama_search *search, const struct dama_knobs *start, 
 	size_t count = min(2 + budget / (2 * TRIALS_A_WALKER), (u64)MOST_WALKERS);
 	struct walker walkers[MOST_WALKERS] = { { dama_position_of(&search->bounds, start), 0 } };
 	struct dama_knobs first = *start;
+	struct dama_cost cost;
 
 	begin(search, budget);
 	if (!dama_bounds_hold(&search->bounds, start))
 		first = dama_knobs_at(&search->bounds, &walkers[0].position);
-	if (try_knobs(search, &first, &walkers[0].cost, error) ||
-	    scout(search, walkers, count, budget / 5, error) ||
+	if (try_knobs(search, &first, &cost, error))
+		return -1;
+	walkers[0].cost = dama_cost_total(cost);
+	if (scout(search, walkers, count, budget / 5, error) ||
 	    race(search, walkers, count, 0.1, budget * 3 / 5, error) ||
 	    race(search, walkers, (count + 1) / 3, 0.05, budget * 17 / 20, error))
 		return -1;
 
-	/* The penalty lets a walker stray over a limit, so finish from within them. */
+	/* A walker may stray over a limit, so finish from within them. */
 	walkers[0].position = dama_position_of(&search->bounds, &search->best.knobs);
 	walkers[0].cost = INFINITY;
 	return race(search, walkers, 1, 0.025, budget, error);
@@ -144,8 +151,8 @@ int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *
 	begin(search, points);
 	for (point = 0; point < points; point++) {
 		struct dama_position position = {};
+		struct dama_cost cost;
 		u64 rest = point;
-		double cost;
 
 		for (knob = 0; knob < DAMA_KNOBS; knob++) {
 			if (!dama_knob_is_free(search, knob))

@@ -23,7 +23,8 @@ struct dama_search {
 	struct dama_trial best;
 	u64 trials, budget;
 	u64 steps[DAMA_STEP_RULES];
-	double unit;				/* of the aim, which prices a broken limit */
+	double unit;				/* of the aim, for twice what a limit allows */
+	double price;				/* of a breach, in the gradient */
 };
 
 void dama_search_open(struct dama_search *search, const struct dama_bench *bench,
@@ -39,11 +40,23 @@ int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *
 
 /* For descent.c */
 
-/* Tries @position, and gives the aim with a penalty for the limits that it breaks. */
-int dama_search_cost(struct dama_search *search, const struct dama_position *position,
-		     double *cost, struct dama_error *error);
+/* The aim, and in the same unit how far the limits are broken. */
+struct dama_cost {
+	double aim, breach;
+};
 
-/* Walks downhill from @position, with steps of @stride at first, until trial @until. */
+static inline double dama_cost_total(struct dama_cost cost)
+{
+	return cost.aim + cost.breach;
+}
+
+int dama_search_cost(struct dama_search *search, const struct dama_position *position,
+		     struct dama_cost *cost, struct dama_error *error);
+
+/*
+ * Walks downhill from @position, with steps of @stride at first, until trial
+ * @until. It leaves the lowest total @cost that it met, and where.
+ */
 int dama_descend(struct dama_search *search, struct dama_position *position, double *cost,
 		 double stride, u64 until, struct dama_error *error);
 
