@@ -38,7 +38,7 @@ static int record(void *context, struct dama_station *station, struct dama_error
 
 static __printf(2, 3) void simulate(struct run *into, const char *format, ...)
 {
-	struct dama_observer observer = { record, into };
+	struct dama_observer observer = { .frame = record, .context = into };
 	struct dama_scenario scenario;
 	struct dama_error error;
 	va_list arguments;

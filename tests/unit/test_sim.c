@@ -45,7 +45,7 @@ static void skipping_silences_changes_nothing(void **state)
 		load(&scenario, text);
 		for (seed = 1; seed <= 4; seed++) {
 			u64 frames = 0;
-			struct dama_observer observer = { count_frame, &frames };
+			struct dama_observer observer = { count_frame, &frames, NULL };
 
 			assert_false(dama_simulate(&scenario, seed, NULL, &skipped, &error));
 			assert_false(dama_simulate(&scenario, seed, &observer, &stepped, &error));

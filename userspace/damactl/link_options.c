@@ -4,11 +4,13 @@
 #define LEAST_MSS	88
 #define LARGEST_MSS	(DAMA_LARGEST_MTU - 40)
 
-static void read_backend(const struct cli *cli, struct dama_link_plan *plan)
+const struct dama_carrier *backend_option(const struct cli *cli)
 {
-	plan->carrier = dama_carrier_find(optarg);
-	if (!plan->carrier && strcmp(optarg, "auto") != 0)
+	const struct dama_carrier *carrier = dama_carrier_find(optarg);
+
+	if (!carrier && strcmp(optarg, "auto") != 0)
 		cli_usage_error(cli, "--backend is auto, kernel or tun, not \"%s\"", optarg);
+	return carrier;
 }
 
 static void read_subnet(const struct cli *cli, struct dama_link_plan *plan)
@@ -48,7 +50,7 @@ void link_option(const struct cli *cli, int option, struct link_options *options
 					error.text);
 		break;
 	case 'E':
-		read_backend(cli, &options->plan);
+		options->plan.carrier = backend_option(cli);
 		break;
 	case 'M':
 		options->plan.mtu = cli_number(cli, "--mtu", DAMA_LEAST_MTU, DAMA_LARGEST_MTU);

@@ -194,6 +194,30 @@ int scenario_from_options(struct cli *cli, struct scenario_options *options,
 	return 0;
 }
 
+static bool is_standard_output(const char *path)
+{
+	return path && (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"));
+}
+
+void settle_destinations(struct cli *cli, struct dama_destinations *to,
+			 const struct scenario_options *options,
+			 const struct dama_scenario *scenario)
+{
+	struct dama_error error;
+	u32 i;
+
+	/* The table gives way to whatever else wants standard output. */
+	if (!to->results && (to->format != DAMA_AS_TABLE ||
+			     !(is_standard_output(to->frames) || is_standard_output(to->page))))
+		to->results = "-";
+	if (dama_destinations_check(to, options->path, &error))
+		cli_usage_error(cli, "%s", error.text);
+	for (i = 0; i < scenario->source_count; i++)
+		if (scenario->sources[i].trace &&
+		    dama_destinations_check(to, scenario->sources[i].trace->name, &error))
+			cli_usage_error(cli, "%s", error.text);
+}
+
 int publication_status(int result, const struct dama_error *error)
 {
 	if (result < 0)

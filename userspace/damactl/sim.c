@@ -65,17 +65,10 @@ static void add_axes(struct cli *cli, struct request *request, struct dama_scena
 	}
 }
 
-static bool is_standard_output(const char *path)
-{
-	return path && (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"));
-}
-
 static void settle_outputs(struct cli *cli, struct request *request,
 			   const struct dama_scenario *scenario)
 {
 	struct dama_destinations *to = &request->to;
-	struct dama_error error;
-	u32 i;
 
 	if (request->experiment.shard.count) {
 		if (to->frames || to->page || to->format == DAMA_AS_CSV)
@@ -84,16 +77,7 @@ static void settle_outputs(struct cli *cli, struct request *request,
 	}
 	if (to->frames && dama_sweep_points(&scenario->sweep) > 1)
 		cli_usage_error(cli, "--frames-csv needs one choice of settings, not a sweep");
-	/* The table gives way to whatever else wants standard output. */
-	if (!to->results && (to->format != DAMA_AS_TABLE ||
-			     !(is_standard_output(to->frames) || is_standard_output(to->page))))
-		to->results = "-";
-	if (dama_destinations_check(to, request->options.path, &error))
-		cli_usage_error(cli, "%s", error.text);
-	for (i = 0; i < scenario->source_count; i++)
-		if (scenario->sources[i].trace &&
-		    dama_destinations_check(to, scenario->sources[i].trace->name, &error))
-			cli_usage_error(cli, "%s", error.text);
+	settle_destinations(cli, to, &request->options, scenario);
 }
 
 static void warn(const struct dama_scenario *scenario)

@@ -67,14 +67,19 @@ static int lock(struct dama_error *error)
 	return file;
 }
 
+bool dama_lasting_exists(const char *name)
+{
+	return !access(file_of(name, "").text, F_OK) || errno != ENOENT;
+}
+
 static int check_exists(const char *name, struct dama_error *error)
 {
-	if (access(file_of(name, "").text, F_OK) && errno == ENOENT)
+	if (!dama_lasting_exists(name))
 		return dama_fail(error, "no link \"%s\"; \"damactl link list\" lists them", name);
 	return 0;
 }
 
-static bool is_namespace(const char *path)
+bool dama_is_namespace(const char *path)
 {
 	struct statfs system;
 
@@ -85,7 +90,7 @@ static int open_pin(const char *name, const char *pin)
 {
 	struct path path = file_of(name, pin);
 
-	return is_namespace(path.text) ? open(path.text, O_RDONLY | O_CLOEXEC) : -1;
+	return dama_is_namespace(path.text) ? open(path.text, O_RDONLY | O_CLOEXEC) : -1;
 }
 
 /* Even after a failure, the link has whichever namespaces there are. */
@@ -129,7 +134,7 @@ static int dismantle(const char *name, struct dama_link *link, struct dama_error
 
 		/* The user may since have given that name to another namespace. */
 		if (end->netns >= 0 && (dama_namespace_is(end->netns, public.text) ||
-					!is_namespace(public.text)) && end->own)
+					!dama_is_namespace(public.text)) && end->own)
 			dama_namespace_unpin(public.text);
 	}
 	dama_link_destroy(link);
@@ -284,8 +289,14 @@ static int is_link(const struct dirent *entry)
 
 void dama_lasting_each(void (*visit)(const char *name, void *context), void *context)
 {
+	dama_each_name(FOLDER, visit, context);
+}
+
+void dama_each_name(const char *folder, void (*visit)(const char *name, void *context),
+		    void *context)
+{
 	struct dirent **entries = NULL;
-	int count = scandir(FOLDER, &entries, is_link, alphasort), i;
+	int count = scandir(folder, &entries, is_link, alphasort), i;
 
 	for (i = 0; i < count; i++) {
 		visit(entries[i]->d_name, context);

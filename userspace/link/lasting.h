@@ -25,4 +25,14 @@ int dama_lasting_down(const char *name, struct dama_error *error);
 
 void dama_lasting_each(void (*visit)(const char *name, void *context), void *context);
 
+/* Whether there is anything of it. */
+bool dama_lasting_exists(const char *name);
+
+/* For others who keep such folders: the entries of @folder that could be names, in order. */
+void dama_each_name(const char *folder, void (*visit)(const char *name, void *context),
+		    void *context);
+
+/* Whether a namespace is pinned at @path. */
+bool dama_is_namespace(const char *path);
+
 #endif /* DAMA_LINK_LASTING_H */

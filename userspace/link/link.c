@@ -262,7 +262,7 @@ int dama_link_attach(struct dama_link *link, struct dama_error *error)
  * TCP opens with ten packets. At full size on a slow link they hold up all else
  * for a minute, which is longer than programs such as iperf3 will wait.
  */
-static u32 suitable_mss(const struct dama_settings *terminal, u32 mtu)
+u32 dama_suitable_mss(const struct dama_settings *terminal, u32 mtu)
 {
 	double capacity = (double)(terminal->base + terminal->slots * terminal->slot ?:
 				   terminal->slot);
@@ -290,7 +290,7 @@ int dama_link_build(struct dama_link *link, const struct dama_link_plan *plan,
 		terminals[side].delay -= end->path.delay;
 		/* It is the receiver that announces an MSS. */
 		link->ends[dama_other_side(side)].mss = plan->mss ?:
-							suitable_mss(&config.terminal, link->mtu);
+							dama_suitable_mss(&config.terminal, link->mtu);
 	}
 	if (link->carrier->build(link, plan, terminals, error))
 		return -1;

@@ -104,6 +104,9 @@ const char *dama_kernel_shortfall(struct nl_sock *route);
 int dama_plan_config(const struct dama_link_plan *plan, enum dama_side side,
 		     struct dama_config *config, struct dama_error *error);
 
+/* The MSS that a receiver should announce to @terminal, or 0 for the usual one. */
+u32 dama_suitable_mss(const struct dama_settings *terminal, u32 mtu);
+
 /* Setting up: link.c. Destroy the link after a failure of any of these. */
 
 void dama_link_init(struct dama_link *link);

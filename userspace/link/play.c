@@ -189,17 +189,11 @@ void dama_play_account(const struct dama_play *play, struct dama_account *accoun
 
 void dama_play_print(FILE *out, const json_t *report)
 {
-	json_int_t resized = json_integer_value(json_object_get(report, "resized"));
-	json_int_t late = json_integer_value(json_object_get(report, "late"));
 	const json_t *verdict;
 	size_t i;
 
-	if (late)
-		fprintf(stderr, "warning: %lld packets or events missed their frame; this machine needs a longer frame to match the simulator\n",
-			late);
-	if (resized)
-		fprintf(stderr, "warning: %lld packets were padded to %d bytes or cut to the MTU\n",
-			resized, DAMA_SMALLEST_PACKET);
+	dama_player_warn(json_integer_value(json_object_get(report, "late")),
+			 json_integer_value(json_object_get(report, "resized")));
 	if (out)
 		json_array_foreach(json_object_get(report, "expectations"), i, verdict)
 			dama_verdict_print(out, verdict);

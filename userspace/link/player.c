@@ -280,6 +280,16 @@ int dama_player_result(struct dama_player *player, struct dama_result *result,
 	return 0;
 }
 
+void dama_player_warn(u64 late, u64 resized)
+{
+	if (late)
+		fprintf(stderr, "warning: %llu packets or events missed their frame; this machine needs a longer frame to match the simulator\n",
+			late);
+	if (resized)
+		fprintf(stderr, "warning: %llu packets were padded to %d bytes or cut to the MTU\n",
+			resized, DAMA_SMALLEST_PACKET);
+}
+
 void dama_player_close(struct dama_player *player)
 {
 	while (player->paths) {

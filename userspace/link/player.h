@@ -53,6 +53,9 @@ int dama_player_stop(struct dama_player *player, struct dama_error *error);
 int dama_player_result(struct dama_player *player, struct dama_result *result,
 		       struct dama_error *error);
 
+/* Says on stderr how a play fell short of its scenario, if it did. */
+void dama_player_warn(u64 late, u64 resized);
+
 void dama_player_close(struct dama_player *player);
 
 #endif /* DAMA_LINK_PLAYER_H */

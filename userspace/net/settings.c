@@ -48,6 +48,16 @@ const struct dama_setting *dama_net_key(const char *word)
 	return NULL;
 }
 
+struct dama_text dama_net_format(const struct dama_setting *key, u64 value)
+{
+	struct dama_text name;
+
+	if (key != dama_net_key("policy"))
+		return dama_format_value(key->unit, value);
+	snprintf(name.text, sizeof(name.text), "%s", policies[value]);
+	return name;
+}
+
 void dama_net_defaults(struct dama_net_settings *settings)
 {
 	const struct dama_setting *key;

@@ -44,6 +44,9 @@ int dama_net_set(struct dama_net_settings *settings, const char *word, const cha
 /* Whether the values agree with one another. */
 int dama_net_check(const struct dama_net_settings *settings, struct dama_error *error);
 
+/* What dama_net_set() would read back as @value. */
+struct dama_text dama_net_format(const struct dama_setting *key, u64 value);
+
 const char *dama_policy_name(u32 policy);
 int dama_policy_read(const char *text, u64 *policy, struct dama_error *error);
 

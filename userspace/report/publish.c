@@ -125,26 +125,33 @@ int dama_publish_findings(const struct dama_findings *findings, const struct dam
 	return close_outputs(&publication, result, error);
 }
 
-static int watch_frame(void *context, struct dama_station *station, struct dama_error *error)
+static int watch_record(void *context, const struct dama_role *role,
+			const struct tc_dama_frame *frame, struct dama_error *error)
 {
 	const struct watcher *watcher = context;
-	struct tc_dama_frame frame;
 
-	dama_report_frame(&station->engine, &frame);
 	if (watcher->series)
-		dama_series_add(watcher->series, &frame);
+		dama_series_add(watcher->series, frame);
 	if (!watcher->frames)
 		return 0;
-	if (!frame.frame && !station->role.group && !station->role.copy) {
+	if (!frame->frame && !role->group && !role->copy) {
 		dama_frame_print_csv_header(watcher->frames);
 		fputs(watcher->several ? ",terminal\n" : "\n", watcher->frames);
 	}
-	dama_frame_print_csv(watcher->frames, &frame);
+	dama_frame_print_csv(watcher->frames, frame);
 	if (watcher->several)
-		fprintf(watcher->frames, ",%s", dama_role_name(&station->role).text);
+		fprintf(watcher->frames, ",%s", dama_role_name(role).text);
 	fputc('\n', watcher->frames);
 	return ferror(watcher->frames) ?
 	       dama_fail(error, "cannot write the frames: %s", strerror(errno)) : 0;
+}
+
+static int watch_frame(void *context, struct dama_station *station, struct dama_error *error)
+{
+	struct tc_dama_frame frame;
+
+	dama_report_frame(&station->engine, &frame);
+	return watch_record(context, &station->role, &frame, error);
 }
 
 static int run_and_write(struct publication *publication, struct dama_experiment experiment,
@@ -165,7 +172,7 @@ static int run_and_write(struct publication *publication, struct dama_experiment
 			.series = i < publication->series_count ? &publication->series[i] : NULL,
 			.several = dama_scenario_terminals(experiment.scenario) > 1,
 		};
-		observers[i] = (struct dama_observer) { watch_frame, &watchers[i] };
+		observers[i] = (struct dama_observer) { watch_frame, &watchers[i], watch_record };
 	}
 	experiment.progress = dama_progress_show;
 	experiment.context = &progress;

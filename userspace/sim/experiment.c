@@ -102,9 +102,13 @@ static int play_run(const struct dama_experiment *experiment, struct point *poin
 	struct dama_result *results = dama_zeroed(dama_result_count(&point->variant),
 						  sizeof(*results));
 	bool observed = !run && point->index < experiment->observer_count;
-	int result = dama_simulate_each(&point->variant, point->variant.seed + run,
-					observed ? &experiment->observers[point->index] : NULL,
-					results, dama_summary_roll(point->summary), error);
+	const struct dama_observer *observer = observed ? &experiment->observers[point->index] : NULL;
+	struct dama_roll *roll = dama_summary_roll(point->summary);
+	u64 seed = point->variant.seed + run;
+	int result = experiment->perform ?
+		     experiment->perform(experiment->stage, &point->variant, seed, observer, results,
+					 roll, error) :
+		     dama_simulate_each(&point->variant, seed, observer, results, roll, error);
 
 	if (!result)
 		dama_summary_add(point->summary, run, results);

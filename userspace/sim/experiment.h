@@ -17,6 +17,12 @@ struct dama_experiment {
 	const struct dama_observer *observers;
 	u32 observer_count;
 
+	/* Optional. Makes each run, in place of dama_simulate_each(). */
+	int (*perform)(const void *stage, const struct dama_scenario *scenario, u64 seed,
+		       const struct dama_observer *observer, struct dama_result *results,
+		       struct dama_roll *roll, struct dama_error *error);
+	const void *stage;
+
 	/* Optional. Called on the caller's thread five times a second, and at the end. */
 	void (*progress)(void *context, u64 done, u64 runs);
 	void *context;

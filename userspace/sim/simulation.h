@@ -10,6 +10,9 @@
 struct dama_observer {
 	int (*frame)(void *context, struct dama_station *station, struct dama_error *error);
 	void *context;
+	/* What a run on live terminals calls instead. */
+	int (*record)(void *context, const struct dama_role *role, const struct tc_dama_frame *frame,
+		      struct dama_error *error);
 };
 
 /*

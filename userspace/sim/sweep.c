@@ -71,9 +71,8 @@ static void add_value(struct building *building, u64 value)
 {
 	struct dama_level *level = &building->axis.levels[building->axis.count++];
 
-	level->label = building->setting == dama_net_key("policy") ? dama_policy_name(value) :
-		       dama_scenario_copy(building->scenario,
-					  dama_format_value(building->setting->unit, value).text);
+	level->label = dama_scenario_copy(building->scenario,
+					  dama_net_format(building->setting, value).text);
 	level->value = value;
 	level->key = building->setting;
 	if (building->axis.apply == apply_words)

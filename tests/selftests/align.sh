@@ -1,0 +1,122 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Frames on CLOCK_TAI. The clock is stepped only in virtual time, which is a guest's.
+
+# shellcheck source=tests/selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+LENGTH=100000000 # ns
+
+# frame_start [NAMESPACE DEVICE], on CLOCK_MONOTONIC
+frame_start()
+{
+	damactl ${1:+--netns "$1"} show "${2:-near}" --json | jq .frame_start_ns
+}
+
+expect_phase_difference()
+{
+	local near far
+
+	near=$(frame_start) far=$(frame_start "$FAR" far)
+	expect_equal "phase difference" $((((far - near) % LENGTH + LENGTH) % LENGTH)) "$1"
+}
+
+# Echoes come back just after a boundary. TAI is whole seconds from the time of day.
+expect_boundaries_at()
+{
+	local micros
+
+	micros=$(ping -D -c 1 -W 5 $FAR_ADDRESS | sed -n 's/^\[[0-9]*\.\([0-9]*\)\].*/\1/p')
+	expect_between "us after a boundary" $(((10#$micros + 1000000 - $1) % 100000)) 0 "$2"
+}
+
+qdiscs_of_different_ages_share_boundaries()
+{
+	make_link
+	tc qdisc add dev near root dama frame 100ms base-time 30000000
+	sleep 0.237
+	damactl -n "$FAR" add far frame 100ms base-time 7000000000030000000
+	sleep 0.3
+	expect_phase_difference 0
+	damactl -n "$FAR" change far base-time 55000000
+	sleep 0.3
+	expect_phase_difference 25000000
+}
+
+boundaries_are_at_the_base_time()
+{
+	make_link
+	damactl add near frame 100ms base 1000 base-time 30000000
+	sleep 0.3
+	expect_boundaries_at 30000 "$([[ -n ${DAMA_VIRTUAL_TIME-} ]] && echo 5000 || echo 50000)"
+}
+
+step_clock()
+{
+	local now=${EPOCHREALTIME//[!0-9]/}
+
+	now=$((now + $1 * 1000))
+	date -s "@${now%??????}.${now: -6}" >/dev/null
+}
+
+# "FRAME_START SENT" of a link that sends one packet a frame.
+progress()
+{
+	damactl show near --json | jq -r '"\(.frame_start_ns) \(.priorities[2].sent)"'
+}
+
+# a_step_neither_stalls_nor_floods MILLISECONDS
+a_step_neither_stalls_nor_floods()
+{
+	local began before ended after frames
+
+	make_link
+	damactl -n "$FAR" add far frame 100ms base 1000 base-time 30000000
+	damactl add near frame 100ms rule fixed base 100 expiry 0 0 0 0 base-time 30000000
+	dama_inject near ip4,count=500
+	sleep 0.32
+	read -r began before < <(progress)
+	defer step_clock $((-$1))
+	step_clock "$1"
+	sleep 1
+	read -r ended after < <(progress)
+	frames=$(((ended - began) / LENGTH))
+	expect_between "frames' worth of time" $frames 9 30
+	expect_between "packets sent" $((after - before)) $((frames - 1)) $((frames + 1))
+
+	# The idle qdisc at the far end finds the new boundaries when it is next used.
+	damactl change near base 100000
+	frame_start "$FAR" far >/dev/null
+	sleep 0.4
+	expect_phase_difference 0
+	expect_boundaries_at 30000 5000
+}
+
+steps_in_every_frame_cannot_flood_or_stall()
+{
+	local began before ended after frames
+
+	make_dummy
+	damactl add near frame 100ms rule fixed base 100 expiry 0 0 0 0 align on
+	dama_inject near ip4,count=500
+	read -r began before < <(progress)
+	for _ in {1..10}; do
+		step_clock 60030
+		sleep 0.03
+		step_clock -60030
+		sleep 0.07
+	done
+	read -r ended after < <(progress)
+	frames=$(((ended - began) / LENGTH))
+	expect_between "packets sent" $((after - before)) $((frames / 2)) $((2 * frames))
+	expect_between "frames' worth of time" $frames 9 100
+}
+
+tests=(qdiscs_of_different_ages_share_boundaries boundaries_are_at_the_base_time)
+if [[ -n ${DAMA_VIRTUAL_TIME-} ]]; then
+	for step in 3600037 -3600037 61 -61; do
+		tests+=("a_step_neither_stalls_nor_floods $step")
+	done
+	tests+=(steps_in_every_frame_cannot_flood_or_stall)
+fi
+tap_run "${tests[@]}"

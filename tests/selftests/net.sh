@@ -1,0 +1,59 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# Live nets of qdiscs, against the simulator and against misfortune.
+
+BACKEND=kernel
+# shellcheck source=tests/selftests/net_lib.sh
+source "$(dirname "$0")/net_lib.sh"
+
+[[ -d /sys/module/sch_dama ]] || modprobe -q sch_dama || tap_skip_all "needs the sch_dama module"
+modprobe -qa sch_netem veth bridge || true
+
+eight_terminals_are_as_simulated()
+{
+	local frame
+
+	read -ra frame < <(shortened frame 100ms; echo)
+	expect_as_simulated "$EXAMPLES/net.ini" "${frame[@]}"
+	expect_json "$(<live.json)" '(.per_terminal | length) == 8 and .preemptions > 0 and
+		.orderwire_lost > 0 and .restarts == 1 and .collisions > 0'
+}
+
+every_rule_is_as_simulated()
+{
+	local frame
+
+	cat >mixed.ini <<-EOT
+		[terminal a]
+		rule = legacy
+		slots = 2
+		[terminal b]
+		rule = deadline
+		[terminal c]
+		rule = call
+		idle = 2
+		[terminal d]
+		grant-delay = 5
+		[traffic]
+		rate = 0.8
+		size = 64-300
+		priority = 1-2
+		[outage]
+		terminal = b
+		at = 20
+		for = 9
+		[net]
+		pool = 4
+		policy = fair-share
+		patience = 4
+		random-slots = 1
+		random-retries = 1
+	EOT
+	read -ra frame < <(shortened frame 100ms; echo)
+	expect_as_simulated mixed.ini --frames 80 "${frame[@]}"
+	expect_json "$(<live.json)" '.all.collided > 0 and .denials > 0 and .all.expired > 0'
+}
+
+tap_run eight_terminals_are_as_simulated every_rule_is_as_simulated \
+	traffic_outlives_the_controller the_pool_survives_an_operator \
+	terminals_reach_one_another down_clears_up_after_anything

@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck shell=bash disable=SC2016 # the terminals' shells expand these
+#
+# What a live net must do on either back end, which the script names in BACKEND.
+#
+#	terminal 1 --dama--\
+#	terminal 2 --dama--- hub	and a controller, which reads and orders each
+
+# shellcheck source=tests/selftests/link_lib.sh
+source "$(dirname "${BASH_SOURCE[0]}")/link_lib.sh"
+
+EXAMPLES=$HERE/../../docs/examples
+[[ -d $EXAMPLES ]] || EXAMPLES=$HERE/examples
+
+# Rules that ask and give back within a few frames.
+NIMBLE=(frame 50ms window 4 span 4)
+
+net_up()
+{
+	defer damactl net down "$1"
+	damactl net up "$@" --backend "$BACKEND" >/dev/null 2>up.log || fail "$(<up.log)"
+}
+
+# net_is NAME JQ_CONDITION
+net_is()
+{
+	damactl net list "$1" --json | jq -e "def slots: [.per_terminal[].extra_slots]; $2"
+}
+
+net_figure()
+{
+	damactl net list "$1" --json | jq "$2"
+}
+
+# flood NAME TERMINAL: more than five slots carry, for a minute. It sets FLOOD.
+flood()
+{
+	damactl net exec "$1" "$2" -- sh -c \
+		'exec ping -q -i 0.025 -l 3 -s 900 -w 60 $DAMA_PEER' >/dev/null &
+	FLOOD=$!
+}
+
+# expect_as_simulated ARGUMENT...: every figure, and every frame of every terminal.
+expect_as_simulated()
+{
+	local tries=$ATTEMPTS
+
+	damactl sim "$@" --json --frames-csv simulated.csv >simulated.json
+	while ((tries--)); do
+		damactl net run "$@" --backend "$BACKEND" --json --frames-csv live.csv \
+			>live.json 2>live.log || fail "$(<live.log)"
+		grep -q missed live.log || break
+	done
+	diff simulated.csv live.csv | head -20
+	diff <(comparable simulated.json) <(comparable live.json) | head -20
+}
+
+# Without what tells the time, or the state of a packet in flight.
+comparable()
+{
+	jq -S 'del(.. | objects | .frame_start_ns, .memory, .in_flight)' "$1"
+}
+
+traffic_outlives_the_controller()
+{
+	local first sent
+
+	net_up dies --terminals 2 --pool 3 "${NIMBLE[@]}"
+	flood dies 1
+	first=$FLOOD
+	await net_is dies 'slots == [3, 0]'
+	kill -9 "$(net_figure dies .controller)"
+	await net_is dies '.controller == null'
+
+	sent=$(net_figure dies '.per_terminal[0].all.sent')
+	flood dies 2
+	await net_is dies ".per_terminal | .[0].all.sent > $sent + 10 and .[1].request == 1"
+	net_is dies 'slots == [3, 0]' >/dev/null
+
+	# The new one must find the pool full, and then hand it over.
+	damactl net start dies
+	expect_refusal 1 "already has a controller" damactl net start dies
+	await net_is dies '.restarts == 1'
+	sleep 0.5
+	net_is dies 'slots == [3, 0]' >/dev/null
+	kill $first
+	await net_is dies 'slots == [0, 3] and .max_pool_used == 3'
+}
+
+the_pool_survives_an_operator()
+{
+	net_up hand --terminals 3 --pool 2 "${NIMBLE[@]}" rule fixed
+	damactl -n hand.1-near change dama0 slots 5
+	await net_is hand 'slots == [2, 0, 0] and .preemptions == 3'
+	damactl link change hand.2 --out 'rule legacy'
+	await net_is hand '.per_terminal[1].request == 1'
+	damactl link down hand.1
+	await net_is hand '.per_terminal[1].extra_slots > 0'
+	damactl net stop hand
+	damactl net start hand
+}
+
+terminals_reach_one_another()
+{
+	local status=0
+
+	net_up talk "$EXAMPLES/net.ini" frame 20ms
+	damactl net exec talk boat.2 -- sh -c \
+		'ping -q -c 1 -W 20 ${DAMA_TERMINALS%% *}' >/dev/null
+	net_is talk '[.per_terminal[].all.sent] == [1, 0, 0, 0, 0, 1, 0, 0]' >/dev/null
+	damactl net exec talk hub -- sh -c 'exit 7' || status=$?
+	expect_equal status $status 7
+	expect_refusal 1 'no terminal "9"' damactl net exec talk 9 -- true
+	expect_refusal 1 "already a net" damactl net up talk --terminals 1
+}
+
+# Whatever is left, as text.
+leftovers()
+{
+	find /run/dama /run/dama-net /run/netns -name "$1*" 2>/dev/null || true
+}
+
+down_clears_up_after_anything()
+{
+	local maker controller
+
+	damactl net up cut --terminals 100 --backend "$BACKEND" &>/dev/null &
+	maker=$!
+	until [[ -e /run/dama/cut.2 ]]; do
+		kill -0 $maker
+		sleep 0.01
+	done
+	kill -9 $maker
+	wait $maker 2>/dev/null || true
+	expect_refusal 1 "did not finish" damactl net list cut
+	damactl net down cut
+	expect_equal leftovers "$(leftovers cut)" ""
+
+	net_up cut --terminals 1
+	controller=$(net_figure cut .controller)
+	flood cut 1
+	await net_is cut '.all.offered > 0'
+	damactl net down cut
+	wait "$FLOOD" 2>/dev/null || true
+	expect_equal leftovers "$(leftovers cut)" ""
+	[[ ! -e /proc/$controller/exe ]] || fail "the controller lives on"
+}
