@@ -35,7 +35,7 @@ every_rule_is_as_simulated()
 		[terminal d]
 		grant-delay = 5
 		[traffic]
-		rate = 0.8
+		rate = 1.1
 		size = 64-300
 		priority = 1-2
 		[outage]

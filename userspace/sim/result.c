@@ -44,6 +44,9 @@ static void add_link(struct tc_dama_xstats *total, const struct tc_dama_xstats *
 	total->capacity_bytes += link->capacity_bytes;
 	total->bypassed += link->bypassed;
 	total->memory += link->memory;
+	total->expired += link->expired;
+	total->overflowed += link->overflowed;
+	total->over_memory += link->over_memory;
 	total->extra_slots += link->extra_slots;
 	total->in_flight += link->in_flight;
 
