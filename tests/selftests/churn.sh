@@ -77,6 +77,16 @@ flap()
 	ip -n "$1" -batch - <<<$'link set near down\nlink set near up'
 }
 
+wait_for_traffic()
+{
+	tc -n "$1" qdisc add dev near root handle da: dama
+	for _ in {1..300}; do
+		[[ $(tc -n "$1" -s class show dev near) == *"offered "[1-9]* ]] && return
+		sleep 0.1
+	done
+	fail "no traffic met the qdisc"
+}
+
 # The namespace goes while its qdisc holds packets, which must not keep it alive.
 churn_one_namespace()
 {
@@ -90,12 +100,12 @@ churn_one_namespace()
 	keep_running flap "$netns"
 	keep_running damactl -n "$netns" monitor near --history --frames 1
 	random_operations "$1" "$OPERATIONS_A_NAMESPACE" >operations
-	tc -n "$netns" -s -force -batch operations >shown 2>refused || true
+	wait_for_traffic "$netns"
+	tc -n "$netns" -s -force -batch operations >/dev/null 2>refused || true
 	stop_loops
 
 	(($(grep -c "Command failed" refused) < OPERATIONS_A_NAMESPACE / 2)) ||
 		fail "most operations were refused: $(<refused)"
-	grep -q "offered [1-9]" shown || fail "no traffic met the qdisc"
 	tc -n "$netns" qdisc replace dev near root handle 9: dama outage on expiry 0 0 0 0
 	ip netns exec "$netns" dama_inject near ip4,count=50
 	ip netns del "$netns"

@@ -122,7 +122,7 @@ static void inject(int out, struct sockaddr_ll *to, char *description)
 		err(1, "priority");
 	while (value[COUNT]--)
 		if (sendto(out, &packet, length, 0, (struct sockaddr *)to, sizeof(*to)) < 0 &&
-		    errno != ENOBUFS)
+		    errno != ENOBUFS && errno != ENETDOWN)
 			err(1, "send");
 }
 

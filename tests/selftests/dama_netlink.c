@@ -264,6 +264,7 @@ static void starve(void)
 				      &error));
 	expect(starve_each_allocation(starved_add) >= 4);
 	expect(starve_each_allocation(starved_change) >= 2);
+	send_segments();
 	starve_each_allocation(starved_send);
 	read_status();
 	expect(starve_each_allocation(starved_get) >= 1);
