@@ -31,11 +31,11 @@ packet_rate()
 	echo "224-byte packets a second: TUN $tun, veth $veth ($((100 * tun / veth))%)"
 }
 
-# Frames begin on whole multiples of 10 ms, so a packet's phase is its lateness.
+# Frames begin on whole multiples of 50 ms, so a packet's phase is its lateness.
 release_error()
 {
-	up bench "${FAST[@]}" frame 10ms base-time 0
-	eval "$(on bench near dama_probe bench-far "$FAR" 1000 10100 500 10000)"
+	up bench "${FAST[@]}" frame 50ms base-time 0
+	eval "$(on bench near dama_probe bench-far "$FAR" 400 50100 500 50000)"
 	echo "released late by, in us: median $phase_median, 99% $phase_99, most $phase_most"
 	expect_equal "packets lost" "$lost" 0
 }
