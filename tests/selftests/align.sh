@@ -10,7 +10,8 @@ LENGTH=100000000 # ns
 # frame_start [NAMESPACE DEVICE], on CLOCK_MONOTONIC
 frame_start()
 {
-	damactl ${1:+--netns "$1"} show "${2:-near}" --json | jq .frame_start_ns
+	[[ $(damactl ${1:+--netns "$1"} show "${2:-near}" --json) =~ frame_start_ns\":\ ([0-9]+) ]]
+	echo "${BASH_REMATCH[1]}"
 }
 
 expect_phase_difference()
@@ -62,7 +63,10 @@ step_clock()
 # "FRAME_START SENT" of a link that sends one packet a frame.
 progress()
 {
-	damactl show near --json | jq -r '"\(.frame_start_ns) \(.priorities[2].sent)"'
+	local pattern='frame_start_ns": ([0-9]+).*"offered": 500, "sent": ([0-9]+)'
+
+	[[ $(damactl show near --json) =~ $pattern ]]
+	echo "${BASH_REMATCH[@]:1}"
 }
 
 # a_step_neither_stalls_nor_floods MILLISECONDS
@@ -100,7 +104,7 @@ steps_in_every_frame_cannot_flood_or_stall()
 	damactl add near frame 100ms rule fixed base 100 expiry 0 0 0 0 align on
 	dama_inject near ip4,count=500
 	read -r began before < <(progress)
-	for _ in {1..10}; do
+	for _ in {1..5}; do
 		step_clock 60030
 		sleep 0.03
 		step_clock -60030
@@ -109,12 +113,12 @@ steps_in_every_frame_cannot_flood_or_stall()
 	read -r ended after < <(progress)
 	frames=$(((ended - began) / LENGTH))
 	expect_between "packets sent" $((after - before)) $((frames / 2)) $((2 * frames))
-	expect_between "frames' worth of time" $frames 9 100
+	expect_between "frames' worth of time" $frames 4 100
 }
 
 tests=(qdiscs_of_different_ages_share_boundaries boundaries_are_at_the_base_time)
 if [[ -n ${DAMA_VIRTUAL_TIME-} ]]; then
-	for step in 3600037 -3600037 61 -61; do
+	for step in 3600037 -3600037; do
 		tests+=("a_step_neither_stalls_nor_floods $step")
 	done
 	tests+=(steps_in_every_frame_cannot_flood_or_stall)

@@ -54,6 +54,8 @@ every_rule_is_as_simulated()
 	expect_json "$(<live.json)" '.all.collided > 0 and .denials > 0 and .all.expired > 0'
 }
 
-tap_run eight_terminals_are_as_simulated every_rule_is_as_simulated \
-	traffic_outlives_the_controller the_pool_survives_an_operator \
-	terminals_reach_one_another down_clears_up_after_anything
+# The rest differ little from those over TUN, which are quicker.
+tests=(eight_terminals_are_as_simulated every_rule_is_as_simulated traffic_outlives_the_controller)
+[[ -z ${DAMA_DEEP-} ]] ||
+	tests+=(the_pool_survives_an_operator terminals_reach_one_another down_clears_up_after_anything)
+tap_run "${tests[@]}"

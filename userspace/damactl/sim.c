@@ -80,6 +80,16 @@ static void settle_outputs(struct cli *cli, struct request *request,
 	settle_destinations(cli, to, &request->options, scenario);
 }
 
+static bool has_ranks(const struct dama_scenario *scenario)
+{
+	u32 i;
+
+	for (i = 1; i < scenario->group_count; i++)
+		if (scenario->groups[i].precedence != scenario->groups->precedence)
+			return true;
+	return false;
+}
+
 static void warn(const struct dama_scenario *scenario)
 {
 	struct dama_config config;
@@ -89,8 +99,13 @@ static void warn(const struct dama_scenario *scenario)
 
 	if (dama_scenario_config(scenario, 0, &config, &ignored))
 		return;
-	if (!scenario->sweep.count && scenario->group_count == 1)
+	/* With random access, a terminal that has no slot at all can still send. */
+	if (!scenario->sweep.count && scenario->group_count == 1 &&
+	    (config.terminal.base || !scenario->net.random_slots))
 		dama_warn_of_settings(stderr, &config.terminal);
+	if (scenario->net.policy == DAMA_PRECEDENCE && !has_ranks(scenario))
+		fputs("warning: all terminals have the same precedence, so they are served as they come; give a [terminal NAME] one\n",
+		      stderr);
 	frames = dama_scenario_frames(scenario, &config.terminal);
 	for (i = 0; i < scenario->source_count; i++) {
 		const struct dama_source *source = &scenario->sources[i];

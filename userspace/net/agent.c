@@ -60,7 +60,7 @@ static void withdraw_stale_request(const struct dama_state_report *told, u32 ter
 		host->tally->terminals[terminal].withdrawals++;
 }
 
-void dama_agent_step(struct dama_agent *agent, u32 terminal, struct dama_orderwire *wire, u64 now)
+bool dama_agent_step(struct dama_agent *agent, u32 terminal, struct dama_orderwire *wire, u64 now)
 {
 	const struct dama_net_host *host = wire->host;
 
@@ -72,7 +72,7 @@ void dama_agent_step(struct dama_agent *agent, u32 terminal, struct dama_orderwi
 		host->tally->terminals[terminal].retries++;
 		report(agent, terminal, wire, now);
 	}
-	agent->quiet = !agent->unheard && !agent->told.request;
+	return !agent->unheard && !agent->told.request && host->views[terminal].due == DAMA_NEVER;
 }
 
 /* The report that answers an order needs no receipt: without it, the order comes again. */
@@ -89,5 +89,4 @@ void dama_agent_hear(struct dama_agent *agent, const struct dama_message *messag
 		agent->obeyed = order->serial;
 	if (order->serial && order->serial == agent->obeyed)
 		report(agent, message->terminal, wire, now);
-	agent->quiet = !agent->unheard && !agent->told.request;
 }

@@ -11,17 +11,10 @@ struct dama_agent {
 	u64 unheard;			/* the serial that awaits a receipt, or 0 */
 	u64 resend_at;
 	u64 obeyed;
-	bool quiet;			/* nothing is asked, and all is heard */
 };
 
-/* Whether dama_agent_step() would do nothing, as it mostly would. */
-static inline bool dama_agent_rests(const struct dama_agent *agent, const struct dama_view *view)
-{
-	return agent->quiet && !view->request && view->held == agent->told.target &&
-	       view->due == DAMA_NEVER;
-}
-
-void dama_agent_step(struct dama_agent *agent, u32 terminal, struct dama_orderwire *wire, u64 now);
+/* Returns whether it needs no further step until its terminal asks, or its slots change. */
+bool dama_agent_step(struct dama_agent *agent, u32 terminal, struct dama_orderwire *wire, u64 now);
 
 void dama_agent_hear(struct dama_agent *agent, const struct dama_message *message,
 		     struct dama_orderwire *wire, u64 now);

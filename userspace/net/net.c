@@ -5,6 +5,8 @@
 #include "net/agent.h"
 #include "net/controller.h"
 
+#define RESTLESS U32_MAX
+
 /* A wait lasts from the first request, through any denials, until a slot comes. */
 struct stopwatch {
 	u64 since;
@@ -18,6 +20,7 @@ struct dama_net {
 	struct dama_controller controller;
 	struct dama_agent *agents;
 	struct stopwatch *stopwatches;
+	u32 *resting;			/* the slots with which each needs no attention, or RESTLESS */
 	u64 unseen;			/* the first frame since the last step */
 	u64 next_crash, next_start;	/* or DAMA_NEVER */
 	bool running;
@@ -37,7 +40,9 @@ struct dama_net *dama_net_open(const struct dama_net_host *host)
 			  settings->crash_every ?: DAMA_NEVER;
 	net->agents = calloc(host->count, sizeof(*net->agents));
 	net->stopwatches = calloc(host->count, sizeof(*net->stopwatches));
-	if (net->agents && net->stopwatches && dama_orderwire_open(&net->wire, &net->host) &&
+	net->resting = calloc(host->count, sizeof(*net->resting));
+	if (net->agents && net->stopwatches && net->resting &&
+	    dama_orderwire_open(&net->wire, &net->host) &&
 	    dama_controller_open(&net->controller, &net->wire) &&
 	    dama_access_open(&net->access, &net->host))
 		return net;
@@ -52,6 +57,7 @@ void dama_net_close(struct dama_net *net)
 	dama_access_close(&net->access);
 	dama_controller_close(&net->controller);
 	dama_orderwire_close(&net->wire);
+	free(net->resting);
 	free(net->stopwatches);
 	free(net->agents);
 	free(net);
@@ -61,6 +67,7 @@ void dama_net_close(struct dama_net *net)
 static void start(struct dama_net *net)
 {
 	memset(net->agents, 0, net->host.count * sizeof(*net->agents));
+	memset(net->resting, 0xff, net->host.count * sizeof(*net->resting));
 	dama_orderwire_clear(&net->wire);
 	dama_controller_reset(&net->controller);
 	dama_access_reset(&net->access);
@@ -105,19 +112,27 @@ static void time_wait(struct dama_net *net, u32 terminal, u64 now)
 	counts->requests += watch->running && view->request_frame >= min(net->unseen, now);
 }
 
+static __attribute__((__noinline__)) void attend(struct dama_net *net, u32 terminal, u64 now)
+{
+	bool rests;
+
+	time_wait(net, terminal, now);
+	rests = net->running && dama_agent_step(&net->agents[terminal], terminal, &net->wire, now);
+	net->resting[terminal] = rests ? net->host.views[terminal].held : RESTLESS;
+}
+
 static void watch_terminals(struct dama_net *net, u64 now)
 {
 	const struct dama_view *view = net->host.views;
 	struct dama_net_tally *tally = net->host.tally;
+	const u32 *resting = net->resting;
+	u32 count = net->host.count, i;
 	u64 held = 0;
-	u32 i;
 
-	for (i = 0; i < net->host.count; i++, view++) {
+	for (i = 0; i < count; i++, view++) {
 		held += view->held;
-		if (view->request > 0 || net->stopwatches[i].running)
-			time_wait(net, i, now);
-		if (!dama_agent_rests(&net->agents[i], view) && net->running)
-			dama_agent_step(&net->agents[i], i, &net->wire, now);
+		if (view->request || view->held != resting[i] || view->due != DAMA_NEVER)
+			attend(net, i, now);
 	}
 	tally->frames++;
 	tally->most_held = max(tally->most_held, held);
@@ -131,10 +146,12 @@ static bool deliver_messages(struct dama_net *net, u64 now)
 	bool any = false;
 
 	while (net->wire.in_flight && dama_orderwire_receive(&net->wire, &message, now)) {
-		if (message.is_order)
+		if (message.is_order) {
 			dama_agent_hear(&net->agents[message.terminal], &message, &net->wire, now);
-		else
+			net->resting[message.terminal] = RESTLESS;
+		} else {
 			dama_controller_hear(&net->controller, &message);
+		}
 		any = true;
 	}
 	return any;

@@ -70,16 +70,29 @@ void dama_findings_start(struct dama_findings *findings, const struct dama_scena
 					     "fingerprint", fingerprint(scenario)));
 }
 
+static bool is_flat(const struct dama_findings *findings)
+{
+	return findings->count == 1 && !findings->shard.count &&
+	       !json_array_size(dama_findings_swept(findings));
+}
+
 void dama_findings_set(struct dama_findings *findings, u32 index, json_t *point)
 {
 	if (json_is_false(json_object_get(point, "met")))
 		__atomic_store_n(&findings->unmet, true, __ATOMIC_RELAXED);
+	/* A large net's point takes longer to write and read back than to simulate. */
+	if (is_flat(findings)) {
+		findings->only = point;
+		return;
+	}
 	findings->points[index] = dama_must(json_dumps(point, DAMA_JSON_FLAGS));
 	json_decref(point);
 }
 
 json_t *dama_findings_point(const struct dama_findings *findings, u32 index)
 {
+	if (findings->only)
+		return dama_must(json_copy(findings->only));
 	return dama_must(json_loads(findings->points[index], 0, NULL));
 }
 
@@ -94,7 +107,7 @@ void dama_findings_print(FILE *out, const struct dama_findings *findings)
 	const char *separator = "";
 	u32 i;
 
-	if (!findings->shard.count && !json_array_size(dama_findings_swept(findings))) {
+	if (findings->only) {
 		json_t *point = dama_findings_point(findings, 0);
 
 		json_object_update(point, findings->head);
@@ -177,7 +190,7 @@ static int merge_point(struct dama_findings *findings, json_t *point, struct dam
 	if (number < 1 || number > findings->count || !has_numbers(point))
 		return dama_fail(error, "point %g is damaged: a figure is missing or not a number",
 				 number);
-	if (findings->points[(u32)number - 1])
+	if (findings->points[(u32)number - 1] || findings->only)
 		return dama_fail(error, "point %g is there twice; was a shard given twice?",
 				 number);
 	dama_findings_set(findings, (u32)number - 1, json_incref(point));
@@ -211,7 +224,7 @@ int dama_findings_check(const struct dama_findings *findings, struct dama_error 
 	if (!findings->head)
 		return dama_fail(error, "there are no results");
 	for (i = 0; i < findings->count; i++) {
-		if (findings->points[i])
+		if (findings->points[i] || findings->only)
 			continue;
 		missing++;
 		if (i < shards && length < sizeof(list) - sizeof(" 4294967295/4294967295"))
@@ -228,6 +241,7 @@ void dama_findings_free(struct dama_findings *findings)
 	while (findings->count)
 		free(findings->points[--findings->count]);
 	free(findings->points);
+	json_decref(findings->only);
 	json_decref(findings->head);
 	*findings = (struct dama_findings){};
 }

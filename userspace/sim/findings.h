@@ -23,6 +23,7 @@ struct dama_shard {
 struct dama_findings {
 	json_t *head;		/* what the points share */
 	char **points;		/* as JSON text, which is compact; NULL where missing */
+	json_t *only;		/* in their place, the point of an experiment that sweeps nothing */
 	u32 count;
 	struct dama_shard shard;
 	u32 shards_seen;	/* into how many the last merged one was split */

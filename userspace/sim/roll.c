@@ -75,8 +75,10 @@ static json_t *flow_json(const struct figure *figures, u64 runs, const struct da
 	return object;
 }
 
+/* All priorities that were offered nothing share @unused. */
 static json_t *terminal_json(const struct dama_role *role, const struct dama_result *sum,
-			     const struct figure *of_link, const struct figure *of_flow)
+			     const struct figure *of_link, const struct figure *of_flow,
+			     json_t *unused)
 {
 	json_t *object = json_object(), *priorities = json_array();
 	u64 runs = role->scenario->runs;
@@ -85,7 +87,8 @@ static json_t *terminal_json(const struct dama_role *role, const struct dama_res
 	json_object_set_new(object, "name", json_string(dama_role_name(role).text));
 	set_figures(object, of_link, runs, sum, NULL);
 	for (priority = 1; priority <= DAMA_BANDS; priority++)
-		json_array_append_new(priorities, flow_json(of_flow, runs, sum, priority));
+		json_array_append_new(priorities, sum->status.bands[priority - 1].offered ?
+				      flow_json(of_flow, runs, sum, priority) : json_incref(unused));
 	json_object_set_new(object, "priorities", priorities);
 	json_object_set_new(object, "all", flow_json(of_flow, runs, sum, 0));
 	return object;
@@ -106,13 +109,17 @@ json_t *dama_roll_json(const struct dama_roll *roll, const struct dama_scenario 
 		SUM("collided"), {}
 	};
 	struct dama_role role = { .scenario = scenario };
+	json_t *unused;
 	const struct dama_result *sum = roll->sums;
 	json_t *array = json_array();
 
 	find_metrics(of_link);
 	find_metrics(of_flow);
+	unused = flow_json(of_flow, scenario->runs, &(struct dama_result){}, 1);
 	for (; role.group < scenario->group_count; role.group++)
 		for (role.copy = 0; role.copy < scenario->groups[role.group].count; role.copy++)
-			json_array_append_new(array, terminal_json(&role, sum++, of_link, of_flow));
+			json_array_append_new(array,
+					      terminal_json(&role, sum++, of_link, of_flow, unused));
+	json_decref(unused);
 	return array;
 }

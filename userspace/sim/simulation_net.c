@@ -2,6 +2,9 @@
 #include "sim/memory.h"
 #include "sim/simulation_net.h"
 
+#define CACHE_LINE	64
+#define LEAD		2L	/* stations */
+
 struct stage {
 	struct dama_station *stations;
 	struct dama_view *views;
@@ -23,6 +26,33 @@ static inline void look(struct dama_view *view, const struct dama_engine *engine
 		.request = engine->slots.request,
 		.backlog = engine->waiting,
 	};
+}
+
+/* A large net does not fit the cache, and waiting for memory would double its cost. */
+static __always_inline void fetch_station(const struct dama_station *station)
+{
+	size_t busy = offsetof(struct dama_station, engine.queues[0].stats.delay_histogram[8]), at;
+
+#pragma GCC unroll 16
+	for (at = 0; at < busy + CACHE_LINE; at += CACHE_LINE)
+		__builtin_prefetch((const char *)station + at);
+	__builtin_prefetch(&station->arrivals);
+	__builtin_prefetch(&station->events.next_frame);
+}
+
+static __always_inline void fetch_belongings(const struct dama_station *station)
+{
+	const struct dama_engine *engine = &station->engine;
+	const struct dama_load *ring = engine->storage.window;
+	u64 mask = engine->storage.window_size - 1;
+
+	__builtin_prefetch(&ring[station->played & mask]);
+	__builtin_prefetch(&ring[(station->played - engine->settings.span) & mask]);
+	__builtin_prefetch(&ring[(station->played - engine->settings.window) & mask]);
+	__builtin_prefetch(station->arrivals.next);
+	__builtin_prefetch(engine->queues->fifo.head);
+	__builtin_prefetch(engine->queues->fifo.tail);
+	__builtin_prefetch(station->spare);
 }
 
 static bool grant(void *context, u32 terminal, u32 slots, u64 frame)
@@ -55,23 +85,35 @@ static u32 grant_delay(void *context, u32 terminal)
 
 static const struct dama_net_ops operations = { grant, contend, wish, grant_delay };
 
-static int play_frames(struct stage *stage, struct dama_net *net,
+static int step_stations(const struct stage *stage, struct dama_error *error)
+{
+	struct dama_station *station = stage->stations, *end = station + stage->count;
+	struct dama_view *view = stage->views;
+
+	for (; station < end; station++, view++) {
+		if (end - station > 2 * LEAD) {
+			fetch_station(station + 2 * LEAD);
+			fetch_belongings(station + LEAD);
+		}
+		if (dama_station_step(station, error))
+			return -1;
+		look(view, &station->engine);
+	}
+	return 0;
+}
+
+static int play_frames(const struct stage *stage, struct dama_net *net,
 		       const struct dama_observer *observer, struct dama_error *error)
 {
-	struct dama_station *end = stage->stations + stage->count, *station;
 	u64 frame;
+	u32 i;
 
 	for (frame = 0; frame < stage->stations->frames; frame++) {
-		struct dama_view *view = stage->views;
-
-		for (station = stage->stations; station < end; station++) {
-			if (dama_station_step(station, error))
-				return -1;
-			look(view++, &station->engine);
-		}
+		if (step_stations(stage, error))
+			return -1;
 		dama_net_step(net, frame);
-		for (station = stage->stations; observer && station < end; station++)
-			if (observer->frame(observer->context, station, error))
+		for (i = 0; observer && i < stage->count; i++)
+			if (observer->frame(observer->context, &stage->stations[i], error))
 				return -1;
 	}
 	return 0;
