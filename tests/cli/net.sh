@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Simulated nets, through the command line.
+# shellcheck disable=SC2016 # jq expands these
 
 # shellcheck source=tests/cli/sim_lib.sh
 . "$(dirname "$0")/sim_lib.sh"
@@ -12,8 +13,8 @@ one_terminal_is_as_it_is_alone()
 	local rule
 
 	for rule in proposed legacy legacy-literal fixed call deadline; do
-		sim "${steady[@]}" rule $rule --json --frames-csv alone.csv >alone.json
-		sim "${steady[@]}" rule $rule --terminals 1 --pool 100 --frames-csv net.csv \
+		sim "${steady[@]}" rule "$rule" --json --frames-csv alone.csv >alone.json
+		sim "${steady[@]}" rule "$rule" --terminals 1 --pool 100 --frames-csv net.csv \
 			--json >net.json
 		cmp alone.csv net.csv
 		jq -se 'map({mean_extra_slots, grants, releases, words,
@@ -46,7 +47,7 @@ totals_are_the_terminals_together()
 			(map(.grants) | add | near($net.grants; 1e-9)) and
 			(map(.denials) | add | near($net.denials; 1e-9)) and $net.denials > 0 and
 			(map(.priorities[0].expired) | add | near($net.priorities[0].expired; 1e-9))' \
-			"${steady[@]}" --terminals 5 --pool 7 --net patience=5 --runs $runs
+			"${steady[@]}" --terminals 5 --pool 7 --net patience=5 --runs "$runs"
 	done
 	sim_json '.expired == .all.expired and .expired > 0' "${steady[@]}" --terminals 3 --pool 2
 }
@@ -84,7 +85,7 @@ the_pool_carries_what_the_manual_says()
 	local table status=0 rule most
 
 	table=$(sim "$examples/pool.ini" --sweep terminals=10,11,13,14 2>/dev/null) || status=$?
-	expect_equal status $status 1
+	expect_equal status "$status" 1
 	for rule in legacy legacy-literal proposed deadline; do
 		most=$(sed -n "s/^| \`$rule\` | \([0-9]*\) |.*/\1/p" "$top/docs/net.md")
 		expect_match table "$table"$'\n' $'\n'"$rule +$most"$'\n'

@@ -27,7 +27,7 @@ expect_boundaries_at()
 {
 	local micros
 
-	micros=$(ping -D -c 1 -W 5 $FAR_ADDRESS | sed -n 's/^\[[0-9]*\.\([0-9]*\)\].*/\1/p')
+	micros=$(ping -D -c 1 -W 5 "$FAR_ADDRESS" | sed -n 's/^\[[0-9]*\.\([0-9]*\)\].*/\1/p')
 	expect_between "us after a boundary" $(((10#$micros + 1000000 - $1) % 100000)) 0 "$2"
 }
 
@@ -85,7 +85,7 @@ a_step_neither_stalls_nor_floods()
 	sleep 1
 	read -r ended after < <(progress)
 	frames=$(((ended - began) / LENGTH))
-	expect_between "frames' worth of time" $frames 9 30
+	expect_between "frames' worth of time" "$frames" 9 30
 	expect_between "packets sent" $((after - before)) $((frames - 1)) $((frames + 1))
 
 	# The idle qdisc at the far end finds the new boundaries when it is next used.
@@ -113,7 +113,7 @@ steps_in_every_frame_cannot_flood_or_stall()
 	read -r ended after < <(progress)
 	frames=$(((ended - began) / LENGTH))
 	expect_between "packets sent" $((after - before)) $((frames / 2)) $((2 * frames))
-	expect_between "frames' worth of time" $frames 4 100
+	expect_between "frames' worth of time" "$frames" 4 100
 }
 
 tests=(qdiscs_of_different_ages_share_boundaries boundaries_are_at_the_base_time)

@@ -82,7 +82,7 @@ static void add_brief(const char *name, void *array)
 
 	json_array_append_new(array, !dama_net_folder_open(&folder, name, &error) ?
 			      dama_net_brief(&folder) :
-			      json_pack("{ss ss ss}", "name", name, "state", "unusable", "error",
+			      json_pack("{s:s, s:s, s:s}", "name", name, "state", "unusable", "error",
 					error.text));
 	dama_net_folder_close(&folder);
 }

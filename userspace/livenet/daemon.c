@@ -81,7 +81,7 @@ static int serve(const char *name, int ready, struct dama_error *error)
 		keep_conducting(&conductor);
 		dama_conductor_close(&conductor);
 	}
-	for (i = 0; i < ARRAY_SIZE(devices); i++)
+	for (i = 0; i < DAMA_MOST_LIVE_TERMINALS; i++)
 		dama_device_close(devices[i]);
 	dama_net_folder_close(&folder);
 	return failed ? -1 : 0;

@@ -15,7 +15,7 @@ json_t *dama_net_brief(const struct dama_net_folder *folder)
 	const struct dama_net_host *host = &folder->plan.host;
 	pid_t controller = dama_daemon_find(folder->name);
 
-	return json_pack("{ss ss so si si ss}", "name", folder->name, "state", "up",
+	return json_pack("{s:s, s:s, s:o, s:i, s:i, s:s}", "name", folder->name, "state", "up",
 			 "controller", controller ? json_integer(controller) : json_null(),
 			 "terminal_count", host->count, "pool", host->settings.pool,
 			 "policy", dama_policy_name(host->settings.policy));
@@ -46,13 +46,13 @@ static json_t *visit(const struct dama_net_folder *folder, u32 terminal, struct 
 
 	if (!dama_lasting_exists(link.text)) {
 		dama_result_of_status(result, &status);
-		return json_pack("{ss sb}", "link", link.text, "gone", true);
+		return json_pack("{s:s, s:b}", "link", link.text, "gone", true);
 	}
 	if (dama_lasting_open(link.text, &record, error))
 		return NULL;
 	end = &record.link.ends[DAMA_NEAR];
 	if (!end->terminal->backend->get_status(end->terminal, &status, 0, NULL, error))
-		place = json_pack("{ss ss ss ss ss si si}", "link", link.text,
+		place = json_pack("{s:s, s:s, s:s, s:s, s:s, s:i, s:i}", "link", link.text,
 				  "namespace", record.places[DAMA_NEAR], "device", end->place.device,
 				  "address", end->addresses[DAMA_IPV4].text,
 				  "address6", end->addresses[DAMA_IPV6].text,

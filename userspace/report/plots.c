@@ -149,10 +149,10 @@ int dama_plot_members(FILE *out, const json_t *point, struct dama_error *error)
 	}
 	fprintf(script,
 		"END\nset xlabel 'terminal, in the order of the table'\nset ylabel 'mean extra slots'\n"
-		"set y2label 'packets expired, %%'\nset y2tics nomirror\nset xrange [0.4:%zu.6]\n"
+		"set y2tics nomirror\nset xrange [0.4:%zu.6]\n"
 		"set yrange [0:%g]\nset y2range [0:%g]\nset xtics %s\nset boxwidth 0.8\n"
 		"set style fill solid noborder\n"
-		"plot $members using 1:2 with boxes linecolor '#cfe3f1' title 'slots', $members using 1:3 axes x1y2 with points pointtype 7 pointsize 0.7 linecolor '%s' title 'expired'\n",
+		"plot $members using 1:2 with boxes linecolor '#cfe3f1' title 'slots', $members using 1:3 axes x1y2 with points pointtype 7 pointsize 0.7 linecolor '%s' title 'expired, %% (right)'\n",
 		count, 1.1 * most_slots, 1.1 * most_expired, count > 20 ? "autofreq" : "1",
 		dama_colours[5]);
 	return dama_gnuplot_finish(script, out, error);
