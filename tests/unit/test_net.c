@@ -83,21 +83,22 @@ static u32 below(const gsl_rng *random, u32 bound)
 }
 
 /* Turmoil for 600 frames, and then a flood that must draw out the whole pool. */
-static void simulate_turmoil(const gsl_rng *random, u32 pool)
+static void simulate_turmoil(const gsl_rng *random, u32 pool, u32 lifetime)
 {
 	static const char *const patiences[] = { "", "", "patience=0", "patience=5" };
 	char crashes[80] = "";
 
-	if (below(random, 2))
-		snprintf(crashes, sizeof(crashes), "crash-every=%u\ncrash-for=%u",
-			 60 + below(random, 60), below(random, 10));
+	if (lifetime)
+		snprintf(crashes, sizeof(crashes), "crash-every=%u\ncrash-for=%u", lifetime,
+			 below(random, 1 + lifetime / 10));
 	simulate(&run,
 		 "[scenario]\nframes=1000\nseed=%u\n[terminal]\nwindow=%u\nspan=%u\nidle=3\n"
 		 "[terminal a]\ncount=%u\nrule=%s\ngrant-delay=%u\nprecedence=1\nslots=%u\n"
 		 "[terminal b]\ncount=%u\nrule=%s\ngrant-delay=%u\nprecedence=%u\n"
 		 "[terminal c]\ncount=%u\nrule=%s\ngrant-delay=%u\n"
 		 "[traffic bursts]\nrate=3\non=15\noff=25\nshape=3\npriority=1-4\n"
-		 "[event cap]\nmean-gap=90\nmean-length=9\nstop=500\nterminal=b\nmax-slots=1\n"
+		 "[event cap]\nmean-gap=20\nmean-length=4\nstop=500\nterminal=b\nmax-slots=1\n"
+		 "[event ban]\nmean-gap=30\nmean-length=2\nat=1\nstop=500\nmax-slots=0\nterminal=c\n"
 		 "[traffic flood]\nrate=12\nstart=600\n[event greed]\nat=600\nrule=proposed\n"
 		 "[net]\npool=%u\npolicy=%s\n%s\norderwire-delay=%u\norderwire-jitter=%u\n"
 		 "orderwire-loss=%u%%\nrandom-slots=%u\n%s\n%s\n",
@@ -112,21 +113,24 @@ static void simulate_turmoil(const gsl_rng *random, u32 pool)
 
 static void no_slot_is_held_twice_or_lost(void **state)
 {
+	static const u32 lifetimes[] = { 0, 0, 3, 7, 13, 60, 110 };
 	gsl_rng *random = dama_random_open(dama_seed_for(1, "turmoil", 0));
 	int trial, trials = getenv("DAMA_DEEP") ? 10000 : 300;
 	double preemptions = 0, lost = 0, restarts = 0;
 
 	(void)state;
 	for (trial = 0; trial < trials; trial++) {
-		u32 pool = below(random, 10), frame, most = 0, in_flood = 0;
+		u32 pool = below(random, 10), lifetime = PICK(random, lifetimes);
+		u32 frame, most = 0, in_flood = 0;
 
-		simulate_turmoil(random, pool);
+		simulate_turmoil(random, pool, lifetime);
 		for (frame = 0; frame < MOST_FRAMES; frame++) {
 			most = max(most, held_by_all(frame));
 			if (frame > 800)
 				in_flood = max(in_flood, held_by_all(frame));
 		}
-		if (most > pool || in_flood != pool)
+		/* A controller that lives only a few frames may never hear every terminal. */
+		if (most > pool || (in_flood < pool && (!lifetime || lifetime >= 60)))
 			fail_msg("%u held at most, and %u in the flood, in\n%s", most, in_flood,
 				 run.text);
 		assert_int_equal(figure("max_pool_used"), most);
@@ -253,6 +257,18 @@ static void waits_and_denials_are_counted(void **state)
 	assert_int_equal(figure("requests"), 34);
 }
 
+/* a's slot is promised to b for frame 20. b cannot take it, and c must not have it sooner. */
+static void a_slot_handed_back_early_is_not_free_early(void **state)
+{
+	(void)state;
+	simulate(&run, "[scenario]\nframes=30\n[terminal a]\nslots=1\ngrant-delay=20\n"
+		 "[terminal b]\ngrant-delay=19\n[terminal c]\ngrant-delay=1\n"
+		 "[traffic b]\nterminal=b\ninterval=0.1\n[traffic c]\nterminal=c\ninterval=0.1\nstart=5\n"
+		 "[event]\nat=10\nterminal=b\nmax-slots=0\n[net]\npool=1\n");
+	assert_held(19, 1, 0, 0);
+	assert_held(20, 0, 0, 1);
+}
+
 static void a_request_that_is_no_longer_needed_is_withdrawn(void **state)
 {
 	(void)state;
@@ -321,6 +337,7 @@ int main(void)
 		cmocka_unit_test(fair_share_evens_out),
 		cmocka_unit_test(precedence_takes_from_the_lowest),
 		cmocka_unit_test(waits_and_denials_are_counted),
+		cmocka_unit_test(a_slot_handed_back_early_is_not_free_early),
 		cmocka_unit_test(a_request_that_is_no_longer_needed_is_withdrawn),
 		cmocka_unit_test(the_orderwire_delays_a_grant),
 		cmocka_unit_test(slots_stay_while_the_controller_is_down),

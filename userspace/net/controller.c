@@ -24,7 +24,7 @@ struct dama_ledger {
 	u32 leaving;		/* slots that it holds until @leaving_at */
 	u32 partner;		/* in a pre-emption, or NOBODY */
 	bool denied;		/* the order changes nothing */
-	u64 leaving_at;
+	u64 leaving_at;		/* never before its newest slot has left the last holder */
 	u64 request_frame, earliest;
 	struct dama_order order;
 };
@@ -141,8 +141,9 @@ static void order(struct dama_controller *controller, u32 terminal, u32 slots, u
 /* @free_at is the frame from which the slot is nobody else's. */
 static void grant(struct dama_controller *controller, u32 terminal, u64 free_at)
 {
-	const struct dama_ledger *ledger = &controller->ledgers[terminal];
+	struct dama_ledger *ledger = &controller->ledgers[terminal];
 
+	ledger->leaving_at = max(ledger->leaving_at, free_at);
 	order(controller, terminal, ledger->goal + 1, max(ledger->earliest, free_at));
 }
 
@@ -189,16 +190,17 @@ static void take_back(struct dama_controller *controller, u32 terminal,
 
 	ledger->claim = report->target;
 	set_goal(controller, ledger, report->target);
+	if (freed)
+		ledger->leaving_at = max(ledger->leaving_at, report->due);
 	if (heir != NOBODY && freed && controller->surplus > 0) {
 		freed--;
 		controller->spare++;
-		grant(controller, heir, report->due);
+		grant(controller, heir, ledger->leaving_at);
 	} else if (heir != NOBODY) {
 		enqueue(controller, heir);
 	}
 	if (freed) {
 		ledger->leaving += freed;
-		ledger->leaving_at = max(ledger->leaving_at, report->due);
 		dama_heap_set(&controller->leaving, terminal, ledger->leaving_at);
 	}
 }
@@ -249,11 +251,15 @@ void dama_controller_hear(struct dama_controller *controller, const struct dama_
 static bool grant_free_slot(struct dama_controller *controller, u32 terminal)
 {
 	u64 arrival = controller->now + dama_longest_delay(&controller->host->settings);
-	u64 horizon = max(controller->ledgers[terminal].earliest, arrival + 1), free_at = 0;
+	u64 horizon = max(controller->ledgers[terminal].earliest, arrival + 1);
+	u64 free_at = controller->spare_from;
 	u32 giver;
 
 	while (controller->spare < 1 && dama_heap_first(&controller->leaving, horizon, &giver)) {
-		free_at = controller->ledgers[giver].leaving_at;
+		free_at = max(free_at, controller->ledgers[giver].leaving_at);
+		/* It covers a grant by an earlier controller, which may yet be handed back. */
+		if (controller->spare < 0)
+			controller->spare_from = free_at;
 		free_leaving(controller, giver, 1);
 	}
 	if (controller->spare < 1)
@@ -357,6 +363,7 @@ void dama_controller_reset(struct dama_controller *controller)
 	dama_heap_clear(&controller->timers);
 	controller->spare = host->settings.pool;
 	controller->surplus = host->settings.pool;
+	controller->spare_from = 0;
 	controller->promised = 0;
 	controller->unknown = host->count;
 }

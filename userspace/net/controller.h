@@ -24,6 +24,7 @@ struct dama_controller {
 	struct dama_heap leaving;	/* by the frame in which slots come free */
 	struct dama_heap timers;
 	s64 spare;			/* slots that are free from the next frame */
+	u64 spare_from;			/* or from this one, if it is later */
 	s64 surplus;			/* that will be, once all orders are obeyed */
 	u32 promised;			/* of those, to terminals that pre-empted them */
 	u32 unknown;			/* terminals that have yet to report */
