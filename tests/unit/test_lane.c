@@ -47,10 +47,42 @@ static void orders_are_checked_as_the_module_checks_them(void **state)
 	dama_lane_stop(&lane);
 }
 
+static void values_out_of_range_change_nothing(void **state)
+{
+	struct dama_tun_request change = { .command = DAMA_TUN_CHANGE };
+	struct dama_tun_request path = { .command = DAMA_TUN_SET_PATH };
+	const struct dama_setting *setting;
+	struct dama_config config;
+	struct dama_error error;
+
+	(void)state;
+	dama_config_default(&config);
+	assert_int_equal(dama_lane_start(&lane, &config.terminal, 1, dama_now(), &error), 0);
+	dama_for_each_setting(setting) {
+		if (!setting->least)
+			continue;
+		change.words = (struct dama_words){};
+		dama_words_put(&change.words, setting, setting->least - 1);
+		assert_int_equal(obey(change, true), -ERANGE);
+		assert_non_null(strstr(reply.error.text, setting->word));
+	}
+	change.words = (struct dama_words){ .values.terminal.dscp = { DAMA_BANDS + 1 } };
+	assert_int_equal(obey(change, true), -ERANGE);
+	assert_int_equal(dama_words_between(&config, &reply.config).given, 0);
+
+	path.path.channel = config.channel;
+	assert_int_equal(obey(path, true), 0);
+	path.path.channel.loss = DAMA_CERTAIN + 1;
+	assert_int_equal(obey(path, true), -ERANGE);
+	assert_int_equal(lane.path_settings.channel.loss, 0);
+	dama_lane_stop(&lane);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(orders_are_checked_as_the_module_checks_them),
+		cmocka_unit_test(values_out_of_range_change_nothing),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -64,6 +64,20 @@ static void a_change_of_profile_keeps_only_the_state(void **state)
 		    config_of(link_words("delay 250ms outage on")));
 }
 
+static void a_profile_sets_the_slots_only_if_it_names_them(void **state)
+{
+	struct dama_words call = link_words("profile hf-ale"), back = dama_words_reversed(&call);
+	struct dama_words later = link_words("profile geo-vsat");
+
+	(void)state;
+	assert_int_equal(after(link_words("slots 2"), later).terminal.slots, 2);
+	assert_int_equal(config_of(link_words("slots 2 profile geo-vsat")).terminal.slots, 2);
+	assert_false(call.given & BIT_ULL(TCA_DAMA_SLOTS));
+	assert_int_equal(config_of(back).terminal.slots, 1);
+	dama_words_merge(&back, &later);
+	assert_same(config_of(back), config_of(later));
+}
+
 static void a_qdisc_gets_no_radio_path(void **state)
 {
 	(void)state;
@@ -87,6 +101,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(named_words_win_wherever_they_stand),
 		cmocka_unit_test(a_change_of_profile_keeps_only_the_state),
+		cmocka_unit_test(a_profile_sets_the_slots_only_if_it_names_them),
 		cmocka_unit_test(a_qdisc_gets_no_radio_path),
 		cmocka_unit_test(the_way_back_may_differ),
 	};

@@ -15,7 +15,7 @@
 #include "lib/device.h"
 
 /* Both sides are this program. A change to the structures must raise it. */
-#define DAMA_TUN_PROTOCOL 2
+#define DAMA_TUN_PROTOCOL 3
 
 enum dama_tun_command {
 	DAMA_TUN_GET,

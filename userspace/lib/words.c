@@ -8,6 +8,7 @@
 
 #define SPACE		" \t\r\n"
 #define MOST_TOKENS	256
+#define SLOTS		BIT_ULL(TCA_DAMA_SLOTS)
 
 #define EXPIRY_USAGE "expiry needs four values, one for each priority, as in \"expiry 7 14 44 87\""
 
@@ -82,7 +83,10 @@ static int set_dscp(struct dama_words *words, const char *value,
 	return 0;
 }
 
-/* It names the defaults too, so that a change leaves nothing of another profile. */
+/*
+ * It names the defaults too, so that a change leaves nothing of another profile.
+ * The default of "slots" would take away the slots held, so that is left out.
+ */
 static int set_profile(struct dama_words *words, const char *value,
 		       struct dama_error *error)
 {
@@ -91,8 +95,10 @@ static int set_profile(struct dama_words *words, const char *value,
 
 	if (!profile)
 		return -1;
-	all = dama_words_preset(&profile->config, DAMA_STATE_SETTINGS);
+	all = dama_words_preset(&profile->config,
+				DAMA_STATE_SETTINGS | (SLOTS & ~profile->both.words.given));
 	all.back = profile->back_config;
+	all.back_given |= profile->back.words.given;
 	free(profile);
 	dama_words_merge(words, &all);
 	return 0;
@@ -219,15 +225,19 @@ void dama_words_merge(struct dama_words *words, const struct dama_words *later)
 			words->preset_dscp = (words->preset_dscp & ~bit) | preset;
 	}
 	overlay(&words->values, &winning);
+	if (later->preset) {
+		/* An earlier profile's slots go with it, though this one may name none. */
+		words->given &= ~(words->preset & SLOTS);
+		words->back = later->back;
+		words->back_given = later->back_given;
+	}
 	words->given |= later->given;
 	words->preset = words->given & ~(named | (later->given & ~later->preset));
-	if (later->preset)
-		words->back = later->back;
 }
 
 struct dama_words dama_words_reversed(const struct dama_words *words)
 {
-	struct dama_words profile = dama_words_preset(&words->back, ~words->given);
+	struct dama_words profile = dama_words_preset(&words->back, ~words->back_given);
 	struct dama_words reversed = *words;
 
 	if (words->preset)
@@ -244,6 +254,7 @@ struct dama_words dama_words_preset(const struct dama_config *config, u64 left_o
 	dama_for_each_setting(setting)
 		words.given |= BIT_ULL(setting->id) & ~left_out;
 	words.preset = words.given;
+	words.back_given = words.given;
 	return words;
 }
 
@@ -261,6 +272,24 @@ struct dama_words dama_words_between(const struct dama_config *from, const struc
 	if (memcmp(from->terminal.dscp, to->terminal.dscp, TC_DAMA_DSCP_CODES) != 0)
 		words.given |= BIT_ULL(TCA_DAMA_DSCP_MAP);
 	return words;
+}
+
+int dama_words_check(const struct dama_words *words, struct dama_error *error)
+{
+	const struct dama_setting *setting;
+	unsigned int code;
+
+	dama_for_each_setting(setting) {
+		u64 value = dama_field_get(&words->values, setting->field);
+
+		if (words->given & BIT_ULL(setting->id) &&
+		    (value < setting->least || value > setting->most))
+			return dama_fail(error, "%s must be %s", setting->word, setting->range);
+	}
+	for (code = 0; code < TC_DAMA_DSCP_CODES; code++)
+		if (words->values.terminal.dscp[code] > DAMA_BANDS)
+			return dama_fail(error, "dscp must give priorities 1 to %d", DAMA_BANDS);
+	return 0;
 }
 
 int dama_words_apply(const struct dama_words *words, struct dama_config *config,

@@ -12,6 +12,7 @@ struct dama_words {
 	u64 preset;			/* those of them that only a profile gave */
 	u64 preset_dscp;		/* the same, for DSCP codes */
 	struct dama_config back;	/* the profile's values for the way back */
+	u64 back_given;			/* the settings that it gives there */
 };
 
 /* Whether the channel's settings (loss, jitter and so on) can be honoured. */
@@ -52,6 +53,9 @@ struct dama_words dama_words_between(const struct dama_config *from, const struc
 
 /* Words that give all of @config but its @left_out settings, as weakly as a profile. */
 struct dama_words dama_words_preset(const struct dama_config *config, u64 left_out);
+
+/* For words that another process parsed: refuses values that parsing would have. */
+int dama_words_check(const struct dama_words *words, struct dama_error *error);
 
 /* Changes @config as the qdisc would: wholly, or on failure not at all. */
 int dama_words_apply(const struct dama_words *words, struct dama_config *config,

@@ -227,6 +227,21 @@ static int contend(struct dama_engine *engine, const struct dama_bid *bid,
 	return 0;
 }
 
+static int set_path(struct dama_lane *lane, const struct dama_path_settings *path,
+		    struct dama_error *error)
+{
+	struct dama_words words = {
+		.values = { .terminal.delay = path->delay, .channel = path->channel },
+		.given = DAMA_CHANNEL_SETTINGS | BIT_ULL(TCA_DAMA_DELAY),
+	};
+
+	if (dama_words_check(&words, error) || dama_channel_check(&path->channel, error))
+		return -ERANGE;
+	lane->path_settings = *path;
+	return 0;
+}
+
+/* Root in a container at one end may ask too, so no value is taken on trust. */
 static int alter(struct dama_lane *lane, const struct dama_tun_request *request, bool privileged,
 		 struct dama_tun_reply *reply)
 {
@@ -236,14 +251,14 @@ static int alter(struct dama_lane *lane, const struct dama_tun_request *request,
 		dama_error_set(error, "permission denied: another user made this link, so run it with sudo");
 		return -EPERM;
 	}
-	if (request->command == DAMA_TUN_SET_PATH) {
-		lane->path_settings = request->path;
-		return 0;
-	}
+	if (request->command == DAMA_TUN_SET_PATH)
+		return set_path(lane, &request->path, error);
 	if (request->command == DAMA_TUN_CONTEND)
 		return contend(&lane->engine, &request->bid, reply);
 	if (request->command != DAMA_TUN_CHANGE)
 		return order_slots(&lane->engine, request, error);
+	if (dama_words_check(&request->words, error))
+		return -ERANGE;
 	if (dama_terminal_change(&lane->engine, &request->words, error))
 		return -EINVAL;
 	if (lane->engine.settings.align)
