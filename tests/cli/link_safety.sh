@@ -18,6 +18,43 @@ the_command_keeps_its_streams_and_status()
 	[[ ! -e ran ]]
 }
 
+closed_streams_do_not_spoil_the_report()
+{
+	damactl run --report report.json -- true <&- 2>&-
+	expect_json "$(<report.json)" '.mtu == 1500'
+	damactl run --report report.json -- true 2>&-
+	expect_json "$(<report.json)" '.mtu == 1500'
+}
+
+# script(1) gives it a terminal.
+ctrl_c_stops_the_calling_script()
+{
+	echo 'damactl run -- sh -c "touch began; exec sleep 20"; touch went-on' >calling
+	{ await test -e began && printf '\003'; } |
+		env --default-signal=INT script -qc 'bash calling' /dev/null >said
+	expect_match account "$(<said)" "no traffic"
+	[[ ! -e went-on ]]
+}
+
+the_peer_is_not_sought_through_a_proxy()
+{
+	local show=(-- sh -c 'echo "$no_proxy $NO_PROXY"') list=lan,$FAR,fdda:186::2
+
+	unset {http,https,all,no}_proxy {HTTP,HTTPS,ALL,NO}_PROXY
+	expect_equal "without one" "$(run "${show[@]}")" " "
+	export http_proxy=http://127.0.0.1:9
+	expect_equal "with one" "$(NO_PROXY=lan run "${show[@]}")" "$list $list"
+	expect_equal "with all exempt" "$(no_proxy='*' run "${show[@]}")" "* "
+}
+
+a_change_of_profile_keeps_the_slots()
+{
+	up sat slots 2 frame 10ms rule fixed
+	damactl link change sat --profile geo-vsat rule fixed
+	on sat near damactl monitor dama0 --frames 2 >/dev/null
+	expect_json "$(damactl link list sat --json)" '[.out, .back | .capacity] == [12800, 12800]'
+}
+
 the_near_command_waits_for_the_far_one()
 {
 	echo hello >index.html
@@ -56,6 +93,9 @@ mistakes_are_refused_and_leave_nothing()
 	expect_refusal 2 "--backend is" damactl run --backend netem -- true
 	expect_refusal 2 "--far-wait needs" damactl run --far-wait 5 -- true
 	expect_refusal 2 "is an address" damactl link up x --subnet 10.0.0.1/24
+	for name in 127.0.0.0/30 224.0.0.0/30 0.0.0.0/30 fe80::/64 ff02::/64 ::/64; do
+		expect_refusal 2 "is set aside" damactl run --subnet "$name" -- true
+	done
 	expect_refusal 2 "down does not take --mtu" damactl link down x --mtu 900
 	expect_refusal 1 'no link "x"' damactl link down x
 	expect_refusal 1 'no network namespace "nowhere"' damactl link up x --far nowhere
@@ -119,6 +159,21 @@ down_ends_programs_and_clears_a_broken_link()
 	expect_no_trace before
 }
 
+the_later_of_two_downs_finds_no_link()
+{
+	local lock
+
+	damactl link up sat &>/dev/null
+	exec {lock}</run/dama/.lock
+	flock "$lock"
+	damactl link down sat 2>>said {lock}<&- &
+	damactl link down sat 2>>said {lock}<&- &
+	sleep 0.1
+	exec {lock}<&-
+	wait
+	expect_match said "$(<said)" '^damactl: no link "sat"'
+}
+
 play_checks_expectations_and_restores_the_link()
 {
 	local player status=0
@@ -145,6 +200,8 @@ play_checks_expectations_and_restores_the_link()
 	damactl link play sat out.ini --frames 100000 --no-traffic loss 50% >/dev/null &
 	player=$!
 	await sh -c 'damactl --netns sat-far show | grep "in an outage"'
+	expect_refusal 1 "is playing" damactl link play sat out.ini
+	expect_refusal 1 "is playing" damactl link change sat loss 2%
 	kill -TERM "$player"
 	wait "$player" || true
 	expect_json "$(damactl link list sat --json)" \
@@ -175,7 +232,10 @@ as_real_root=()
 ((DAMA_LINK_TEST_USER)) || as_real_root=(others_may_read_a_terminal_but_not_change_it)
 
 tap_run the_command_keeps_its_streams_and_status the_near_command_waits_for_the_far_one \
-	drain_waits_for_the_last_packets a_slow_link_has_small_tcp_segments \
+	closed_streams_do_not_spoil_the_report ctrl_c_stops_the_calling_script \
+	the_peer_is_not_sought_through_a_proxy a_change_of_profile_keeps_the_slots \
+	the_later_of_two_downs_finds_no_link drain_waits_for_the_last_packets \
+	a_slow_link_has_small_tcp_segments \
 	signals_leave_nothing mistakes_are_refused_and_leave_nothing names_of_others_are_left_alone \
 	links_made_at_once_do_not_collide down_ends_programs_and_clears_a_broken_link \
 	"down_clears_up_after_a_kill_at_any_moment 0.00{2..9} 0.01{0,2,5} 0.0{2,3,5}" \

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <limits.h>
+#include <unistd.h>
 
 #include "lib/settings_output.h"
 #include "link/lasting.h"
@@ -242,13 +243,14 @@ static int play(struct request *request)
 	struct dama_record record;
 	struct dama_session session = { .link = &record.link, .play = &performance };
 	struct dama_error error;
-	int status = -1;
+	int status = -1, loan;
 
 	cli_expect_operands(request->cli, 3, INT_MAX, "the scenario");
 	link_words(request->cli, 3, &request->options);
 	options->path = request->cli->operands[2];
 	options->configs = own;
-	if (dama_lasting_open(request->name, &record, &error))
+	loan = dama_lasting_borrow(request->name, &record, &error);
+	if (loan < 0)
 		return cli_fail(&error);
 	if (!dama_link_config(&record.link, DAMA_NEAR, &own[DAMA_NEAR], &error) &&
 	    !dama_link_config(&record.link, DAMA_FAR, &own[DAMA_FAR], &error)) {
@@ -257,6 +259,8 @@ static int play(struct request *request)
 		dama_play_close(&performance);
 	}
 	dama_link_close(&record.link);
+	close(loan);
+	dama_session_pass_interrupt(&session);
 	return status < 0 ? cli_fail(&error) : status;
 }
 
@@ -313,6 +317,7 @@ static int manage_link(struct cli *cli)
 	struct dama_error error;
 	int option;
 
+	dama_process_fill_streams();
 	while ((option = cli_option(cli)) != -1) {
 		given[option] = true;
 		if (option == 'e' || option == 'f')

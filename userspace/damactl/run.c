@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/output_file.h"
 #include "link/namespace.h"
+#include "link/process.h"
 #include "link_options.h"
 
 #define USUAL_FAR_PATIENCE	(5 * NSEC_PER_SEC)
@@ -108,6 +109,7 @@ static int run_on_link(struct cli *cli)
 	struct dama_error error;
 	int status = -1;
 
+	dama_process_fill_streams();
 	read_arguments(cli, &run);
 	run.session.link = &run.link;
 	dama_link_init(&run.link);
@@ -124,6 +126,7 @@ static int run_on_link(struct cli *cli)
 	if (run.session.play)
 		dama_play_close(&run.play);
 	dama_link_destroy(&run.link);
+	dama_session_pass_interrupt(&run.session);
 	return status;
 }
 

@@ -19,6 +19,16 @@ static bool bit_of(const u8 *bytes, unsigned int bit)
 	return bytes[bit / 8] & 0x80 >> bit % 8;
 }
 
+/* Not "this network", loopback, multicast, or IPv6's link-local, which needs a zone. */
+static bool is_unicast(const struct dama_prefix *subnet)
+{
+	u8 first = subnet->bytes[0];
+
+	if (subnet->family == AF_INET)
+		return first && first != 127 && (first < 224 || first >= 240);
+	return first && first < 0xfe;
+}
+
 int dama_subnet_parse(const char *text, struct dama_prefix *subnet, struct dama_error *error)
 {
 	const char *slash = strchr(text, '/');
@@ -36,6 +46,9 @@ int dama_subnet_parse(const char *text, struct dama_prefix *subnet, struct dama_
 	if (length < SHORTEST_REAL_ROUTE || length > bits - 2)
 		return dama_fail(error, "the length of subnet %.60s must be %d to %u", text,
 				 SHORTEST_REAL_ROUTE, bits - 2);
+	if (!is_unicast(subnet))
+		return dama_fail(error, "%.60s is set aside for loopback, multicast or the like; try 10.9.0.0/30 or fd09::/64",
+				 text);
 	subnet->length = length;
 	for (bit = length; bit < bits; bit++)
 		if (bit_of(subnet->bytes, bit))

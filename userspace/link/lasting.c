@@ -18,6 +18,7 @@
 #define FOLDER		"/run/dama"
 #define RECORD		"link.json"
 #define PATH_PIN	"path"
+#define LOAN		"loan"
 #define LONGEST_NAME	48
 
 struct path {
@@ -246,21 +247,55 @@ int dama_lasting_open(const char *name, struct dama_record *record, struct dama_
 	return result;
 }
 
+/* A play puts back the settings that it found, so nothing else may change them meanwhile. */
+static int borrow_locked(const char *name, struct dama_record *record, struct dama_error *error)
+{
+	int file;
+
+	if (open_locked(name, record, error))
+		return -1;
+	file = open(file_of(name, LOAN).text, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+	if (file >= 0 && !flock(file, LOCK_EX | LOCK_NB))
+		return file;
+	if (file < 0) {
+		dama_error_set(error, "cannot create %s: %m", file_of(name, LOAN).text);
+	} else {
+		dama_error_set(error, "a scenario is playing on link \"%s\"; wait for it, or stop it",
+			       name);
+		close(file);
+	}
+	dama_link_close(&record->link);
+	return -1;
+}
+
+int dama_lasting_borrow(const char *name, struct dama_record *record, struct dama_error *error)
+{
+	int held = check_exists(name, error) ?: lock(error), loan;
+
+	if (held < 0)
+		return -1;
+	loan = borrow_locked(name, record, error);
+	close(held);
+	return loan;
+}
+
 int dama_lasting_change(const char *name, const struct dama_words *words,
 			struct dama_config *configs, struct dama_error *error)
 {
-	int held = check_exists(name, error) ?: lock(error);
+	int held = check_exists(name, error) ?: lock(error), loan;
 	struct dama_record record;
 	bool failed = true;
 
 	if (held < 0)
 		return -1;
-	if (!open_locked(name, &record, error)) {
+	loan = borrow_locked(name, &record, error);
+	if (loan >= 0) {
 		failed = dama_link_change(&record.link, words, error) ||
 			 dama_record_write(&record, file_of(name, RECORD).text, error) ||
 			 dama_link_config(&record.link, DAMA_NEAR, &configs[DAMA_NEAR], error) ||
 			 dama_link_config(&record.link, DAMA_FAR, &configs[DAMA_FAR], error);
 		dama_link_close(&record.link);
+		close(loan);
 	}
 	close(held);
 	return failed ? -1 : 0;
@@ -274,8 +309,12 @@ int dama_lasting_down(const char *name, struct dama_error *error)
 
 	if (held < 0)
 		return -1;
-	load(name, &record, &ignored);
-	result = dismantle(name, &record.link, error);
+	/* Another command may have removed it while this one waited. */
+	result = check_exists(name, error);
+	if (!result) {
+		load(name, &record, &ignored);
+		result = dismantle(name, &record.link, error);
+	}
 	close(held);
 	return result;
 }

@@ -16,6 +16,9 @@ int dama_lasting_up(const char *name, const struct dama_link_plan *plan,
 		    struct dama_record *record, struct dama_error *error);
 int dama_lasting_open(const char *name, struct dama_record *record, struct dama_error *error);
 
+/* The same, and returns a descriptor. Until that is closed, no other command may change it. */
+int dama_lasting_borrow(const char *name, struct dama_record *record, struct dama_error *error);
+
 /* @words are for each direction. @configs are the results. */
 int dama_lasting_change(const char *name, const struct dama_words *words,
 			struct dama_config *configs, struct dama_error *error);

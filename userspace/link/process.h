@@ -26,4 +26,7 @@ int dama_process_status(int wait_status);
 void dama_end_descendants(void);
 void dama_end_inhabitants(int netns);
 
+/* Opens the standard streams that are closed, lest a socket or a report take their place. */
+void dama_process_fill_streams(void);
+
 #endif /* DAMA_LINK_PROCESS_H */

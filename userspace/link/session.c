@@ -41,6 +41,7 @@ static void take_signals(struct dama_session *session)
 	while (read(session->signals, &info, sizeof(info)) == sizeof(info)) {
 		bool from_keyboard = info.ssi_code == SI_KERNEL && info.ssi_signo != SIGHUP;
 
+		session->interrupted |= from_keyboard && info.ssi_signo == SIGINT;
 		/* The command has had that one too, and may choose to go on. */
 		if (from_keyboard && is_running(near))
 			continue;
@@ -196,4 +197,17 @@ void dama_session_end(struct dama_session *session)
 {
 	dama_keeper_stop(&session->keepers[DAMA_NEAR]);
 	dama_keeper_stop(&session->keepers[DAMA_FAR]);
+}
+
+void dama_session_pass_interrupt(const struct dama_session *session)
+{
+	sigset_t interrupt;
+
+	if (!session->interrupted || session->status != 128 + SIGINT)
+		return;
+	fflush(NULL);
+	sigemptyset(&interrupt);
+	sigaddset(&interrupt, SIGINT);
+	sigprocmask(SIG_UNBLOCK, &interrupt, NULL);
+	raise(SIGINT);
 }

@@ -18,6 +18,7 @@ struct dama_session {
 	struct dama_keeper keepers[DAMA_SIDES];
 	int signals;			/* a signalfd */
 	int stopped_by;			/* the signal that cut it short, or 0 */
+	bool interrupted;		/* Ctrl-C was typed */
 	int status;			/* the near command's, as a shell gives it */
 	bool played;			/* the play has a report */
 };
@@ -30,5 +31,8 @@ int dama_session_run(struct dama_session *session, struct dama_error *error);
 
 /* Ends the commands and all that they started. */
 void dama_session_end(struct dama_session *session);
+
+/* If Ctrl-C ended the session, dies of it, since only then does a calling script stop too. */
+void dama_session_pass_interrupt(const struct dama_session *session);
 
 #endif /* DAMA_LINK_SESSION_H */
