@@ -21,6 +21,7 @@ struct run {
 	struct dama_result results[1 + MOST_TERMINALS];
 	struct tc_dama_frame frames[MOST_FRAMES][MOST_TERMINALS];
 	u32 seen, count;
+	bool unwatched;
 };
 
 static struct run run, other;
@@ -53,8 +54,8 @@ static __printf(2, 3) void simulate(struct run *into, const char *format, ...)
 	into->seen = 0;
 	into->count = dama_scenario_terminals(&scenario);
 	assert_false(dama_simulate(&scenario, scenario.seed,
-				   into->count <= MOST_TERMINALS ? &observer : NULL, into->results,
-				   &error));
+				   into->unwatched || into->count > MOST_TERMINALS ? NULL : &observer,
+				   into->results, &error));
 	dama_scenario_free(&scenario);
 }
 
@@ -167,6 +168,32 @@ static void one_terminal_is_as_it_is_alone(void **state)
 				    sizeof(run.results->status.bands));
 		assert_memory_equal(run.results->lost, other.results->lost, sizeof(run.results->lost));
 	}
+	gsl_rng_free(random);
+}
+
+/* Unwatched terminals may run ahead of the net. */
+static void watching_changes_nothing(void **state)
+{
+	gsl_rng *random = dama_random_open(dama_seed_for(1, "watching", 0));
+	const struct dama_metric *metric;
+	u32 trial;
+
+	(void)state;
+	other.unwatched = true;
+	for (trial = 0; trial < 100; trial++) {
+		simulate(&run,
+			 "[scenario]\nframes=500\nseed=%u\n[terminal]\nwindow=9\nspan=4\nidle=3\n"
+			 "[terminal a]\ncount=3\nrule=%s\ngrant-delay=%u\n[terminal b]\ncount=3\nrule=%s\n"
+			 "[traffic]\nrate=3\non=15\noff=40\n[event]\nmean-gap=50\nfor=4\nmax-slots=1\n"
+			 "[net]\npool=%u\npatience=%u\ncrash-every=90\ncrash-for=%u\n",
+			 trial, PICK(random, rules), 1 + below(random, 4), PICK(random, rules),
+			 below(random, 12), 10 * below(random, 5), below(random, 20));
+		simulate(&other, "%s", run.text);
+		dama_for_each_metric(metric)
+			if (figure(metric->name) != dama_result_get(other.results, metric->name, 0))
+				fail_msg("%s differs in\n%s", metric->name, run.text);
+	}
+	other.unwatched = false;
 	gsl_rng_free(random);
 }
 
@@ -333,6 +360,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(no_slot_is_held_twice_or_lost),
 		cmocka_unit_test(one_terminal_is_as_it_is_alone),
+		cmocka_unit_test(watching_changes_nothing),
 		cmocka_unit_test(first_come_serves_in_order_with_no_gap),
 		cmocka_unit_test(fair_share_evens_out),
 		cmocka_unit_test(precedence_takes_from_the_lowest),

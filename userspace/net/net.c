@@ -63,6 +63,13 @@ void dama_net_close(struct dama_net *net)
 	free(net);
 }
 
+/* On any other orderwire, an answer can arrive after its request was withdrawn. */
+bool dama_net_only_answers(const struct dama_net_settings *settings)
+{
+	return settings->policy == DAMA_FIRST_COME && !settings->random_slots &&
+	       !dama_longest_delay(settings) && !settings->loss;
+}
+
 /* All is as in a new process. Only the terminals remember. */
 static void start(struct dama_net *net)
 {

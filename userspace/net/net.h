@@ -59,6 +59,9 @@ struct dama_net *dama_net_open(const struct dama_net_host *host);
  */
 void dama_net_step(struct dama_net *net, u64 frame);
 
+/* Whether a terminal with no request is left alone, as long as the pool is not overdrawn. */
+bool dama_net_only_answers(const struct dama_net_settings *settings);
+
 void dama_net_close(struct dama_net *net);
 
 #endif /* DAMA_NET_NET_H */

@@ -8,6 +8,7 @@
 struct stage {
 	struct dama_station *stations;
 	struct dama_view *views;
+	u64 *played;		/* each station's frames, where they can be read cheaply; or NULL */
 	u32 count;
 };
 
@@ -102,6 +103,43 @@ static int step_stations(const struct stage *stage, struct dama_error *error)
 	return 0;
 }
 
+/* Plays one frame, or if @view shows nothing under way, on until that would change. */
+static int run_ahead(struct dama_station *station, const struct dama_view *view,
+		     struct dama_error *error)
+{
+	const struct dama_slots *slots = &station->engine.slots;
+	bool left_alone = station->played && !view->request && view->due == DAMA_NEVER;
+
+	do {
+		if (dama_station_step(station, error))
+			return -1;
+	} while (left_alone && !slots->request && slots->due == DAMA_NEVER &&
+		 slots->held == view->held && station->played < station->frames);
+	return 0;
+}
+
+/* What step_stations() does, to the net's eyes, with each station's frames played in long runs. */
+static int step_stations_loosely(const struct stage *stage, u64 frame, struct dama_error *error)
+{
+	u64 *played = stage->played;
+	u32 count = stage->count, i;
+
+	for (i = 0; i < count; i++) {
+		if (i + 2 * LEAD < count && played[i + 2 * LEAD] == frame)
+			fetch_station(&stage->stations[i + 2 * LEAD]);
+		if (i + LEAD < count && played[i + LEAD] == frame)
+			fetch_belongings(&stage->stations[i + LEAD]);
+		if (played[i] == frame) {
+			if (run_ahead(&stage->stations[i], &stage->views[i], error))
+				return -1;
+			played[i] = stage->stations[i].played;
+		}
+		if (played[i] == frame + 1)
+			look(&stage->views[i], &stage->stations[i].engine);
+	}
+	return 0;
+}
+
 static int play_frames(const struct stage *stage, struct dama_net *net,
 		       const struct dama_observer *observer, struct dama_error *error)
 {
@@ -109,7 +147,8 @@ static int play_frames(const struct stage *stage, struct dama_net *net,
 	u32 i;
 
 	for (frame = 0; frame < stage->stations->frames; frame++) {
-		if (step_stations(stage, error))
+		if (stage->played ? step_stations_loosely(stage, frame, error) :
+				    step_stations(stage, error))
 			return -1;
 		dama_net_step(net, frame);
 		for (i = 0; observer && i < stage->count; i++)
@@ -123,16 +162,20 @@ int dama_play_net(const struct dama_net_plan *plan, struct dama_station *station
 		  const struct dama_observer *observer, struct dama_error *error)
 {
 	struct dama_net_host host = plan->host;
-	struct stage stage = { stations, dama_zeroed(host.count, sizeof(*stage.views)), host.count };
+	struct stage stage = { .stations = stations, .count = host.count };
 	struct dama_net *net;
 	int result;
 
+	stage.views = dama_zeroed(host.count, sizeof(*stage.views));
+	if (!observer && dama_net_only_answers(&host.settings))
+		stage.played = dama_zeroed(host.count, sizeof(*stage.played));
 	host.ops = &operations;
 	host.context = &stage;
 	host.views = stage.views;
 	net = dama_must(dama_net_open(&host));
 	result = play_frames(&stage, net, observer, error);
 	dama_net_close(net);
+	free(stage.played);
 	free(stage.views);
 	return result;
 }
