@@ -96,6 +96,10 @@ mistakes_are_refused_and_leave_nothing()
 	for name in 127.0.0.0/30 224.0.0.0/30 0.0.0.0/30 fe80::/64 ff02::/64 ::/64; do
 		expect_refusal 2 "is set aside" damactl run --subnet "$name" -- true
 	done
+	echo 'base = 9' >my.ini
+	expect_refusal 2 "replace the profile" damactl run --profile my.ini --report ./my.ini -- true
+	DAMA_PROFILE_PATH=. expect_refusal 2 "replace the profile" \
+		damactl run profile my --report my.ini -- true
 	expect_refusal 2 "down does not take --mtu" damactl link down x --mtu 900
 	expect_refusal 1 'no link "x"' damactl link down x
 	expect_refusal 1 'no network namespace "nowhere"' damactl link up x --far nowhere
