@@ -56,12 +56,14 @@ static bool event_sets(const struct dama_event *event, unsigned int setting)
 
 static u32 most_slots(const struct dama_scenario *scenario, u32 group, u32 at_first)
 {
-	const struct dama_event *event = scenario->events;
-	u32 most = at_first;
+	u32 most = at_first, i;
 
-	for (; event < scenario->events + scenario->event_count; event++)
+	for (i = 0; i < scenario->event_count; i++) {
+		const struct dama_event *event = &scenario->events[i];
+
 		if (event_sets(event, TCA_DAMA_MAX_SLOTS) && dama_audience_has(&event->audience, group))
 			most = max(most, event->words.values.terminal.max_slots);
+	}
 	return most;
 }
 
