@@ -27,7 +27,7 @@ stop_loops()
 	rm stop
 }
 
-# random_operations SEED COUNT: commands for tc, of which many will be refused.
+# random_operations SEED COUNT: commands for tc, of which a few will be refused.
 random_operations()
 {
 	awk -v seed="$1" -v count="$2" '
@@ -40,25 +40,35 @@ random_operations()
 			" expiry" 1 + pick(4) " " pick(4) " delay " pick(3000) " slots " pick(3) \
 			" history " pick(200) " outage " one_of("off|off|on") " align " one_of("off|on")
 	}
+	# A new root must have a handle that is not in use.
+	function new_root(qdisc) {
+		root = root % 9 + 1
+		print "qdisc replace dev near root handle " root ": " qdisc
+	}
+	function add_dama() { print "qdisc replace dev near " place " handle da: dama " words() }
 	BEGIN {
 		srand(seed)
+		place = "root"
 		for (i = 0; i < count; i++) {
 			roll = pick(20)
 			if (roll < 8) {
 				print "qdisc change dev near handle da: dama " words()
 			} else if (roll < 10) {
-				print "qdisc replace dev near root handle da: dama " words()
+				new_root("dama " words())
+				place = "root"
+				add_dama()
 			} else if (roll < 12) {
 				kind = one_of("drr|qfq|htb|hfsc")
-				print "qdisc replace dev near root handle 1: " kind
-				print "class add dev near classid 1:1 " kind \
+				new_root(kind)
+				print "class add dev near classid " root ":1 " kind \
 					(kind == "htb" ? " rate 9mbit quantum 1514" : "") \
 					(kind == "hfsc" ? " sc rate 9mbit" : "")
-				print "filter add dev near parent 1: prio 1 matchall classid 1:1"
-				print "qdisc replace dev near parent 1:1 handle da: dama " words()
+				print "filter add dev near parent " root ": matchall classid " root ":1"
+				place = "parent " root ":1"
+				add_dama()
 			} else if (roll < 13) {
-				print "qdisc del dev near " one_of("root|parent 1:1")
-				print "qdisc replace dev near root handle da: dama " words()
+				print "qdisc del dev near " place
+				add_dama()
 			} else if (roll < 16) {
 				print "filter add dev near parent da: prio " 1 + pick(3) \
 					" protocol ip matchall classid da:" pick(6)
@@ -90,23 +100,26 @@ wait_for_traffic()
 # The namespace goes while its qdisc holds packets, which must not keep it alive.
 churn_one_namespace()
 {
-	local netns=$FAR-$1
+	local netns=$FAR-$1 sender
 
 	ip netns add "$netns"
 	defer ip netns del "$netns"
 	ip -n "$netns" link add near up type dummy
-	keep_running ip netns exec "$netns" dama_inject near \
-		ip4,dscp={8,0,26,46},bytes=500,count=200 ip4,bytes=5040,mss=1000,count=20 arp
+	ip netns exec "$netns" dama_inject -r 10000000 near \
+		ip4,dscp={8,0,26,46},bytes=500,count=5 ip4,bytes=5040,mss=1000 arp &
+	sender=$!
+	defer kill "$sender"
 	keep_running flap "$netns"
 	keep_running damactl -n "$netns" monitor near --history --frames 1
 	random_operations "$1" "$OPERATIONS_A_NAMESPACE" >operations
 	wait_for_traffic "$netns"
 	tc -n "$netns" -s -force -batch operations >/dev/null 2>refused || true
+	kill "$sender" || fail "the traffic ended before the operations"
 	stop_loops
 
-	(($(grep -c "Command failed" refused) < OPERATIONS_A_NAMESPACE / 2)) ||
-		fail "most operations were refused: $(<refused)"
-	tc -n "$netns" qdisc replace dev near root handle 9: dama outage on expiry 0 0 0 0
+	(($(grep -c "Command failed" refused) < OPERATIONS_A_NAMESPACE / 5)) ||
+		fail "many operations were refused: $(<refused)"
+	tc -n "$netns" qdisc replace dev near root handle 99: dama outage on expiry 0 0 0 0
 	ip netns exec "$netns" dama_inject near ip4,count=50
 	ip netns del "$netns"
 }
@@ -116,7 +129,7 @@ random_operations_then_unloading()
 	local users=/sys/module/sch_dama/refcnt before seed
 
 	before=$(<"$users")
-	for ((seed = 0; seed < OPERATIONS / OPERATIONS_A_NAMESPACE; seed++)); do
+	for ((seed = 1; seed <= OPERATIONS / OPERATIONS_A_NAMESPACE; seed++)); do
 		churn_one_namespace "$seed"
 	done
 	for _ in {1..300}; do

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * dama_inject DEV[,DEV]... KIND[,KEY=NUMBER]...
+ * dama_inject [-r ROUNDS] DEV[,DEV]... KIND[,KEY=NUMBER]...
  *
  * Writes made-up packets to DEV through a packet socket, so that they meet its
- * qdisc as they are. KIND is ip4, ip6, arp or nd. The keys are:
+ * qdisc as they are, the whole list ROUNDS times. KIND is ip4, ip6, arp or nd.
+ * The keys are:
  *
  *	bytes		network-layer size (100)
  *	count		how many (1)
@@ -99,9 +100,10 @@ static size_t build(const unsigned long *value, struct sockaddr_ll *to)
 	return value[CUT] ?: ip - packet.data + value[BYTES];
 }
 
-static void inject(int out, struct sockaddr_ll *to, char *description)
+static void inject(int out, struct sockaddr_ll *to, const char *given)
 {
 	unsigned long value[KEYS] = { [BYTES] = 100, [COUNT] = 1 };
+	char *description = strdupa(given);
 	size_t length;
 	int priority;
 
@@ -139,11 +141,12 @@ static void hold_tun(const char *name)
 	sleep(2);
 }
 
-static void inject_all(const char *device, char *const *descriptions)
+static void inject_all(const char *device, char *const *descriptions, long rounds)
 {
 	struct sockaddr_ll to = { .sll_family = AF_PACKET };
 	int out = socket(AF_PACKET, SOCK_RAW, 0), on = 1;
 	socklen_t size = sizeof(to);
+	size_t i;
 
 	to.sll_ifindex = (int)if_nametoindex(device);
 	if (out < 0 || !to.sll_ifindex || bind(out, (struct sockaddr *)&to, sizeof(to)) ||
@@ -152,16 +155,24 @@ static void inject_all(const char *device, char *const *descriptions)
 		err(1, "%s", device);
 	if (to.sll_hatype == ARPHRD_NONE)
 		hold_tun(device);
-	for (; *descriptions; descriptions++)
-		inject(out, &to, strdupa(*descriptions));
+	while (rounds-- > 0)
+		for (i = 0; descriptions[i]; i++)
+			inject(out, &to, descriptions[i]);
 	close(out);
 }
 
 int main(int argc, char **argv)
 {
+	long rounds = 1;
+
+	if (argc > 2 && !strcmp(argv[1], "-r")) {
+		rounds = strtol(argv[2], NULL, 0);
+		argc -= 2;
+		argv += 2;
+	}
 	if (argc < 3)
-		errx(2, "usage: dama_inject DEV[,DEV]... KIND[,KEY=NUMBER]...");
+		errx(2, "usage: dama_inject [-r ROUNDS] DEV[,DEV]... KIND[,KEY=NUMBER]...");
 	while (argv[1])
-		inject_all(strsep(&argv[1], ","), argv + 2);
+		inject_all(strsep(&argv[1], ","), argv + 2, rounds);
 	return 0;
 }
