@@ -3,9 +3,12 @@
 
 VERSION := 0.1.0
 
+# One build serves both the sanitized tests and the fuzzers.
 ifeq ($(SANITIZE),1)
 BUILD ?= build/sanitize
-SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+CC := clang
+CFLAGS ?= -O1 -g
+SANITIZERS := -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all
 endif
 BUILD ?= build
 

@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-# `make fuzzers` builds the libFuzzer targets as build/fuzz/tests/fuzz/NAME.
+# `make fuzzers` builds the libFuzzer targets as build/sanitize/tests/fuzz/NAME.
 
 FUZZERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/*.c))
 
 .PHONY: fuzzers linked-fuzzers
 
 fuzzers:
-	@$(MAKE) --no-print-directory BUILD=build/fuzz CC=clang CFLAGS='-O1 -g' \
-		SANITIZERS='-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all' \
-		linked-fuzzers
+	@$(MAKE) --no-print-directory SANITIZE=1 linked-fuzzers
 
 linked-fuzzers: $(FUZZERS)
 

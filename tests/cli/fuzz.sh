@@ -43,13 +43,13 @@ fuzz()
 {
 	mkdir corpus
 	(cd corpus && write_seeds "$1")
-	"$TOP/build/fuzz/tests/fuzz/$1" -seed=1 "$LENGTH" -timeout=60 -max_len=2048 \
+	"$TOP/build/sanitize/tests/fuzz/$1" -seed=1 "$LENGTH" -timeout=60 -max_len=2048 \
 		-artifact_prefix="$TOP/build/fuzz/$1-" corpus 2>log || fail "$(tail -n 40 log)"
 	grep -q "^Done [1-9][0-9]* runs" log
 }
 
 mkdir -p "$TOP/build/fuzz"
-flock "$TOP/build/fuzz/.lock" make -s -j2 -C "$TOP" fuzzers >/dev/null || exit
+flock "$TOP/build/.lock" make -s -j2 -C "$TOP" fuzzers >/dev/null || exit
 
 tests=()
 for target in "$TOP"/tests/fuzz/*.c; do
