@@ -14,6 +14,8 @@
 /* 35 Tbit in a frame. Below it, no sum of products with frames overflows. */
 #define MOST_BYTES BIT_ULL(42)
 
+#define WINDOW_PARTS 8
+
 /* The link, and one priority's view of it. */
 struct outlook {
 	const struct dama_engine *engine;
@@ -254,6 +256,39 @@ static int band_wish(const struct outlook *view, unsigned int band)
 	return forecast_spares_slot(view, bounded(reduced)) ? -1 : 0;
 }
 
+/*
+ * How far the rate has ranged over the parts of the window. The busiest part is
+ * left out, since a lone burst is a matter for the queue.
+ */
+static s64 rate_swing(const struct outlook *view)
+{
+	const struct dama_engine *engine = view->engine;
+	u64 part = engine->settings.window / WINDOW_PARTS;
+	u64 known = within_window(engine, engine->tally.frame);
+	u64 most = 0, second = 0, least = U64_MAX, newer = 0, frames;
+
+	for (frames = part; part && frames <= known; frames += part) {
+		u64 bytes = arrivals(engine, view->high, frames) - newer;
+
+		second = max(second, min(most, bytes));
+		most = max(most, bytes);
+		least = min(least, bytes);
+		newer += bytes;
+	}
+	return second > least ? bounded(div64_u64(second - least, part)) : 0;
+}
+
+/*
+ * Whether slots come too slowly for the queue to be the guide. Either one
+ * request could hardly save a packet, or a run of them would trail the load's
+ * swings and hold the most slots just when they were no longer needed.
+ */
+static bool grants_are_too_slow(const struct outlook *view)
+{
+	return 2 * view->deadline <= 3 * view->lag ||
+	       2 * rate_swing(view) * view->lag > 3 * view->deadline * view->slot;
+}
+
 static int bands_wish(const struct dama_engine *engine)
 {
 	const struct dama_settings *settings = &engine->settings;
@@ -270,8 +305,7 @@ static int bands_wish(const struct dama_engine *engine)
 		if (!engine->queues[band].stats.offered)
 			continue;
 		take_in_band(&view, band);
-		/* A request could hardly save a packet, so the load is the guide. */
-		if (2 * view.deadline <= 3 * view.lag)
+		if (grants_are_too_slow(&view))
 			return engine->tally.offered_all || engine->tally.offered_high ?
 			       dama_rule_proposed(engine) : -1;
 		if (wish < 1)

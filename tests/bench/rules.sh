@@ -73,7 +73,7 @@ sweep_scenario()
 
 	for expiry in "3 6 12 24" "7 14 44 87" "14 28 60 120" "30 60 90 200"; do
 		quietly sim "$1" "${unseen[@]}" --runs 20 expiry "$expiry" --sweep load="$2" \
-			--sweep grant-delay=1,2,3,4,6,10 --sweep rule=proposed,deadline |
+			--sweep grant-delay=1,2,3,4,6,8,10,14 --sweep rule=proposed,deadline |
 			jq -c '{points: .points | map({words, mean_extra_slots, all: {expired: .all.expired},
 				ci95: {all: {expired: .ci95.all.expired}}})}'
 	done
@@ -90,11 +90,10 @@ grid()
 			sweep_scenario "$work/grid.ini" 0.05,0.15,0.5,1,2,4,12
 		done
 		sed "s/^size = .*/size = $size/" docs/examples/surges.ini >"$work/grid.ini"
-		sweep_scenario "$work/grid.ini" 0.25,0.5,1,2,4
+		sweep_scenario "$work/grid.ini" 0.25,0.5,1,1.5,2,3,4,6
 	done | jq -f tests/bench/rules_grid.jq >"$work/grid.json"
 	jq -c 'del(.clearly_worse), .clearly_worse[]' "$work/grid.json"
-	# docs/rules.md tells of the one known weakness.
-	target "$work/grid.json" 'all(.[0].clearly_worse[]; .words | contains("expiry 30 "))'
+	target "$work/grid.json" '.[0].clearly_worse == []'
 }
 
 predict()

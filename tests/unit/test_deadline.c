@@ -148,6 +148,42 @@ static void follows_the_load_when_no_grant_can_be_in_time(void **state)
 	rig_stop(&published);
 }
 
+/* Six slots take 60 frames to get, and a surge lasts 30. */
+static void follows_the_load_when_surges_outrun_the_grants(void **state)
+{
+	static const char *const rules[] = { "rule proposed", "rule deadline" };
+	u64 expired[2], slot_frames[2];
+	struct dama_engine engine;
+	int rule, surge;
+
+	(void)state;
+	for (rule = 0; rule < 2; rule++) {
+		rig_start(&engine, "grant-delay 10 expiry1 30 started drop");
+		rig_change(&engine, rules[rule]);
+		for (surge = 0; surge < 8; surge++) {
+			rig_step(&engine, 80);
+			offer_each_frame(&engine, 30, 6, 1, 224);
+		}
+		expired[rule] = rig_stats(&engine, 1)->expired;
+		slot_frames[rule] = engine.slot_frames;
+		rig_stop(&engine);
+	}
+	assert_true(expired[1] <= expired[0] || slot_frames[1] <= slot_frames[0]);
+}
+
+static void a_lone_burst_of_any_size_keeps_the_slots_coming(void **state)
+{
+	struct dama_engine engine;
+
+	(void)state;
+	rig_start(&engine, "rule deadline started drop");
+	rig_step(&engine, 100);
+	rig_offer(&engine, 500, 3, 224);
+	rig_step(&engine, 40);
+	assert_int_equal(engine.slots.held, 13);
+	rig_stop(&engine);
+}
+
 /* Were a product to wrap, a flood would look like room to spare, or the reverse. */
 static void the_largest_settings_do_not_overflow(void **state)
 {
@@ -179,6 +215,8 @@ int main(void)
 		cmocka_unit_test(without_a_permanent_slot_nothing_is_stranded),
 		cmocka_unit_test(an_outage_does_not_run_up_the_slots),
 		cmocka_unit_test(follows_the_load_when_no_grant_can_be_in_time),
+		cmocka_unit_test(follows_the_load_when_surges_outrun_the_grants),
+		cmocka_unit_test(a_lone_burst_of_any_size_keeps_the_slots_coming),
 		cmocka_unit_test(the_largest_settings_do_not_overflow),
 	};
 
