@@ -8,7 +8,7 @@
 # Each frame with arrivals, as FRAME:BYTES1,BYTES2,BYTES3,BYTES4.
 arrivals()
 {
-	sim --trace "$@" frame 1s --frames-csv - | awk -F, '
+	sim --trace "$@" frame 1s --frames-csv - 2> >(grep -v "taken whole" >&2) | awk -F, '
 		NR > 1 && $20 + $21 + $22 + $23 { printf "%s:%s,%s,%s,%s ", $1, $20, $21, $22, $23 }'
 }
 
@@ -200,6 +200,39 @@ refuses_damaged_captures()
 	expect_refusal 1 'not a pcap' sim --trace "$examples/trace.csv" --filter udp
 }
 
+# tcp WORDS: a header of that many 32-bit words, as far as its length.
+tcp()
+{
+	printf '%024x%x0' 0 "$1"
+}
+
+segments_offloaded_packets()
+{
+	local jumbo sizes='.priorities | map([.offered, .offered_bytes])'
+
+	jumbo=$(printf '68800000%08x%064x0600c204%08x' 0x40 1 99960)
+	{
+		file_header pcap 1
+		record pcap 0 0 "${macs}0800" "$(ipv4 46 2948 6)$(tcp 8)" 2948
+		record pcap 0 1 "${macs}810000070800" "$(ipv4 0 0 6)$(tcp 5)" 70000
+		record pcap 0 2 "${macs}86dd" "$jumbo$(tcp 8)" 100000
+		record pcap 0 3 "${macs}0800" "$(ipv4 8 1501 17)" 1501
+		record pcap 0 4 "${macs}0800" "$(ipv4 8 3000 1)" 3000
+	} | unhex >host.pcap
+	expect_refusal 0 'taken whole: 4, of up to 100000 bytes.*--mtu 1500' sim --trace host.pcap
+	expect_refusal 0 'neither TCP nor UDP.*: 1, of up to 3000' sim --trace host.pcap --mtu 1500
+	save host.ini '[traffic]' 'file = host.pcap' 'mtu = 1500'
+	sim_json "$sizes == [[2, 3000], [70, 99920 + 70 * 72], [48, 69960 + 48 * 40], [3, 4529]]" \
+		host.ini 2>/dev/null
+
+	capture pcap 101 '' >short.pcap
+	expect_refusal 1 'packet 3: truncated before its TCP' sim --trace short.pcap --mtu 1500
+	expect_equal "with jumbo frames" "$(sim --trace short.pcap --mtu 9000 2>&1 >/dev/null)" ''
+	expect_refusal 1 'packet 3: its headers, of 72 bytes' sim --trace host.pcap --mtu 72
+	expect_refusal 1 'cannot be segmented' sim --trace "$examples/trace.csv" --mtu 1500
+	expect_refusal 2 'needs a capture' sim --poisson 1 --mtu 1500
+}
+
 tap_run reads_what_spreadsheets_save reads_every_form_of_time names_the_line_and_the_cause \
 	warns_of_what_may_be_lost a_long_trace_is_replayed_whole reads_each_link_type \
-	classifies_as_the_qdisc_does refuses_damaged_captures
+	classifies_as_the_qdisc_does refuses_damaged_captures segments_offloaded_packets

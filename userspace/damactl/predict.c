@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <strings.h>
 
+#include "lib/output_file.h"
 #include "predict/period.h"
 #include "predict/report.h"
 #include "target_options.h"
@@ -54,17 +55,49 @@ static void tell(const struct dama_notice *notice, void *context)
 		dama_notice_print(stdout, notice, request->target.dry_run);
 }
 
-static int load_schedule(const char *path, struct dama_scenario *schedule, struct dama_error *error)
+static bool is_scenario(const char *path)
 {
 	const char *extension = strrchr(path, '.');
 
-	if (!extension || strcasecmp(extension, ".ini") != 0)
-		return dama_scenario_use_trace(schedule, path, NULL, error);
+	return extension && !strcasecmp(extension, ".ini");
+}
+
+static int read_schedule(const char *path, struct dama_capture_options capture,
+			 struct dama_scenario *schedule, struct dama_error *error)
+{
+	if (!is_scenario(path))
+		return dama_scenario_use_trace(schedule, path, capture, error);
 	if (dama_scenario_load(schedule, path, error))
 		return -1;
 	if (!schedule->source_count)
 		return dama_fail(error, "%s has no [traffic] to announce", path);
 	return dama_scenario_check(schedule, error);
+}
+
+static int load_schedule(struct request *request, struct dama_scenario *schedule,
+			 struct dama_error *error)
+{
+	struct scenario_options *options = &request->target.scenario;
+	struct dama_capture_options capture = {};
+	u32 i;
+
+	/* Without --trace, the schedule is the only capture that these can be for. */
+	if (!options->trace && !is_scenario(request->schedule)) {
+		capture = options->capture;
+		options->capture = (struct dama_capture_options){};
+	} else if (options->trace && dama_same_file(options->trace, request->schedule)) {
+		capture = options->capture;
+	}
+	if (read_schedule(request->schedule, capture, schedule, error))
+		return -1;
+	dama_scenario_warn_of_traces(stderr, schedule);
+	for (i = 0; i < schedule->source_count && request->target.device; i++)
+		if (schedule->sources[i].trace && schedule->sources[i].trace->dated &&
+		    request->predict.start == U64_MAX)
+			fprintf(stderr,
+				"warning: %s has times of day, but its first row is expected now; give --start, or seconds from now\n",
+				schedule->sources[i].trace->name);
+	return 0;
 }
 
 static json_t *predict_live(struct cli *cli, struct request *request, struct dama_error *error)
@@ -128,7 +161,7 @@ static int predict(struct cli *cli)
 	request.predict.schedule = request.schedule ? &schedule : NULL;
 
 	dama_scenario_init(&schedule);
-	if (!request.schedule || !load_schedule(request.schedule, &schedule, &error))
+	if (!request.schedule || !load_schedule(&request, &schedule, &error))
 		report = request.target.device ? predict_live(cli, &request, &error) :
 						 predict_simulated(cli, &request, &error);
 	dama_scenario_free(&schedule);

@@ -102,6 +102,7 @@ static int open_scenario(struct run *run, struct dama_error *error)
 	run->session.play = &run->play;
 	if (dama_play_open(&run->play, &run->options.play, error))
 		return -1;
+	dama_scenario_warn_of_traces(stderr, &run->play.scenario);
 	dama_play_plan(&run->play, plan);
 	/* With no application to mislead, every size of packet can go whole. */
 	if (!plan->mtu && !run->session.near_command && !run->session.far_command)

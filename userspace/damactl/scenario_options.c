@@ -42,7 +42,13 @@ bool scenario_option(struct cli *cli, int option, struct scenario_options *optio
 		options->trace = optarg;
 		return true;
 	case OPTION_FILTER:
-		options->filter = optarg;
+		if (options->capture.filter)
+			cli_usage_error(cli, "--filter is given twice; join them with \"and\" or \"or\"");
+		options->capture.filter = optarg;
+		return true;
+	case OPTION_MTU:
+		options->capture.mtu = cli_number(cli, "--mtu", DAMA_CAPTURE_LEAST_MTU,
+						  DAMA_CAPTURE_LARGEST_MTU);
 		return true;
 	case OPTION_POISSON:
 		if (dama_read_real(optarg, 0, DAMA_MOST_RATE, &options->poisson, &error))
@@ -118,8 +124,9 @@ static void read_operands(struct cli *cli, struct scenario_options *options)
 	cli_words(cli, !!options->path, DAMA_SCOPE_LINK, &options->words);
 	if (options->trace && options->has_poisson)
 		cli_usage_error(cli, "choose one of --trace and --poisson; a scenario can mix them");
-	if (options->filter && !options->trace)
-		cli_usage_error(cli, "--filter needs a capture after --trace");
+	if ((options->capture.filter || options->capture.mtu) && !options->trace)
+		cli_usage_error(cli, "--%s needs a capture after --trace; in a scenario, it is a key of [traffic]",
+				options->capture.filter ? "filter" : "mtu");
 }
 
 static void lay_net_over(struct cli *cli, const struct scenario_options *options,
@@ -171,15 +178,13 @@ static void lay_over(struct cli *cli, const struct scenario_options *options,
 int scenario_from_options(struct cli *cli, struct scenario_options *options,
 			  struct dama_scenario *scenario, struct dama_error *error)
 {
-	u32 i;
-
 	dama_scenario_init(scenario);
 	read_operands(cli, options);
 	if (options->path && dama_scenario_load(scenario, options->path, error))
 		return -1;
 	lay_over(cli, options, scenario);
 	if (options->trace &&
-	    dama_scenario_use_trace(scenario, options->trace, options->filter, error))
+	    dama_scenario_use_trace(scenario, options->trace, options->capture, error))
 		return -1;
 	if (options->needs_no_traffic)
 		return 0;
@@ -188,9 +193,7 @@ int scenario_from_options(struct cli *cli, struct scenario_options *options,
 	if (!scenario->source_count)
 		return dama_fail(error, "%s has no [traffic]; add some, or give --poisson or --trace",
 				 scenario->name);
-	for (i = 0; i < scenario->source_count; i++)
-		if (scenario->sources[i].trace && *scenario->sources[i].trace->warning.text)
-			fprintf(stderr, "warning: %s\n", scenario->sources[i].trace->warning.text);
+	dama_scenario_warn_of_traces(stderr, scenario);
 	return 0;
 }
 

@@ -11,6 +11,7 @@
 enum {
 	OPTION_TRACE = 0x100,
 	OPTION_FILTER,
+	OPTION_MTU,
 	OPTION_POISSON,
 	OPTION_FRAMES,
 	OPTION_DURATION,
@@ -31,6 +32,7 @@ enum {
 #define SCENARIO_OPTIONS \
 	{ "trace", required_argument, NULL, OPTION_TRACE }, \
 	{ "filter", required_argument, NULL, OPTION_FILTER }, \
+	{ "mtu", required_argument, NULL, OPTION_MTU }, \
 	{ "poisson", required_argument, NULL, OPTION_POISSON }, \
 	{ "frames", required_argument, NULL, OPTION_FRAMES }, \
 	{ "duration", required_argument, NULL, OPTION_DURATION }, \
@@ -43,6 +45,7 @@ enum {
 	"  --poisson MEAN     MEAN messages a frame, of one slot's size, at priority 1\n" \
 	"  --trace FILE       a table of frame (or time), priority and bytes, or a capture\n" \
 	"  --filter FILTER    keep those of a capture's packets that tcpdump would\n" \
+	"  --mtu BYTES        segment a capture's larger packets, as the qdisc would\n" \
 	"  --frames N         how long to run. The default is 500 or, with a trace, up to\n" \
 	"                     its last packet and then the longest expiry (at least 87)\n" \
 	"  --duration TIME    the same as a time, such as 10min\n" \
@@ -76,7 +79,8 @@ enum {
 
 /* All zeroes is none given. */
 struct scenario_options {
-	const char *path, *trace, *filter;
+	const char *path, *trace;
+	struct dama_capture_options capture;
 	const char *expectations[MOST_REPEATS];
 	int expectation_count;
 	struct dama_words words;

@@ -25,7 +25,7 @@ int dama_announced_open(struct dama_announced *announced, const struct dama_scen
 {
 	struct dama_role role = { .scenario = &announced->scenario, .seed = FIRST_SEED };
 	u32 samples = is_random(schedule) ? SAMPLES : 1;
-	struct dama_words *words = &announced->scenario.varied;
+	struct dama_words *words = &announced->scenario.words;
 
 	*announced = (struct dama_announced) {
 		.scenario = *schedule,

@@ -37,9 +37,10 @@ char *dama_scenario_copy(struct dama_scenario *scenario, const char *text)
 }
 
 struct dama_trace *dama_scenario_trace(struct dama_scenario *scenario, const char *path,
-				       const char *filter, struct dama_error *error)
+				       struct dama_capture_options options,
+				       struct dama_error *error)
 {
-	struct dama_trace *trace = dama_trace_load(path, filter, error);
+	struct dama_trace *trace = dama_trace_load(path, options, error);
 
 	if (trace)
 		scenario->digest = dama_seed_for(scenario->digest, "trace", trace->digest);
@@ -92,10 +93,10 @@ void dama_scenario_use_poisson(struct dama_scenario *scenario, double mean)
 	scenario->digest = dama_seed_for(scenario->digest, "poisson", (u64)(mean * 1e12));
 }
 
-int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path, const char *filter,
-			    struct dama_error *error)
+int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
+			    struct dama_capture_options options, struct dama_error *error)
 {
-	struct dama_trace *trace = dama_scenario_trace(scenario, path, filter, error);
+	struct dama_trace *trace = dama_scenario_trace(scenario, path, options, error);
 	struct dama_source *source;
 
 	if (!trace)
@@ -104,6 +105,19 @@ int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path, co
 	source->type = DAMA_TRACE;
 	source->trace = trace;
 	return 0;
+}
+
+void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario)
+{
+	u32 i, warning;
+
+	for (i = 0; i < scenario->source_count; i++) {
+		const struct dama_trace *trace = scenario->sources[i].trace;
+
+		for (warning = 0; trace && warning < DAMA_TRACE_WARNINGS; warning++)
+			if (*trace->warnings[warning].text)
+				fprintf(out, "warning: %s\n", trace->warnings[warning].text);
+	}
 }
 
 int dama_scenario_expect(struct dama_scenario *scenario, const char *sentence,

@@ -119,10 +119,13 @@ int dama_scenario_load(struct dama_scenario *scenario, const char *path, struct 
 int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, const char *text,
 			    struct dama_error *error);
 
-/* Each replaces all of the traffic, as --poisson and --trace do. @filter may be NULL. */
+/* Each replaces all of the traffic, as --poisson and --trace do. */
 void dama_scenario_use_poisson(struct dama_scenario *scenario, double mean);
-int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path, const char *filter,
-			    struct dama_error *error);
+int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
+			    struct dama_capture_options options, struct dama_error *error);
+
+/* Prints what its traces have to tell. */
+void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario);
 
 /* Adds an expectation of all the terminals together. */
 int dama_scenario_expect(struct dama_scenario *scenario, const char *sentence,
@@ -159,7 +162,8 @@ u64 dama_role_seed(const struct dama_role *role, const char *kind, const char *n
 void *dama_scenario_allocate(struct dama_scenario *scenario, size_t count, size_t size);
 char *dama_scenario_copy(struct dama_scenario *scenario, const char *text);
 struct dama_trace *dama_scenario_trace(struct dama_scenario *scenario, const char *path,
-				       const char *filter, struct dama_error *error);
+				       struct dama_capture_options options,
+				       struct dama_error *error);
 
 /* A Poisson source of priority 1 and one slot's size, with no rate yet. */
 struct dama_source dama_default_source(const char *name);

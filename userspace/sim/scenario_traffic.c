@@ -11,7 +11,8 @@
 
 struct draft {
 	struct dama_source source;
-	const char *file, *filter;
+	const char *file;
+	struct dama_capture_options capture;
 };
 
 static const struct {
@@ -19,9 +20,9 @@ static const struct {
 	const char *needs[3];
 	const char *refuses[10];
 } types[] = {
-	[DAMA_POISSON] = { "poisson", {}, { "on", "off", "shape", "file", "filter" } },
-	[DAMA_PERIODIC] = { "periodic", {}, { "on", "off", "shape", "file", "filter" } },
-	[DAMA_ON_OFF] = { "on-off", { "on", "off" }, { "file", "filter" } },
+	[DAMA_POISSON] = { "poisson", {}, { "on", "off", "shape", "file", "filter", "mtu" } },
+	[DAMA_PERIODIC] = { "periodic", {}, { "on", "off", "shape", "file", "filter", "mtu" } },
+	[DAMA_ON_OFF] = { "on-off", { "on", "off" }, { "file", "filter", "mtu" } },
 	[DAMA_TRACE] = { "trace", { "file" }, { "rate", "interval", "burst", "size", "priority",
 						"on", "off", "shape", "every" } },
 };
@@ -96,6 +97,18 @@ static int key_burst(struct dama_section *section, const char *value, void *memb
 	return 0;
 }
 
+static int key_mtu(struct dama_section *section, const char *value, void *member,
+		   struct dama_error *error)
+{
+	u64 mtu;
+
+	(void)section;
+	if (dama_read_count(value, DAMA_CAPTURE_LEAST_MTU, DAMA_CAPTURE_LARGEST_MTU, &mtu, error))
+		return -1;
+	*(u32 *)member = mtu;
+	return 0;
+}
+
 static int key_shape(struct dama_section *section, const char *value, void *member,
 		     struct dama_error *error)
 {
@@ -137,7 +150,8 @@ static const struct dama_key keys[] = {
 	KEY("off", dama_key_length, source.off),
 	KEY("shape", key_shape, source.shape),
 	KEY("file", dama_key_text, file),
-	KEY("filter", dama_key_text, filter),
+	KEY("filter", dama_key_text, capture.filter),
+	KEY("mtu", key_mtu, capture.mtu),
 	{}
 };
 
@@ -184,14 +198,15 @@ static int load_trace(struct dama_section *section, struct draft *draft, struct 
 	if (snprintf(path, sizeof(path), "%s%s%s", as_given ? "" : folder, as_given ? "" : "/",
 		     draft->file) >= (int)sizeof(path))
 		return dama_fail(error, "the file's name is too long");
-	draft->source.trace = dama_scenario_trace(section->scenario, path, draft->filter, error);
+	draft->source.trace = dama_scenario_trace(section->scenario, path, draft->capture, error);
 	return draft->source.trace ? 0 : -1;
 }
 
 int dama_read_traffic_section(struct dama_section *section, struct dama_error *error)
 {
-	struct draft draft = { dama_default_source(*section->name ? section->name : "traffic"),
-			       NULL, NULL };
+	struct draft draft = {
+		.source = dama_default_source(*section->name ? section->name : "traffic")
+	};
 	struct dama_scenario *scenario = section->scenario;
 
 	draft.source.type = implied_type(section);

@@ -65,6 +65,15 @@ int dama_trace_add(struct dama_trace *trace, const struct dama_trace_packet *pac
 	return 0;
 }
 
+struct dama_error *dama_trace_new_warning(struct dama_trace *trace)
+{
+	struct dama_error *warning = trace->warnings;
+
+	while (*warning->text && warning < trace->warnings + DAMA_TRACE_WARNINGS - 1)
+		warning++;
+	return warning;
+}
+
 /* Leaves the file as it found it, even if it is a pipe. */
 static bool is_capture(FILE *file)
 {
@@ -83,19 +92,19 @@ static bool is_capture(FILE *file)
 	return false;
 }
 
-static int read_file(struct dama_trace *trace, FILE *file, const char *filter,
+static int read_file(struct dama_trace *trace, FILE *file, struct dama_capture_options options,
 		     struct dama_error *error)
 {
 	if (is_capture(file))
-		return dama_trace_read_capture(trace, file, filter, error);
-	if (!filter)
+		return dama_trace_read_capture(trace, file, options, error);
+	if (!options.filter && !options.mtu)
 		return dama_trace_read_table(trace, file, error);
 	fclose(file);
-	return dama_fail(error, "%s is not a pcap or pcapng capture, so it cannot be filtered",
-			 trace->name);
+	return dama_fail(error, "%s is not a pcap or pcapng capture, so it cannot be %s",
+			 trace->name, options.filter ? "filtered" : "segmented");
 }
 
-struct dama_trace *dama_trace_load(const char *path, const char *filter,
+struct dama_trace *dama_trace_load(const char *path, struct dama_capture_options options,
 				   struct dama_error *error)
 {
 	FILE *file = dama_input_open(path, error);
@@ -107,13 +116,13 @@ struct dama_trace *dama_trace_load(const char *path, const char *filter,
 	trace->name = dama_must(strdup(file == stdin ? "standard input" : path));
 	trace->tail = dama_zeroed(TAIL_PACKETS, sizeof(*trace->tail));
 	trace->spool = -1;
-	if (read_file(trace, file, filter, error)) {
+	if (read_file(trace, file, options, error)) {
 		dama_trace_free(trace);
 		return NULL;
 	}
 	if (!trace->count)
-		dama_error_set(&trace->warning, "%s has no packets%s", trace->name,
-			       filter ? " that match the filter" : "");
+		dama_error_set(dama_trace_new_warning(trace), "%s has no packets%s", trace->name,
+			       options.filter ? " that match the filter" : "");
 	return trace;
 }
 

@@ -11,6 +11,16 @@
 
 #include "lib/error.h"
 
+#define DAMA_TRACE_WARNINGS	3
+#define DAMA_CAPTURE_LEAST_MTU	68
+#define DAMA_CAPTURE_LARGEST_MTU 65536	/* the loopback device's */
+
+/* How to read a capture. All zeroes takes every packet as it is. */
+struct dama_capture_options {
+	const char *filter;	/* in tcpdump's language */
+	u32 mtu;		/* larger TCP and UDP packets are segmented */
+};
+
 struct dama_trace_packet {
 	u64 when;		/* a frame, or ns if the trace is timed */
 	u32 bytes;
@@ -22,10 +32,11 @@ struct dama_trace_packet {
 struct dama_trace {
 	char *name;
 	bool timed;
+	bool dated;				/* a table whose times are those of a clock */
 	u64 count;
 	u64 last;				/* the last packet's @when */
 	u64 digest;
-	struct dama_error warning;		/* empty, or something to tell the user */
+	struct dama_error warnings[DAMA_TRACE_WARNINGS];	/* each may be empty */
 	struct dama_trace_packet *tail;		/* the packets after those in the file */
 	size_t tail_count;
 	int spool;				/* the file, or -1 */
@@ -39,8 +50,8 @@ struct dama_trace_reader {
 	bool failed;
 };
 
-/* "-" is standard input. @filter, in tcpdump's language, may be NULL. */
-struct dama_trace *dama_trace_load(const char *path, const char *filter,
+/* "-" is standard input. */
+struct dama_trace *dama_trace_load(const char *path, struct dama_capture_options options,
 				   struct dama_error *error);
 void dama_trace_free(struct dama_trace *trace);
 
@@ -55,8 +66,9 @@ void dama_trace_stop(struct dama_trace_reader *reader);
 /* For the two formats, each of which takes @file over. */
 int dama_trace_add(struct dama_trace *trace, const struct dama_trace_packet *packet,
 		   struct dama_error *error);
+struct dama_error *dama_trace_new_warning(struct dama_trace *trace);
 int dama_trace_read_table(struct dama_trace *trace, FILE *file, struct dama_error *error);
-int dama_trace_read_capture(struct dama_trace *trace, FILE *file, const char *filter,
-			    struct dama_error *error);
+int dama_trace_read_capture(struct dama_trace *trace, FILE *file,
+			    struct dama_capture_options options, struct dama_error *error);
 
 #endif /* DAMA_SIM_TRACE_H */

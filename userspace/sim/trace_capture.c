@@ -6,6 +6,7 @@
 
 #include <dama/inspect.h>
 
+#include "sim/offload.h"
 #include "sim/trace.h"
 
 /* Captures from several queues or interfaces step back by microseconds. */
@@ -38,6 +39,9 @@ struct reading {
 	u64 number;		/* of the packet, as Wireshark counts them */
 	u64 origin;
 	u64 disordered;
+	u32 mtu;		/* or 0 */
+	u64 oversized;		/* packets that were taken whole, and perhaps should not be */
+	u32 largest;		/* of them */
 };
 
 static struct dama_headers inspect_as(const struct link_type *link, const u8 *data, u32 captured,
@@ -90,6 +94,54 @@ static int read_time(struct reading *reading, const struct pcap_pkthdr *header, 
 	return 0;
 }
 
+static int add_whole(struct reading *reading, const struct dama_trace_packet *packet,
+		     bool oversized, struct dama_error *error)
+{
+	if (oversized) {
+		reading->oversized++;
+		reading->largest = max(reading->largest, packet->bytes);
+	}
+	return dama_trace_add(reading->trace, packet, error);
+}
+
+static int add_segments(struct reading *reading, struct dama_trace_packet packet,
+			struct dama_offload offload, struct dama_error *error)
+{
+	if (packet.bytes > DAMA_LARGEST_OFFLOAD)
+		return dama_fail(error, "its %u bytes are more than offload ever makes", packet.bytes);
+	if (!offload.header_bytes)
+		return dama_fail(error,
+				 "truncated before its TCP header's length, so it cannot be segmented; capture at least 128 bytes of each packet");
+	if (offload.header_bytes >= reading->mtu)
+		return dama_fail(error, "its headers, of %u bytes, fill the MTU", offload.header_bytes);
+	while (offload.payload_bytes) {
+		u32 share = min(offload.payload_bytes, reading->mtu - offload.header_bytes);
+
+		packet.bytes = offload.header_bytes + share;
+		offload.payload_bytes -= share;
+		if (dama_trace_add(reading->trace, &packet, error))
+			return -1;
+	}
+	return 0;
+}
+
+static int add_packet(struct reading *reading, const struct dama_trace_packet *packet,
+		      const struct pcap_pkthdr *header, const u8 *data, struct dama_error *error)
+{
+	/* A large packet has no padding, so all else comes before it. */
+	u32 at = header->len - packet->bytes;
+	struct dama_offload offload;
+
+	if (packet->bytes <= (reading->mtu ?: ETH_DATA_LEN))
+		return add_whole(reading, packet, false, error);
+	if (at >= header->caplen ||
+	    !dama_offload_inspect(data + at, header->caplen - at, packet->bytes, &offload))
+		return add_whole(reading, packet, reading->mtu, error);
+	if (!reading->mtu)
+		return add_whole(reading, packet, true, error);
+	return add_segments(reading, *packet, offload, error);
+}
+
 static int read_packet(struct reading *reading, const struct pcap_pkthdr *header, const u8 *data,
 		       struct dama_error *error)
 {
@@ -110,7 +162,7 @@ static int read_packet(struct reading *reading, const struct pcap_pkthdr *header
 	packet.bytes = headers.bytes;
 	packet.dscp = headers.dscp;
 	packet.neighbour = headers.neighbour;
-	return dama_trace_add(reading->trace, &packet, error);
+	return add_packet(reading, &packet, header, data, error);
 }
 
 static int read_packets(struct reading *reading, struct dama_error *error)
@@ -151,10 +203,28 @@ static int prepare(struct reading *reading, const char *filter, struct dama_erro
 	return 0;
 }
 
-int dama_trace_read_capture(struct dama_trace *trace, FILE *file, const char *filter,
-			    struct dama_error *error)
+static void leave_warnings(const struct reading *reading)
 {
-	struct reading reading = { .trace = trace };
+	struct dama_trace *trace = reading->trace;
+
+	if (reading->disordered)
+		dama_error_set(dama_trace_new_warning(trace),
+			       "%s: %llu packets are out of order by under 1 ms; each is taken to arrive with the one before",
+			       trace->name, reading->disordered);
+	if (reading->oversized && reading->mtu)
+		dama_error_set(dama_trace_new_warning(trace),
+			       "%s: packets over the MTU that are fragments, or neither TCP nor UDP, are taken whole: %llu, of up to %u bytes",
+			       trace->name, reading->oversized, reading->largest);
+	else if (reading->oversized)
+		dama_error_set(dama_trace_new_warning(trace),
+			       "%s: TCP or UDP packets over 1500 bytes are taken whole: %llu, of up to %u bytes. If offload made them, the qdisc would segment them: give the link's MTU, as --mtu 1500 or a scenario's mtu",
+			       trace->name, reading->oversized, reading->largest);
+}
+
+int dama_trace_read_capture(struct dama_trace *trace, FILE *file,
+			    struct dama_capture_options options, struct dama_error *error)
+{
+	struct reading reading = { .trace = trace, .mtu = options.mtu };
 	char cause[PCAP_ERRBUF_SIZE];
 	int result;
 
@@ -165,11 +235,8 @@ int dama_trace_read_capture(struct dama_trace *trace, FILE *file, const char *fi
 		return dama_fail(error, "%s: %s", trace->name, cause);
 	}
 	trace->timed = true;
-	result = prepare(&reading, filter, error) ?: read_packets(&reading, error);
-	if (reading.disordered)
-		dama_error_set(&trace->warning,
-			       "%s: %llu packets are out of order by under 1 ms; each is taken to arrive with the one before",
-			       trace->name, reading.disordered);
+	result = prepare(&reading, options.filter, error) ?: read_packets(&reading, error);
+	leave_warnings(&reading);
 	pcap_freecode(&reading.filter);
 	pcap_close(reading.capture);
 	return result;

@@ -159,6 +159,7 @@ static int read_time(struct reading *reading, u64 *when, struct dama_error *erro
 		return -1;
 	if (first && (by_clock || *when >= UNIX_TIME_NS))
 		reading->origin = *when;
+	reading->trace->dated = reading->origin;
 	return 0;
 }
 
@@ -187,7 +188,7 @@ static int read_packet(struct reading *reading, struct dama_error *error)
 	packet.bytes = bytes;
 	reading->previous_line = reading->lines.number;
 	if (!reading->lines.ended)
-		dama_error_set(&trace->warning,
+		dama_error_set(dama_trace_new_warning(trace),
 			       "%s:%llu: the last row has no line end; check that the file is not truncated",
 			       trace->name, reading->lines.number);
 	return dama_trace_add(trace, &packet, error);
