@@ -77,6 +77,50 @@ a_dry_run_changes_nothing()
 		'.[0][-1].mean_extra_slots == .[1].mean_extra_slots'
 }
 
+a_goal_for_absent_traffic_changes_nothing()
+{
+	printf '[traffic]\nrate = 1\npriority = 3\n' >routine.ini
+	expect_refusal 1 'no packets to judge "at most 1% of priority 1' "$DAMACTL" tune routine.ini
+	expect_refusal 1 'no packets to tune for' "$DAMACTL" tune --poisson 0
+	expect_json "$(tune routine.ini --online --frames 200 --json | jq -s .)" \
+		'.[:-1] | length == 2 and all(.event == "keep" and (.reason | test("no packets")))'
+}
+
+tells_of_packets_that_overflow_instead()
+{
+	local command=(--poisson 1.5 limit 3 expiry1 0 --runs 2 --evaluations 50)
+
+	expect_refusal 0 'overflow the queue' "$DAMACTL" tune "${command[@]}"
+	expect_json "$(tune "${command[@]}" --json)" '.tuned.overflowed > 2 * .before.overflowed'
+}
+
+# A run without a rare priority's packets is left out of its mean, here as there.
+a_rare_priority_is_judged_as_by_sim()
+{
+	local limit='at most 90% of priority 2 expires'
+
+	printf '[traffic]\nrate = 1.5\npriority = 1:999 2:1\n[terminal]\nexpiry2 = 1\n' >rare.ini
+	expect_json "[$(tune rare.ini --expect "$limit" --runs 5 --evaluations 20 --json || true),
+		$("$DAMACTL" sim rare.ini --expect "$limit" --seed 6 --runs 50 --json)]" \
+		'.[1].expectations[0].value as $found | $found > 0 and
+		 (.[0].before.limits[0].value - $found | fabs) < 1e-9'
+}
+
+usual_bounds_hold_the_present_settings()
+{
+	expect_json "$(tune --poisson 0.1 --profile geo-vsat --online --frames 100 --json | jq -s first)" \
+		'.event == "keep" and .settings.x3 == 2.9'
+}
+
+its_line_leaves_unlike_terminals_their_own_settings()
+{
+	printf '[terminal a]\nslot = 500\n[terminal b]\nspan = 5\n[traffic]\nrate = 1\n' >two.ini
+	expect_json "[$(tune two.ini --runs 2 --evaluations 20 --json || true),
+		$("$DAMACTL" sim two.ini --seed 3 --runs 20 --json)]" \
+		'(.[0].tc | test("slot") | not) and
+		 (.[0].before.mean_extra_slots - .[1].mean_extra_slots | fabs) < 1e-9'
+}
+
 refuses_mistakes()
 {
 	expect_refusal 2 'no traffic' "$DAMACTL" tune
@@ -87,6 +131,7 @@ refuses_mistakes()
 	expect_refusal 2 'runs backwards' "$DAMACTL" tune --poisson 1 --bound x1=2:1
 	expect_refusal 2 'window=1:2' "$DAMACTL" tune --poisson 1 --bound window=1:2
 	expect_refusal 2 'span' "$DAMACTL" tune --poisson 1 --bound span=0:5
+	expect_refusal 2 'grid has over' "$DAMACTL" tune --poisson 1 --grid 26
 	expect_refusal 2 'needs --dev or --online' "$DAMACTL" tune --poisson 1 --dry-run
 	expect_refusal 2 'write --dev lo' "$DAMACTL" tune lo
 	expect_refusal 2 "terminal's own" "$DAMACTL" tune --dev lo x1 1
@@ -97,4 +142,7 @@ refuses_mistakes()
 tap_run its_line_gives_its_results_on_other_seeds \
 	comes_close_to_a_grid_in_a_twentieth_of_the_evaluations \
 	keeps_within_bounds_and_repeats_itself says_when_the_goal_cannot_be_met tunes_for_a_recording \
-	recovers_after_the_traffic_changes a_dry_run_changes_nothing refuses_mistakes
+	recovers_after_the_traffic_changes a_dry_run_changes_nothing \
+	a_goal_for_absent_traffic_changes_nothing tells_of_packets_that_overflow_instead \
+	a_rare_priority_is_judged_as_by_sim usual_bounds_hold_the_present_settings \
+	its_line_leaves_unlike_terminals_their_own_settings refuses_mistakes

@@ -5,6 +5,7 @@
 #include "tune/report.h"
 
 #define MOST_RUNS	100000
+#define MOST_EVALUATIONS 10000000
 #define MOST_LEVELS	101
 #define LEAST_MEMORY	16
 
@@ -30,7 +31,7 @@ static void take_option(struct cli *cli, int option, struct request *request)
 		if (dama_bounds_read(&request->tune.bounds, optarg, &error))
 			cli_usage_error(cli, "--bound: %s", error.text);
 	} else if (option == 'e') {
-		request->tune.evaluations = cli_number(cli, "--evaluations", 20, 10000000);
+		request->tune.evaluations = cli_number(cli, "--evaluations", 20, MOST_EVALUATIONS);
 	} else if (option == 'G') {
 		request->tune.grid = cli_number(cli, "--grid", 2, MOST_LEVELS);
 	} else if (option == 'o') {
@@ -60,6 +61,9 @@ static void read_options(struct cli *cli, struct request *request)
 		cli_usage_error(cli, "%s needs --dev or --online", request->online_option);
 	if (request->tune.grid && (request->following || request->tune.evaluations))
 		cli_usage_error(cli, "--grid does not go with --dev, --online or --evaluations");
+	if (dama_grid_points(&request->tune.bounds, request->tune.grid) > MOST_EVALUATIONS)
+		cli_usage_error(cli, "the grid has over %d points; give fewer values, or hold a setting with --bound",
+				MOST_EVALUATIONS);
 	if (request->has_goal && request->target.scenario.expectation_count)
 		cli_usage_error(cli, "choose one of --goal and --expect");
 	request->tune.runs = request->target.scenario.runs;
@@ -149,11 +153,13 @@ static int tune_once(struct request *request, const struct dama_scenario *scenar
 	else
 		dama_tuning_print(stdout, goal, &tuning);
 	fflush(stdout);
-	dama_warn_of_settings(stderr, &tuning.config.terminal);
+	if (scenario->group_count == 1)
+		dama_warn_of_settings(stderr, &tuning.config.terminal);
+	dama_tuning_warn(stderr, goal, &tuning);
 	broken = dama_trial_broken(goal, &tuning.after);
 	if (broken)
 		return dama_fail(error,
-				 "the goal cannot be met within these bounds: \"%s\" fails. Try a wider --bound, more \"slots\" at the start, or rule deadline",
+				 "the goal cannot be met within these bounds: \"%s\" fails. Loosen the goal, widen a --bound, or try rule deadline",
 				 goal->figures[broken].text);
 	return 0;
 }
@@ -201,7 +207,8 @@ static struct command tune_command = {
 		"                     fewest slots that meet the scenario's expectations, or else\n"
 		"                     \"" DAMA_USUAL_GOAL "\"\n"
 		"  --bound WORD=A:B   keep a setting from A to B, or at A; it may be repeated.\n"
-		"                     The defaults are 0.2:2.2 for x1 to x4, and span=2:64\n"
+		"                     The defaults are 0.2:2.2 for x1 to x4, and span=2:64,\n"
+		"                     widened to hold the present settings\n"
 		"  --evaluations N    try N settings (1500, and 500 more if need be;\n"
 		"                     120 in each review)\n"
 		"  --grid N           instead try every combination of N values of each\n"

@@ -285,8 +285,7 @@ static void print_verdicts(FILE *out, const json_t *point, enum dama_style style
 			      json_is_true(json_object_get(verdict, "met")) ? "ok" : "FAILED");
 		dama_grid_add(&grid, "%s%s%s", terminal, *terminal ? ": " : "",
 			      dama_json_text(verdict, "expect"));
-		dama_grid_add(&grid, "%.6g%s", dama_json_number(verdict, "value"),
-			      dama_json_text(verdict, "unit"));
+		dama_grid_add(&grid, "%s", dama_verdict_found(verdict).text);
 	}
 	print_grid(out, &grid, style);
 }
@@ -440,7 +439,7 @@ static void print_preamble(FILE *out, const struct dama_findings *findings, cons
 			 dama_describe_time(frames * frame_ns).text);
 	else if (!swept)
 		snprintf(length, sizeof(length), "%.0f frames, ", frames);
-	else
+	else if (findings->count > 1)
 		snprintf(length, sizeof(length), "%u points with the same seeds, ",
 			 findings->count);
 	if (runs > 1)

@@ -11,11 +11,23 @@
 
 enum comparison { NONE, AT_MOST, AT_LEAST, UNDER, OVER, EXACTLY, RANGE };
 
+static const struct unit {
+	const char *name;
+	double scale;
+	enum dama_measure measure;
+} units[] = {
+	{ "%", 1, DAMA_AS_PERCENT }, { "percent", 1, DAMA_AS_PERCENT },
+	{ "s", 1, DAMA_AS_SECONDS }, { "ms", 1e-3, DAMA_AS_SECONDS },
+	{ "min", 60, DAMA_AS_SECONDS },
+	{ "frames", 1, DAMA_AS_COUNTED }, { "frame", 1, DAMA_AS_COUNTED },
+};
+
 struct parse {
 	struct dama_expectation *expectation;
 	const char *at;
 	enum comparison comparison;
 	double bounds[2];
+	const struct unit *units[2];	/* or NULL */
 	int bound_count;
 };
 
@@ -34,7 +46,7 @@ static const struct {
 static const char *const synonyms[][2] = {
 	{ "expires", "expired" }, { "expire", "expired" }, { "expiring", "expired" },
 	{ "expiries", "expired" }, { "overflows", "overflowed" }, { "overflow", "overflowed" },
-	{ "extra_slots", "mean_extra_slots" },
+	{ "overflowing", "overflowed" }, { "extra_slots", "mean_extra_slots" },
 };
 
 static const char *const fillers[] = {
@@ -118,6 +130,17 @@ static bool take_priority(struct parse *parse)
 	return false;
 }
 
+int dama_names_priority(const char *text)
+{
+	struct dama_expectation found = {};
+	struct parse parse = { .expectation = &found };
+
+	for (parse.at = text; *parse.at; parse.at++)
+		if ((parse.at == text || !isalnum((u8)parse.at[-1])) && take_priority(&parse))
+			break;
+	return found.priority;
+}
+
 static bool take_phrase(struct parse *parse)
 {
 	const struct dama_metric *metric;
@@ -143,31 +166,30 @@ static bool take_phrase(struct parse *parse)
 
 static int take_bound(struct parse *parse, struct dama_error *error)
 {
-	static const struct {
-		const char *unit;
-		double scale;
-		enum dama_measure measure;
-	} units[] = {
-		{ "%", 1, DAMA_AS_PERCENT }, { "percent", 1, DAMA_AS_PERCENT },
-		{ "s", 1, DAMA_AS_SECONDS }, { "ms", 1e-3, DAMA_AS_SECONDS },
-		{ "min", 60, DAMA_AS_SECONDS },
-		{ "frames", 1, DAMA_AS_COUNTED }, { "frame", 1, DAMA_AS_COUNTED },
-	};
-	enum dama_measure *measure = &parse->expectation->measure;
-	double *bound = &parse->bounds[parse->bound_count++];
+	int bound = parse->bound_count++;
 	size_t i;
 
-	if (dama_read_quantity(parse->at, bound, &parse->at, error))
+	if (dama_read_quantity(parse->at, &parse->bounds[bound], &parse->at, error))
 		return -1;
-	for (i = 0; i < ARRAY_SIZE(units); i++) {
-		if (!take(parse, units[i].unit))
-			continue;
-		if (*measure && *measure != units[i].measure)
-			return dama_fail(error, "the two bounds have different units");
-		*measure = units[i].measure;
-		*bound *= units[i].scale;
-		break;
-	}
+	for (i = 0; i < ARRAY_SIZE(units) && !parse->units[bound]; i++)
+		if (take(parse, units[i].name))
+			parse->units[bound] = &units[i];
+	return 0;
+}
+
+/* A bound without a unit has the other's, as in "1 to 2min". */
+static int apply_units(struct parse *parse, struct dama_error *error)
+{
+	const struct unit *first = parse->units[0] ?: parse->units[1];
+	const struct unit *second = parse->units[1] ?: first;
+
+	if (!first)
+		return 0;
+	if (first->measure != second->measure)
+		return dama_fail(error, "the two bounds have different units");
+	parse->expectation->measure = first->measure;
+	parse->bounds[0] *= first->scale;
+	parse->bounds[1] *= second->scale;
 	return 0;
 }
 
@@ -234,8 +256,8 @@ int dama_expectation_read(const char *sentence, struct dama_expectation *expecta
 		return dama_fail(error, "an expectation may have at most %zu bytes",
 				 sizeof(expectation->text) - 1);
 	memcpy(expectation->text, sentence, strlen(sentence) + 1);
-	if (take_all(&parse, error) || check_metric(expectation, error) ||
-	    set_bounds(&parse, error))
+	if (take_all(&parse, error) || apply_units(&parse, error) ||
+	    check_metric(expectation, error) || set_bounds(&parse, error))
 		return dama_fail_in(error, "expectation \"%s\"", sentence);
 	return 0;
 }
@@ -255,6 +277,29 @@ double dama_expectation_value(const struct dama_expectation *expectation,
 	return value;
 }
 
+double dama_expectation_sample(const struct dama_expectation *expectation,
+			       const struct dama_result *result)
+{
+	struct dama_flow flow;
+
+	dama_result_flow(result, expectation->priority, &flow);
+	if (!dama_metric_is_defined(expectation->metric, expectation->measure == DAMA_AS_PERCENT,
+				    &flow))
+		return NAN;
+	return dama_expectation_value(expectation, result);
+}
+
+bool dama_expectation_is_idle(const struct dama_expectation *expectation,
+			      const struct dama_result *result)
+{
+	const struct dama_metric *metric = expectation->metric;
+	struct dama_flow flow;
+
+	dama_result_flow(result, expectation->priority, &flow);
+	return !flow.band.offered && metric->kind != DAMA_OF_LINK &&
+	       strncmp(metric->name, "offered", strlen("offered")) != 0;
+}
+
 bool dama_expectation_met(const struct dama_expectation *expectation, double value)
 {
 	double slack = fabs(value) * TOLERANCE;
@@ -267,22 +312,32 @@ bool dama_expectation_met(const struct dama_expectation *expectation, double val
 json_t *dama_verdict_json(const struct dama_expectation *expectation, const char *terminal,
 			  double value)
 {
-	static const char *const units[] = {
+	static const char *const signs[] = {
 		[DAMA_AS_COUNTED] = "", [DAMA_AS_PERCENT] = "%", [DAMA_AS_SECONDS] = "s",
 	};
 
 	return json_pack("{ss ss* sf ss sb}", "expect", expectation->text, "terminal", terminal,
-			 "value", value, "unit", units[expectation->measure],
+			 "value", value, "unit", signs[expectation->measure],
 			 "met", dama_expectation_met(expectation, value));
+}
+
+struct dama_text dama_verdict_found(const json_t *verdict)
+{
+	struct dama_text found = { "no packets" };
+
+	if (!json_object_get(verdict, "no_packets"))
+		snprintf(found.text, sizeof(found.text), "%.6g%.4s",
+			 json_number_value(json_object_get(verdict, "value")),
+			 json_string_value(json_object_get(verdict, "unit")) ?: "");
+	return found;
 }
 
 void dama_verdict_print(FILE *out, const json_t *verdict)
 {
 	const char *terminal = json_string_value(json_object_get(verdict, "terminal"));
 
-	fprintf(out, "%-6s  %s%s%s: found %.6g%s\n",
+	fprintf(out, "%-6s  %s%s%s: found %s\n",
 		json_is_true(json_object_get(verdict, "met")) ? "ok" : "FAILED", terminal ?: "",
 		terminal ? ": " : "", json_string_value(json_object_get(verdict, "expect")) ?: "",
-		json_number_value(json_object_get(verdict, "value")),
-		json_string_value(json_object_get(verdict, "unit")) ?: "");
+		dama_verdict_found(verdict).text);
 }

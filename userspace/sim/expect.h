@@ -4,6 +4,7 @@
 #define DAMA_SIM_EXPECT_H
 
 #include "lib/error.h"
+#include "lib/units.h"
 #include "sim/result.h"
 
 #define DAMA_ALL_GROUPS (-1)
@@ -30,8 +31,19 @@ int dama_expectation_read(const char *sentence, struct dama_expectation *expecta
 /* Whether @text names a metric anywhere, and so is more than a bare condition. */
 bool dama_names_metric(const char *text);
 
+/* The first priority that @text names, or 0. */
+int dama_names_priority(const char *text);
+
 /* The figure that it is about, in the unit of its bounds. */
 double dama_expectation_value(const struct dama_expectation *expectation,
+			      const struct dama_result *result);
+
+/* The same for a mean over runs: NAN if it is a share or a delay of no packets. */
+double dama_expectation_sample(const struct dama_expectation *expectation,
+			       const struct dama_result *result);
+
+/* Whether it is about the fate of packets of which none were offered. */
+bool dama_expectation_is_idle(const struct dama_expectation *expectation,
 			      const struct dama_result *result);
 
 bool dama_expectation_met(const struct dama_expectation *expectation, double value);
@@ -39,6 +51,9 @@ bool dama_expectation_met(const struct dama_expectation *expectation, double val
 /* {"expect", "terminal", "value", "unit", "met"}. @terminal may be NULL. */
 json_t *dama_verdict_json(const struct dama_expectation *expectation, const char *terminal,
 			  double value);
+
+/* Its value with the unit, or "no packets". */
+struct dama_text dama_verdict_found(const json_t *verdict);
 
 /* One line: "ok" or "FAILED", the expectation, and the value found. */
 void dama_verdict_print(FILE *out, const json_t *verdict);

@@ -77,6 +77,13 @@ double dama_metric_value(const struct dama_metric *metric, const struct dama_res
 /* The same by name, which must exist. */
 double dama_result_get(const struct dama_result *result, const char *name, int priority);
 
+/* A run without packets says nothing of their delay or their shares. */
+static inline bool dama_metric_is_defined(const struct dama_metric *metric, bool percent,
+					  const struct dama_flow *flow)
+{
+	return percent ? flow->band.offered : metric->kind != DAMA_DELAY || flow->band.sent;
+}
+
 /* @part as a percentage of @whole, or 0 of nothing. */
 static inline double dama_percent(double part, double whole)
 {

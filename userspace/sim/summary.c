@@ -27,6 +27,7 @@ struct dama_summary {
 	u32 column_count, result_count;
 	struct tally *tallies;
 	struct dama_roll *roll;
+	bool *judged;	/* by expectation: whether any run had packets for it */
 	double *samples; /* by result and column, then by expectation; a run is the last index */
 };
 
@@ -72,6 +73,7 @@ struct dama_summary *dama_summary_open(const struct dama_scenario *scenario)
 		  scenario->expectation_count;
 	summary->samples = dama_zeroed(figures * scenario->runs, sizeof(*summary->samples));
 	summary->tallies = dama_zeroed(summary->result_count, sizeof(*summary->tallies));
+	summary->judged = dama_zeroed(scenario->expectation_count, sizeof(*summary->judged));
 	if (scenario->is_net)
 		summary->roll = dama_roll_open(dama_scenario_terminals(scenario));
 	return summary;
@@ -88,6 +90,7 @@ void dama_summary_close(struct dama_summary *summary)
 		return;
 	free(summary->samples);
 	free(summary->tallies);
+	free(summary->judged);
 	dama_roll_close(summary->roll);
 	free(summary);
 }
@@ -97,12 +100,6 @@ static double *samples_of(const struct dama_summary *summary, u32 result, u32 co
 {
 	return summary->samples +
 	       ((size_t)result * summary->column_count + column) * summary->scenario.runs;
-}
-
-/* A run without packets says nothing of their delay or their shares. */
-static bool is_defined(const struct dama_metric *metric, bool percent, const struct dama_flow *flow)
-{
-	return percent ? flow->band.offered : metric->kind != DAMA_DELAY || flow->band.sent;
 }
 
 static void add_result(struct dama_summary *summary, u64 run, u32 index,
@@ -126,7 +123,7 @@ static void add_result(struct dama_summary *summary, u64 run, u32 index,
 		if (column->percent)
 			value = dama_percent(value, (double)flow->band.offered);
 		samples_of(summary, index, i)[run] =
-			is_defined(column->metric, column->percent, flow) ? value : NAN;
+			dama_metric_is_defined(column->metric, column->percent, flow) ? value : NAN;
 	}
 	if (summary->scenario.runs == 1)
 		tally->status = result->status;
@@ -135,7 +132,6 @@ static void add_result(struct dama_summary *summary, u64 run, u32 index,
 void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_result *results)
 {
 	const struct dama_scenario *scenario = &summary->scenario;
-	struct dama_flow flow;
 	u32 i;
 
 	for (i = 0; i < summary->result_count; i++)
@@ -144,24 +140,30 @@ void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_r
 		const struct dama_expectation *wish = &scenario->expectations[i];
 		const struct dama_result *result =
 			&results[dama_result_index(scenario, wish->group)];
+		double sample = dama_expectation_sample(wish, result);
 
-		dama_result_flow(result, wish->priority, &flow);
-		samples_of(summary, summary->result_count, i)[run] =
-			is_defined(wish->metric, wish->measure == DAMA_AS_PERCENT, &flow) ?
-			dama_expectation_value(wish, result) : NAN;
+		samples_of(summary, summary->result_count, i)[run] = sample;
+		if (!isnan(sample) && !dama_expectation_is_idle(wish, result))
+			__atomic_store_n(&summary->judged[i], true, __ATOMIC_RELAXED);
 	}
 }
 
-/* It packs the defined samples at the front, so it is called once for each column. */
+size_t dama_pack_samples(double *samples, size_t runs)
+{
+	size_t count = 0, run;
+
+	for (run = 0; run < runs; run++)
+		if (!isnan(samples[run]))
+			samples[count++] = samples[run];
+	return count;
+}
+
+/* It moves the samples, so it is called once for each column. */
 static struct dama_estimate estimate_of(const struct dama_summary *summary, u32 result, u32 column)
 {
 	double *samples = samples_of(summary, result, column);
-	size_t count = 0, run;
 
-	for (run = 0; run < summary->scenario.runs; run++)
-		if (!isnan(samples[run]))
-			samples[count++] = samples[run];
-	return dama_estimate(samples, count);
+	return dama_estimate(samples, dama_pack_samples(samples, summary->scenario.runs));
 }
 
 static json_t *number(const struct dama_summary *summary, double value, bool whole)
@@ -283,6 +285,8 @@ static void add_verdicts(json_t *figures, const struct dama_summary *summary)
 
 		if (scenario->runs > 1)
 			json_object_set_new(verdict, "ci95", json_real(estimate.ci95));
+		if (!summary->judged[i])
+			json_object_set_new(verdict, "no_packets", json_true());
 		json_array_append_new(verdicts, verdict);
 		met &= dama_expectation_met(wish, estimate.mean);
 	}

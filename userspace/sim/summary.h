@@ -31,4 +31,7 @@ struct dama_estimate {
 
 struct dama_estimate dama_estimate(const double *values, size_t count);
 
+/* Moves the samples that are not NAN to the front, and counts them. */
+size_t dama_pack_samples(double *samples, size_t runs);
+
 #endif /* DAMA_SIM_SUMMARY_H */

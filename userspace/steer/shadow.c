@@ -3,8 +3,6 @@
 #include "sim/memory.h"
 #include "steer/shadow.h"
 
-#define MOST_PACKETS 256U
-
 static void keep_spare(struct dama_shadow *shadow, struct dama_packet *packet)
 {
 	packet->next = shadow->spare;
@@ -22,7 +20,7 @@ static void take_back(struct dama_shadow *shadow)
 
 static void offer(struct dama_shadow *shadow, unsigned int band, u32 packets, u64 bytes)
 {
-	for (packets = min(packets, MOST_PACKETS); packets; packets--) {
+	for (packets = min(packets, DAMA_SHADOW_PACKETS); packets; packets--) {
 		struct dama_packet *packet = shadow->spare;
 		u64 size = min(bytes / packets, (u64)U32_MAX);
 

@@ -1,14 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A copy of a terminal on which to ask "what if": the engine, fed with whole
- * frames of traffic. Packets of one frame and priority share one size, and
- * beyond 256 they are merged.
+ * frames of traffic. Packets of one frame and priority share one size.
  */
 #ifndef DAMA_STEER_SHADOW_H
 #define DAMA_STEER_SHADOW_H
 
 #include "sim/result.h"
 #include "steer/past.h"
+
+/* More than this of one priority in a frame are merged. */
+#define DAMA_SHADOW_PACKETS 256U
 
 /* All zeroes is ready to be started or restored, any number of times. */
 struct dama_shadow {

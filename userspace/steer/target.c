@@ -10,6 +10,7 @@ void dama_totals_add(struct dama_totals *totals, const struct tc_dama_frame *fra
 	totals->last_slots = frame->extra_slots;
 	totals->slot_frames += frame->extra_slots;
 	totals->expired += frame->expired;
+	totals->dropped += frame->dropped;
 	for (band = 0; band < DAMA_BANDS; band++)
 		totals->offered += frame->offered[band];
 }
@@ -21,11 +22,12 @@ double dama_totals_slots(const struct dama_totals *totals)
 
 json_t *dama_totals_json(const struct dama_totals *totals)
 {
-	return json_pack("{so sf so s{soso}}", "frames", dama_json_count(totals->frames),
+	return json_pack("{so sf so s{sososo}}", "frames", dama_json_count(totals->frames),
 			 "mean_extra_slots", dama_totals_slots(totals),
 			 "slot_changes", dama_json_count(totals->slot_changes),
 			 "all", "offered", dama_json_count(totals->offered),
-			 "expired", dama_json_count(totals->expired));
+			 "expired", dama_json_count(totals->expired),
+			 "dropped", dama_json_count(totals->dropped));
 }
 
 void dama_target_close(struct dama_target *target)

@@ -32,7 +32,7 @@ struct dama_target {
 
 /* What a span of frames came to. */
 struct dama_totals {
-	u64 frames, slot_frames, slot_changes, offered, expired;
+	u64 frames, slot_frames, slot_changes, offered, expired, dropped;
 	u32 last_slots;
 };
 

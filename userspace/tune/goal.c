@@ -109,6 +109,7 @@ static void start_goal(struct dama_goal *goal)
 		[DAMA_FIGURE_AIM] = "extra slots",
 		[DAMA_FIGURE_SLOTS] = "extra slots",
 		[DAMA_FIGURE_EXPIRED] = "expired",
+		[DAMA_FIGURE_OVERFLOWED] = "overflowed",
 		[DAMA_FIGURE_CHANGES] = "slot changes",
 		[DAMA_FIGURE_DELAY] = "mean delay",
 	};

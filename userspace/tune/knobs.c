@@ -45,7 +45,20 @@ int dama_bounds_read(struct dama_bounds *bounds, const char *text, struct dama_e
 		return dama_fail(error, "the bound %s runs backwards", text);
 	bounds->least.value[knob] = least;
 	bounds->most.value[knob] = most;
+	bounds->given[knob] = true;
 	return 0;
+}
+
+void dama_bounds_admit(struct dama_bounds *bounds, const struct dama_knobs *knobs)
+{
+	unsigned int knob;
+
+	for (knob = 0; knob < DAMA_KNOBS; knob++) {
+		if (bounds->given[knob])
+			continue;
+		bounds->least.value[knob] = min(bounds->least.value[knob], knobs->value[knob]);
+		bounds->most.value[knob] = max(bounds->most.value[knob], knobs->value[knob]);
+	}
 }
 
 bool dama_bounds_hold(const struct dama_bounds *bounds, const struct dama_knobs *knobs)

@@ -17,6 +17,7 @@ struct dama_knobs {
 
 struct dama_bounds {
 	struct dama_knobs least, most;
+	bool given[DAMA_KNOBS];		/* by the user */
 };
 
 /* The same as shares of the way through the bounds, from 0 to 1. */
@@ -30,6 +31,9 @@ struct dama_bounds dama_usual_bounds(void);
 
 /* "x1=0.8:1.2", or "x1=0.9" to hold it there. */
 int dama_bounds_read(struct dama_bounds *bounds, const char *text, struct dama_error *error);
+
+/* Widens those that the user did not give, to hold @knobs. */
+void dama_bounds_admit(struct dama_bounds *bounds, const struct dama_knobs *knobs);
 
 bool dama_bounds_hold(const struct dama_bounds *bounds, const struct dama_knobs *knobs);
 

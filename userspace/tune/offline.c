@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <math.h>
 
+#include "steer/shadow.h"
 #include "steer/target.h"
 #include "tune/offline.h"
 
@@ -43,6 +44,18 @@ static int record(const struct dama_scenario *scenario, u64 frames, struct dama_
 	return result;
 }
 
+static bool is_crowded(const struct dama_past *recording)
+{
+	unsigned int band;
+	u64 age;
+
+	for (age = 0; age < recording->known; age++)
+		for (band = 0; band < DAMA_BANDS; band++)
+			if (dama_past_at(recording, age)->packets[band] > DAMA_SHADOW_PACKETS)
+				return true;
+	return false;
+}
+
 static int check_rules(const struct dama_scenario *scenario, struct dama_error *error)
 {
 	struct dama_config config;
@@ -56,8 +69,40 @@ static int check_rules(const struct dama_scenario *scenario, struct dama_error *
 	return 0;
 }
 
-static int check(const struct dama_bench *bench, const struct dama_knobs *start,
-		 struct dama_tuning *tuning, struct dama_error *error)
+static bool terminals_differ(const struct dama_scenario *scenario)
+{
+	struct dama_config first, other;
+	struct dama_error ignored;
+	u32 group;
+
+	for (group = 1; group < scenario->group_count; group++)
+		if (dama_scenario_config(scenario, 0, &first, &ignored) ||
+		    dama_scenario_config(scenario, group, &other, &ignored) ||
+		    dama_words_between(&first, &other).given)
+			return true;
+	return false;
+}
+
+/* Else any settings would meet the goal, and the search would starve the traffic that there is. */
+static int check_traffic(const struct dama_bench *bench, struct dama_error *error)
+{
+	const struct dama_expectation *idle;
+	struct dama_trial trial;
+
+	if (dama_try(bench, NULL, &trial, error))
+		return -1;
+	idle = dama_trial_idle(bench->goal, &trial);
+	if (!idle)
+		return 0;
+	if (!trial.judged[DAMA_FIGURE_EXPIRED])
+		return dama_fail(error, "there are no packets to tune for");
+	return dama_fail(error,
+			 "the traffic has no packets to judge \"%s\" by; give a goal for those that it has, such as --goal 'fewest slots with at most 1%% expiring'",
+			 idle->text);
+}
+
+static int check(const struct dama_bench *bench, struct dama_tuning *tuning,
+		 struct dama_error *error)
 {
 	struct dama_bench fresh = *bench;
 
@@ -67,7 +112,7 @@ static int check(const struct dama_bench *bench, const struct dama_knobs *start,
 	fresh.runs *= CHECKS_A_RUN;
 	tuning->check_seed = fresh.seed;
 	tuning->check_runs = fresh.runs;
-	if (dama_try(&fresh, start, &tuning->before, error))
+	if (dama_try(&fresh, NULL, &tuning->before, error))
 		return -1;
 	return dama_try(&fresh, &tuning->found.knobs, &tuning->after, error);
 }
@@ -92,12 +137,16 @@ static int find(struct dama_search *search, struct dama_bench *bench,
 	u64 budget = options->evaluations ?: DAMA_USUAL_EVALUATIONS;
 	struct dama_knobs start;
 
-	if (dama_knobs_of(&tuning->config.terminal, &start, error) ||
-	    (options->grid ? dama_search_grid(search, options->grid, error) :
-			     dama_search_run(search, &start, budget, error)))
+	if (dama_knobs_of(&tuning->config.terminal, &start, error) || check_traffic(bench, error))
+		return -1;
+	dama_bounds_admit(&search->bounds, &start);
+	if (terminals_differ(bench->scenario))
+		dama_config_default(&tuning->config);
+	if (options->grid ? dama_search_grid(search, options->grid, error) :
+			    dama_search_run(search, &start, budget, error))
 		return -1;
 	note_search(search, tuning);
-	if (check(bench, &start, tuning, error))
+	if (check(bench, tuning, error))
 		return -1;
 	if (options->grid || options->evaluations ||
 	    !dama_trial_broken(bench->goal, &tuning->after) ||
@@ -109,7 +158,7 @@ static int find(struct dama_search *search, struct dama_bench *bench,
 	if (dama_search_run(search, &tuning->found.knobs, budget / 3, error))
 		return -1;
 	note_search(search, tuning);
-	return check(bench, &start, tuning, error);
+	return check(bench, tuning, error);
 }
 
 int dama_tune(const struct dama_scenario *scenario, const struct dama_tune_options *options,
@@ -135,6 +184,7 @@ int dama_tune(const struct dama_scenario *scenario, const struct dama_tune_optio
 		bench.recording = &recording;
 		bench.settings = tuning->config.terminal;
 		result = record(scenario, frames, &recording, error);
+		tuning->merged = is_crowded(&recording);
 	}
 	dama_search_open(&search, &bench, &options->bounds);
 	search.progress = options->progress;

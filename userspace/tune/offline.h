@@ -19,10 +19,11 @@ struct dama_tune_options {
 };
 
 struct dama_tuning {
-	struct dama_config config;	/* of the first terminal, tuned */
+	struct dama_config config;	/* tuned; where terminals differ, only the knobs */
 	struct dama_trial found;	/* on the seeds of the search */
 	struct dama_trial before, after; /* on others */
 	bool recorded;			/* the seeds reshuffle a recording */
+	bool merged;			/* and some of its frames have too many packets for that */
 	u64 seed, runs;
 	u64 check_seed, check_runs;
 	u64 evaluations;

@@ -40,7 +40,9 @@ static enum dama_reason reason_for(const struct tuner *tuner, const struct dama_
 	const struct dama_goal *goal = &tuner->options->goal;
 	double relief = before->excess - after->excess;
 
-	if (!dama_bounds_hold(&tuner->options->bounds, &before->knobs))
+	if (dama_trial_idle(goal, before))
+		return DAMA_KEPT_OTHER;
+	if (!dama_bounds_hold(&tuner->search.bounds, &before->knobs))
 		return DAMA_CHANGED_BOUNDS;
 	if (relief > LEAST_RELIEF * fmax(before->excess, 1) ||
 	    (relief > 0 && dama_trial_broken(goal, before) && !dama_trial_broken(goal, after)))
@@ -59,6 +61,7 @@ static int judge(struct tuner *tuner, const struct dama_knobs *knobs, struct dam
 
 	bench->settings = tuner->target->settings;
 	bench->settings.outage = 0;
+	dama_bounds_admit(&tuner->search.bounds, knobs);
 	if (dama_search_run(&tuner->search, knobs,
 			    tuner->options->evaluations ?: DAMA_REVIEW_EVALUATIONS, error))
 		return -1;

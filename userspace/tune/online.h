@@ -13,6 +13,7 @@
 enum dama_reason {
 	DAMA_KEPT_BEST,		/* nothing was clearly better */
 	DAMA_KEPT_IDLE,		/* there was no traffic to judge by */
+	DAMA_KEPT_OTHER,	/* none of it was what the goal is about */
 	DAMA_CHANGED_BOUNDS,	/* the settings lay outside the bounds */
 	DAMA_CHANGED_LIMIT,	/* they broke a limit, or came too close */
 	DAMA_CHANGED_AIM,	/* others do better on the aim */

@@ -4,12 +4,14 @@
 
 #include "lib/settings_output.h"
 #include "sim/memory.h"
+#include "steer/shadow.h"
 #include "tune/report.h"
 
 static const char *const figure_keys[DAMA_FIRST_LIMIT] = {
 	[DAMA_FIGURE_AIM] = "cost",
 	[DAMA_FIGURE_SLOTS] = "mean_extra_slots",
 	[DAMA_FIGURE_EXPIRED] = "expired",
+	[DAMA_FIGURE_OVERFLOWED] = "overflowed",
 	[DAMA_FIGURE_CHANGES] = "slot_changes",
 	[DAMA_FIGURE_DELAY] = "mean_delay",
 };
@@ -122,7 +124,8 @@ static void print_row(FILE *out, const struct dama_goal *goal, const struct dama
 		verdict = dama_expectation_met(figure, tuning->after.mean[i]) &&
 			  dama_expectation_met(figure, tuning->after.recorded[i]) ?
 			  ": met" : ": NOT MET";
-	fprintf(out, "  %s%s\n", figure->text, verdict);
+	fprintf(out, "  %s%s%s\n", figure->text, verdict,
+		tuning->after.judged[i] ? "" : " (no packets)");
 }
 
 static bool is_reported_anyway(const struct dama_goal *goal)
@@ -133,6 +136,51 @@ static bool is_reported_anyway(const struct dama_goal *goal)
 		if (goal->figures[i].metric == goal->figures[DAMA_FIGURE_AIM].metric)
 			return !goal->figures[DAMA_FIGURE_AIM].priority;
 	return false;
+}
+
+static bool has_row(const struct dama_goal *goal, const struct dama_tuning *tuning, unsigned int i)
+{
+	if (i == DAMA_FIGURE_AIM)
+		return !is_reported_anyway(goal);
+	return i != DAMA_FIGURE_OVERFLOWED || tuning->before.mean[i] + tuning->after.mean[i] > 0 ||
+	       goal->figures[i].metric == goal->figures[DAMA_FIGURE_AIM].metric;
+}
+
+static bool is_alike_on_all_seeds(const struct dama_tuning *tuning)
+{
+	unsigned int i;
+
+	for (i = DAMA_FIGURE_SLOTS; i < DAMA_FIRST_LIMIT; i++)
+		if (tuning->before.deviation[i] + tuning->after.deviation[i] > 1e-9)
+			return false;
+	return true;
+}
+
+/* A packet that is dropped at the limit never expires, which the search can exploit. */
+static void warn_of_overflow(FILE *out, const struct dama_goal *goal,
+			     const struct dama_tuning *tuning)
+{
+	double before = tuning->before.mean[DAMA_FIGURE_OVERFLOWED];
+	double after = tuning->after.mean[DAMA_FIGURE_OVERFLOWED];
+	bool limited = false;
+	unsigned int i;
+
+	for (i = DAMA_FIRST_LIMIT; i < goal->count; i++)
+		limited |= goal->figures[i].metric == goal->figures[DAMA_FIGURE_OVERFLOWED].metric ||
+			   isfinite(goal->figures[i].least);
+	if (!limited && after >= before + 1)
+		fprintf(out,
+			"warning: %.0f packets a run now overflow the queue, against %.0f, and they do not count as expired; add \"and at most 1%% overflowing\" to the goal\n",
+			after, before);
+}
+
+void dama_tuning_warn(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning)
+{
+	warn_of_overflow(out, goal, tuning);
+	if (tuning->merged)
+		fprintf(out,
+			"warning: reshuffles merge a frame's packets into at most %u of each priority, so only the recorded figures count all packets\n",
+			DAMA_SHADOW_PACKETS);
 }
 
 void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning)
@@ -148,10 +196,13 @@ void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dam
 		tuning->check_seed, tuning->check_seed + tuning->check_runs - 1);
 	if (tuning->recorded)
 		fputs("Each seed reshuffles the recording in blocks.\n", out);
+	else if (is_alike_on_all_seeds(tuning))
+		fputs("Every seed gives the same run, so the check is not on other traffic.\n", out);
 	fprintf(out, "\n%10s  %10s  %8s%s\n", "before", "tuned", "(95%)",
 		tuning->recorded ? "   recorded" : "");
-	for (i = is_reported_anyway(goal); i < goal->count; i++)
-		print_row(out, goal, tuning, i);
+	for (i = 0; i < goal->count; i++)
+		if (has_row(goal, tuning, i))
+			print_row(out, goal, tuning, i);
 }
 
 /* The limit that the old settings did worst by. */
@@ -188,7 +239,10 @@ static struct sentence explain(const struct dama_goal *goal, const struct dama_r
 	const struct dama_expectation *figure = &goal->figures[i];
 	struct sentence reason;
 
-	if (review->reason <= DAMA_CHANGED_BOUNDS)
+	if (review->reason == DAMA_KEPT_OTHER)
+		snprintf(reason.text, sizeof(reason.text), "there are no packets to judge \"%s\" by",
+			 dama_trial_idle(goal, &review->before)->text);
+	else if (review->reason <= DAMA_CHANGED_BOUNDS)
 		snprintf(reason.text, sizeof(reason.text), "%s", reasons[review->reason]);
 	else
 		snprintf(reason.text, sizeof(reason.text),
@@ -210,6 +264,8 @@ void dama_review_print(FILE *out, const struct dama_goal *goal, const struct dam
 
 	fprintf(out, "frame %llu: %.2f extra slots, %llu of %llu expired; ", review->frame,
 		dama_totals_slots(&review->seen), review->seen.expired, review->seen.offered);
+	if (review->seen.dropped)
+		fprintf(out, "%llu dropped; ", review->seen.dropped);
 	if (dama_review_changes(review)) {
 		fputs(dry_run ? "would set " : "sets ", out);
 		dama_knobs_print(out, &review->after.knobs);

@@ -6,6 +6,7 @@
 #include "tune/online.h"
 
 void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning);
+void dama_tuning_warn(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning);
 json_t *dama_tuning_json(const struct dama_goal *goal, const struct dama_tuning *tuning);
 
 void dama_review_print(FILE *out, const struct dama_goal *goal, const struct dama_review *review,

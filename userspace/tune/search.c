@@ -141,13 +141,21 @@ int dama_search_run(struct dama_search *search, const struct dama_knobs *start, 
 	return race(search, walkers, 1, 0.025, budget, error);
 }
 
-int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *error)
+u64 dama_grid_points(const struct dama_bounds *bounds, u32 levels)
 {
-	u64 points = 1, point;
 	unsigned int knob;
+	u64 points = 1;
 
 	for (knob = 0; knob < DAMA_KNOBS; knob++)
-		points *= dama_knob_is_free(search, knob) ? levels : 1;
+		points *= bounds->least.value[knob] < bounds->most.value[knob] ? levels : 1;
+	return points;
+}
+
+int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *error)
+{
+	u64 points = dama_grid_points(&search->bounds, levels), point;
+	unsigned int knob;
+
 	begin(search, points);
 	for (point = 0; point < points; point++) {
 		struct dama_position position = {};

@@ -36,6 +36,7 @@ int dama_search_run(struct dama_search *search, const struct dama_knobs *start, 
 		    struct dama_error *error);
 
 /* The yardstick: every combination of @levels values of each knob. */
+u64 dama_grid_points(const struct dama_bounds *bounds, u32 levels);
 int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *error);
 
 /* For descent.c */

@@ -4,6 +4,7 @@
 
 #include "sim/memory.h"
 #include "sim/simulation.h"
+#include "sim/summary.h"
 #include "steer/shadow.h"
 #include "tune/trial.h"
 
@@ -31,7 +32,8 @@ static void replay(const struct dama_bench *bench, const struct dama_knobs *knob
 	u64 warm_up = min((u64)settings.window, recording->known), played;
 	struct dama_shadow shadow = {};
 
-	dama_knobs_set(knobs, &settings);
+	if (knobs)
+		dama_knobs_set(knobs, &settings);
 	dama_shadow_start(&shadow, &settings);
 	for (played = 0; played < recording->known; played += block) {
 		u64 first = seed ? dama_seed_for(*seed, "block", played) % recording->known : 0;
@@ -46,9 +48,9 @@ static void replay(const struct dama_bench *bench, const struct dama_knobs *knob
 	dama_shadow_close(&shadow);
 }
 
-/* One run's figures. Without a @seed, those of the recording as it was. */
+/* One run's figures, of which some may be NAN. Without a @seed, those of the recording as it was. */
 static int measure(const struct dama_bench *bench, const struct dama_knobs *knobs, const u64 *seed,
-		   double *values, struct dama_error *error)
+		   double *values, bool *judged, struct dama_error *error)
 {
 	bool simulated = bench->scenario && (!seed || !bench->recording);
 	u32 count = simulated ? dama_result_count(bench->scenario) : 1, i;
@@ -58,7 +60,8 @@ static int measure(const struct dama_bench *bench, const struct dama_knobs *knob
 	if (simulated) {
 		struct dama_scenario variant = *bench->scenario;
 
-		dama_knobs_put(knobs, &variant.varied);
+		if (knobs)
+			dama_knobs_put(knobs, &variant.varied);
 		failed = dama_simulate(&variant, seed ? *seed : bench->seed, NULL, results, error);
 	} else {
 		replay(bench, knobs, seed, results);
@@ -67,7 +70,8 @@ static int measure(const struct dama_bench *bench, const struct dama_knobs *knob
 		const struct dama_expectation *figure = &bench->goal->figures[i];
 		u32 whose = simulated ? dama_result_index(bench->scenario, figure->group) : 0;
 
-		values[i] = dama_expectation_value(figure, &results[whose]);
+		values[i] = dama_expectation_sample(figure, &results[whose]);
+		judged[i] |= !dama_expectation_is_idle(figure, &results[whose]);
 	}
 	free(results);
 	return failed;
@@ -93,22 +97,28 @@ int dama_try(const struct dama_bench *bench, const struct dama_knobs *knobs,
 	     struct dama_trial *trial, struct dama_error *error)
 {
 	size_t count = bench->goal->count, i;
-	double *values = dama_zeroed(bench->runs * count, sizeof(*values));
+	double *samples = dama_zeroed(bench->runs * count, sizeof(*samples));
+	double values[DAMA_MOST_FIGURES] = {};
 	u64 run, seed = bench->seed;
 	int failed = 0;
 
-	*trial = (struct dama_trial) { .knobs = *knobs };
-	for (run = 0; run < bench->runs && !failed; run++, seed++)
-		failed = measure(bench, knobs, &seed, values + run * count, error);
-	for (i = 0; i < count; i++) {
-		trial->mean[i] = gsl_stats_mean(values + i, count, bench->runs);
-		trial->recorded[i] = trial->mean[i];
-		if (bench->runs > 1)
-			trial->deviation[i] = gsl_stats_sd(values + i, count, bench->runs);
+	*trial = (struct dama_trial) { .knobs = knobs ? *knobs : (struct dama_knobs){} };
+	for (run = 0; run < bench->runs && !failed; run++, seed++) {
+		failed = measure(bench, knobs, &seed, values, trial->judged, error);
+		for (i = 0; i < count; i++)
+			samples[i * bench->runs + run] = values[i];
 	}
-	free(values);
 	if (!failed && bench->recording)
-		failed = measure(bench, knobs, NULL, trial->recorded, error);
+		failed = measure(bench, knobs, NULL, values, trial->judged, error);
+	for (i = 0; i < count; i++) {
+		double *own = samples + i * bench->runs;
+		size_t defined = dama_pack_samples(own, bench->runs);
+
+		trial->mean[i] = defined ? gsl_stats_mean(own, 1, defined) : 0;
+		trial->deviation[i] = defined > 1 ? gsl_stats_sd(own, 1, defined) : 0;
+		trial->recorded[i] = bench->recording && !isnan(values[i]) ? values[i] : trial->mean[i];
+	}
+	free(samples);
 	trial->excess = excess_of(bench, trial);
 	return failed;
 }
@@ -118,6 +128,19 @@ bool dama_trial_beats(const struct dama_trial *trial, const struct dama_trial *o
 	if (trial->excess != other->excess)
 		return trial->excess < other->excess;
 	return trial->mean[DAMA_FIGURE_AIM] < other->mean[DAMA_FIGURE_AIM];
+}
+
+const struct dama_expectation *dama_trial_idle(const struct dama_goal *goal,
+					       const struct dama_trial *trial)
+{
+	unsigned int i;
+
+	if (!trial->judged[DAMA_FIGURE_AIM])
+		return &goal->figures[DAMA_FIGURE_AIM];
+	for (i = DAMA_FIRST_LIMIT; i < goal->count; i++)
+		if (trial->judged[i])
+			return NULL;
+	return goal->count > DAMA_FIRST_LIMIT ? &goal->figures[DAMA_FIRST_LIMIT] : NULL;
 }
 
 unsigned int dama_trial_broken(const struct dama_goal *goal, const struct dama_trial *trial)

@@ -30,14 +30,20 @@ struct dama_trial {
 	double mean[DAMA_MOST_FIGURES];
 	double deviation[DAMA_MOST_FIGURES];	/* of one run */
 	double recorded[DAMA_MOST_FIGURES];	/* without a recording, the means */
+	bool judged[DAMA_MOST_FIGURES];		/* some run had packets for it */
 	double excess;				/* over all limits, with the caution */
 };
 
+/* Without @knobs, each of the scenario's terminals keeps its own. */
 int dama_try(const struct dama_bench *bench, const struct dama_knobs *knobs,
 	     struct dama_trial *trial, struct dama_error *error);
 
 /* The limits come first, and then the aim. */
 bool dama_trial_beats(const struct dama_trial *trial, const struct dama_trial *other);
+
+/* The first figure that had no packets, if that leaves nothing to weigh the aim against. */
+const struct dama_expectation *dama_trial_idle(const struct dama_goal *goal,
+					       const struct dama_trial *trial);
 
 /* The first limit that the means or the recording break. 0 is none. */
 unsigned int dama_trial_broken(const struct dama_goal *goal, const struct dama_trial *trial);
