@@ -70,6 +70,21 @@ settles_on_a_high_rate()
 	expect_json "$(predict --poisson 200 max-slots 300 slots 200)" '.prediction.rollbacks < 10'
 }
 
+a_schedule_has_the_terminals_slot_size()
+{
+	printf '[traffic]\nstart = 60\ninterval = 100\nburst = 16\n' >plan.ini
+	expect_json "$(predict plan.ini --schedule plan.ini slot 1000)" \
+		'.all.expired == 0 and .reactive.all.expired > 8 and .prediction.rollbacks == 0'
+}
+
+warns_of_a_doubtful_schedule()
+{
+	printf 'frame,priority,bytes\n60,1,22' >cut.csv
+	expect_refusal 0 'cut.csv:2: .*truncated' predict --poisson 0 --schedule cut.csv
+	printf 'time,priority,bytes\n14:00:00,1,224\n' >clock.csv
+	expect_refusal 1 'first row is expected now' predict --dev no-such-dev --schedule clock.csv
+}
+
 refuses_mistakes()
 {
 	expect_refusal 2 'choose one' "$DAMACTL" predict --poisson 1 --period 9 --schedule "$SURGES"
@@ -85,4 +100,5 @@ refuses_mistakes()
 tap_run halves_the_expiries_of_surges 'halves_the_expiries_of_surges --schedule "$SURGES"' \
 	costs_little_on_steady_traffic slots_arrive_with_an_announced_burst \
 	a_burst_that_fails_to_come_is_cancelled a_dry_run_only_warns learns_a_period_in_seconds \
-	settles_on_a_high_rate refuses_mistakes
+	settles_on_a_high_rate a_schedule_has_the_terminals_slot_size warns_of_a_doubtful_schedule \
+	refuses_mistakes

@@ -108,6 +108,9 @@ outputs_are_replaced_only_when_complete()
 
 	cp "$examples/trace.csv" mine.csv
 	expect_refusal 2 'is an input' sim --trace mine.csv --frames-csv ./mine.csv
+	# shellcheck disable=SC2094 # that is the mistake
+	expect_refusal 2 'is an input' sim --trace - --output mine.csv <mine.csv
+	expect_refusal 2 "needs a file's name" sim --poisson 1 --html --json
 	chmod 600 old.csv
 	ln -s old.csv link.csv
 	sim --poisson 1 --frames 3 --frames-csv link.csv >/dev/null

@@ -75,6 +75,10 @@ damaged_recordings_are_named()
 	head -c -20 good.csv >bad.csv
 	expect_refusal 1 'bad.csv:21: .*truncated' "$DAMACTL" report bad.csv --html page.html
 	expect_refusal 1 'install gnuplot' env PATH=/none "$DAMACTL" report good.csv --html page.html
+	sim --poisson 1 --json >other.json
+	expect_refusal 1 'not of one run' "$DAMACTL" report good.csv other.json --html page.html
+	jq 'del(.format) | .priorities[0].sent = "n/a"' other.json >status.json
+	expect_refusal 1 'status.json:.*damaged' "$DAMACTL" report good.csv status.json --html page.html
 	expect_equal page "$(<page.html)" old
 	sed 5,7d good.csv >gap.csv
 	expect_refusal 0 '^warning: 3 frames are missing from the recording$' \

@@ -99,6 +99,11 @@ traces_are_found_beside_the_scenario()
 	save folder/t.csv frame,priority,bytes 0,1,1 5,1,1 9,1,1
 	save folder/a.ini '[traffic]' 'file = t.csv' 'start = 100' 'for = 9'
 	expect_equal frames "$(frames_where arrived_1 1 folder/a.ini)" '100 105'
+	save folder/p.ini '[profile]' 'span = 9'
+	save folder/b.ini '[terminal]' 'profile = p.ini'
+	sim_json '.words == "span 9"' folder/b.ini --poisson 1
+	expect_refusal 2 'is an input' sim folder/b.ini --poisson 1 --output folder/p.ini
+	expect_refusal 2 'is an input' sim folder/a.ini --poisson 1 --output folder/t.csv
 }
 
 # judged STATUS LINE: one in four expires, and the others take 1, 2 and 3 seconds.
@@ -122,7 +127,25 @@ expectations_set_the_exit_status()
 	judged 1 'max delay = at most 2999ms'
 	judged 0 'delay_95 = 3 frames'
 	judged 0 'sent bytes = 96'
+	judged 0 'mean_delay = 1900 to 2100ms'
+	judged 1 'mean_delay = 1 to 2min'
+	judged 0 'p2 = at most 1% expires'
+	judged 1 'priority 1 = at most 1% expires'
 	expect_refusal 1 'not met' sim --poisson 9 --expect 'at least 100% delivered'
+}
+
+warns_of_what_has_no_effect()
+{
+	local idle=(--poisson 1 --runs 2 --expect 'at most 1% of priority 2 expires')
+
+	expect_refusal 0 'no packets to judge "at most 1% of priority 2' sim "${idle[@]}"
+	sim_json '.expectations | map(.no_packets) == [true, null, null]' "${idle[@]}" \
+		--expect 'p2.offered = 0' --expect 'p1.overflowed = 0' 2>/dev/null
+	expect_refusal 0 'no packets to judge' sim --poisson 1 outage on --expect 'mean_delay under 2'
+	save s.ini '[traffic late]' 'rate = 1' 'start = 500' '[outage fade]' 'at = 20min' 'for = 1'
+	expect_refusal 0 'traffic late. begins in frame 500.*outage fade. begins in frame 866' sim s.ini
+	expect_refusal 0 '^$' sim s.ini --frames 867
+	expect_refusal 0 'nothing grants' sim --poisson 1 controller on
 }
 
 reads_files_as_people_save_them()
@@ -168,10 +191,14 @@ names_the_line_and_the_cause()
 	refuses "3: .*changes the frame's length" '[event]' 'at = 5s' 'frame = 1s'
 	refuses '4: .*cannot understand "lots"' '[expect]' 'expired = lots'
 	refuses '4: .*not of a priority' '[expect]' 'p1.grants = 1'
+	refuses '4: .*different units' '[expect]' 'mean_delay = 2 frames to 5s'
+	refuses '4: the label is of priority 2' '[expect]' 'p2 = at most 1% of p1 expires'
+	refuses '4: rate: "2400bps" is ambiguous' '[traffic]' 'rate = 2400bps'
 	refuses '4: "0,9" is ambiguous' '[sweep]' 'x1 = 0,9'
 	save s.ini 'x1 = 0.9' '[traffic]' 'rate = 1'
 	expect_refusal 1 's.ini:1: "x1" needs a heading' sim s.ini
 	expect_refusal 1 'goes after --trace' sim "$examples/trace.csv"
+	expect_refusal 2 'goes after --trace' sim mine.pcap
 }
 
 tap_run the_examples_meet_their_expectations periodic_traffic_keeps_its_schedule \
@@ -179,4 +206,4 @@ tap_run the_examples_meet_their_expectations periodic_traffic_keeps_its_schedule
 	random_outages_have_their_means jamming_loses_what_is_sent_meanwhile \
 	terminals_are_independent traces_are_found_beside_the_scenario \
 	expectations_set_the_exit_status reads_files_as_people_save_them \
-	names_the_line_and_the_cause
+	names_the_line_and_the_cause warns_of_what_has_no_effect

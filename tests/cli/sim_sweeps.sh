@@ -118,7 +118,21 @@ refuses_wrong_sweeps()
 	expect_refusal 1 'with slots 17: .*max-slots' sim --poisson 1 --sweep slots=16,17
 }
 
+no_setting_is_overridden_unseen()
+{
+	expect_refusal 1 'span is set by both "case" and "span"' \
+		sim --poisson 1 --compare 'proposed,x1 0.75 span 20' --sweep span=10,14
+	expect_refusal 1 'expiry1 is set by both' \
+		sim --poisson 1 --sweep 'expiry=1 2 3 4,2 3 4 5' --sweep expiry1=3,4
+	expect_refusal 2 'given twice' sim --poisson 1 --compare fixed --compare legacy
+	expect_refusal 2 'choose one' sim --poisson 1 --compare fixed,call --sweep rule=legacy
+	save s.ini '[sweep]' 'expiry = 1 2 3 4, 2 3 4 5' 'profile = uhf-dama, hf-ale' '[case a]' 'x1 = 2'
+	sim_json '.swept == ["case"] and (.points[0].words | test("x1 2.*expiry 5 6 7 8"))' \
+		s.ini --poisson 1 expiry 5 6 7 8 profile uhf-dama
+	expect_refusal 0 'sets x1, it overrides' sim s.ini --poisson 1 x1 0.99
+}
+
 tap_run a_point_is_that_run_alone rules_meet_the_same_arrivals any_setting_can_be_swept \
 	threads_change_nothing shards_merge_into_the_whole merge_refuses_a_wrong_set \
 	the_cheapest_point_that_passes_is_named progress_goes_to_standard_error \
-	csv_keeps_text_as_text refuses_wrong_sweeps
+	csv_keeps_text_as_text refuses_wrong_sweeps no_setting_is_overridden_unseen

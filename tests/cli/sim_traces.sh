@@ -8,7 +8,7 @@
 # Each frame with arrivals, as FRAME:BYTES1,BYTES2,BYTES3,BYTES4.
 arrivals()
 {
-	sim --trace "$@" frame 1s --frames-csv - 2> >(grep -v "taken whole" >&2) | awk -F, '
+	sim --trace "$@" frame 1s --frames-csv - | awk -F, '
 		NR > 1 && $20 + $21 + $22 + $23 { printf "%s:%s,%s,%s,%s ", $1, $20, $21, $22, $23 }'
 }
 
@@ -165,7 +165,7 @@ reads_each_link_type()
 			"276 TYPE000000000002000100060200000000010000" "0 00000002"; do
 			read -ra link <<<"$link"
 			capture "$format" "${link[0]}" "${link[1]-}" >packets
-			expect_equal "$format ${link[*]}" "$(arrivals - <packets)" "$usual"
+			expect_equal "$format ${link[*]}" "$(arrivals - --mtu 9000 <packets)" "$usual"
 		done
 	done
 }
@@ -174,7 +174,7 @@ classifies_as_the_qdisc_does()
 {
 	capture pcap 1 "${macs}TYPE" >ip.pcap
 	expect_equal filtered "$(arrivals ip.pcap --filter 'udp and ip')" '0:84,0,0,0 '
-	expect_equal mapped "$(arrivals ip.pcap dscp ef:4,cs1:1 overhead 6)" \
+	expect_equal mapped "$(arrivals ip.pcap --mtu 9000 dscp ef:4,cs1:1 overhead 6)" \
 		'0:0,0,0,90 2:0,1506,0,0 1200:2006,0,0,0 '
 	{
 		file_header pcap 1

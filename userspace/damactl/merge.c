@@ -14,14 +14,9 @@ static int merge(struct cli *cli)
 	while ((option = cli_option(cli)) != -1)
 		result_option(cli, option, &to);
 	cli_expect_operands(cli, 1, INT_MAX, "a shard's file");
-	if (!to.results && (to.format != DAMA_AS_TABLE || !to.page || strcmp(to.page, "-") != 0))
-		to.results = "-";
-	for (i = 0; i < cli->count; i++)
-		if (dama_destinations_check(&to, cli->operands[i], &error))
-			cli_usage_error(cli, "%s", error.text);
-
 	for (i = 0; i < cli->count && !result; i++)
 		result = dama_inputs_read(&inputs, cli->operands[i], &error);
+	settle_destinations(cli, &to);
 	if (!result)
 		result = dama_findings_check(&inputs.findings, &error) ?:
 			 dama_publish_findings(&inputs.findings, &to, &error);

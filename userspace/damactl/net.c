@@ -43,7 +43,7 @@ static int run(struct request *request)
 	int result = load(request, &scenario, &error);
 
 	if (!result) {
-		settle_destinations(request->cli, &request->to, &request->options, &scenario);
+		settle_destinations(request->cli, &request->to);
 		cli_catch_signals();
 		result = dama_namespace_isolate(&error) ?:
 			 dama_publish_experiment(experiment, &request->to, &error);

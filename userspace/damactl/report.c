@@ -2,9 +2,9 @@
 #include <limits.h>
 #include <unistd.h>
 
-#include "cli.h"
 #include "lib/output_file.h"
 #include "report/inputs.h"
+#include "scenario_options.h"
 
 static int write_report(struct cli *cli, struct dama_inputs *inputs, const char *path,
 			struct dama_error *error)
@@ -15,6 +15,7 @@ static int write_report(struct cli *cli, struct dama_inputs *inputs, const char 
 	for (i = 0; i < cli->count; i++)
 		if (dama_inputs_read(inputs, cli->operands[i], error))
 			return -1;
+	settle_destinations(cli, &(struct dama_destinations) { .page = path });
 	if (*inputs->warning.text)
 		fprintf(stderr, "warning: %s\n", inputs->warning.text);
 	if (inputs->recording.missing)
@@ -32,16 +33,13 @@ static int report(struct cli *cli)
 	struct dama_inputs inputs = {};
 	struct dama_error error;
 	const char *path = NULL;
-	int i, result;
+	int result;
 
 	while (cli_option(cli) != -1)
-		path = optarg;
+		path = output_path(cli, "--html");
 	cli_expect_operands(cli, 1, INT_MAX, "a recording");
 	if (!path && isatty(STDOUT_FILENO))
 		cli_usage_error(cli, "say where the page goes, with --html FILE");
-	for (i = 0; path && i < cli->count; i++)
-		if (dama_same_file(path, cli->operands[i]))
-			cli_usage_error(cli, "%s is an input, and would be overwritten", path);
 
 	result = write_report(cli, &inputs, path ?: "-", &error);
 	dama_inputs_free(&inputs);

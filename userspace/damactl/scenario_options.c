@@ -8,6 +8,8 @@ static void take_length(struct cli *cli, int option, struct dama_span *length)
 {
 	struct dama_error error;
 
+	if (option == OPTION_FRAMES ? length->ns : length->frames > 0)
+		cli_usage_error(cli, "choose one of --frames and --duration");
 	if (option == OPTION_FRAMES)
 		*length = (struct dama_span) {
 			.frames = (double)cli_number(cli, "--frames", 1, DAMA_MOST_FRAMES),
@@ -88,14 +90,21 @@ bool scenario_option(struct cli *cli, int option, struct scenario_options *optio
 	}
 }
 
+const char *output_path(const struct cli *cli, const char *option)
+{
+	if (!*optarg || !strncmp(optarg, "--", 2))
+		cli_usage_error(cli, "%s needs a file's name, or - for standard output", option);
+	return optarg;
+}
+
 bool result_option(struct cli *cli, int option, struct dama_destinations *to)
 {
 	enum dama_format format = option == OPTION_JSON ? DAMA_AS_JSON : DAMA_AS_CSV;
 
 	if (option == OPTION_OUTPUT)
-		to->results = optarg;
+		to->results = output_path(cli, "--output");
 	else if (option == OPTION_HTML)
-		to->page = optarg;
+		to->page = output_path(cli, "--html");
 	else if (option != OPTION_JSON && option != OPTION_CSV)
 		return false;
 	else if (to->format != DAMA_AS_TABLE && to->format != format)
@@ -112,14 +121,25 @@ static bool names_scenario(const struct cli *cli)
 
 	if (!cli->count || dama_is_word(first))
 		return false;
+	if (strchr(first, '=') && access(first, F_OK))
+		return false;
 	return strpbrk(first, "./") || !strcmp(first, "-") || !access(first, F_OK) ||
 	       cli->count == 1 || dama_is_word(cli->operands[1]);
+}
+
+static bool is_capture_name(const char *path)
+{
+	const char *suffix = strrchr(path, '.');
+
+	return suffix && (dama_word_equal(".pcap", suffix) || dama_word_equal(".pcapng", suffix));
 }
 
 static void read_operands(struct cli *cli, struct scenario_options *options)
 {
 	if (names_scenario(cli))
 		options->path = cli->operands[0];
+	if (options->path && is_capture_name(options->path))
+		cli_usage_error(cli, "a capture goes after --trace, as in --trace %s", options->path);
 	cli_expect_operands(cli, 0, cli->count, "");
 	cli_words(cli, !!options->path, DAMA_SCOPE_LINK, &options->words);
 	if (options->trace && options->has_poisson)
@@ -193,7 +213,7 @@ int scenario_from_options(struct cli *cli, struct scenario_options *options,
 	if (!scenario->source_count)
 		return dama_fail(error, "%s has no [traffic]; add some, or give --poisson or --trace",
 				 scenario->name);
-	dama_scenario_warn_of_traces(stderr, scenario);
+	dama_scenario_warn(stderr, scenario);
 	return 0;
 }
 
@@ -202,23 +222,16 @@ static bool is_standard_output(const char *path)
 	return path && (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"));
 }
 
-void settle_destinations(struct cli *cli, struct dama_destinations *to,
-			 const struct scenario_options *options,
-			 const struct dama_scenario *scenario)
+void settle_destinations(struct cli *cli, struct dama_destinations *to)
 {
 	struct dama_error error;
-	u32 i;
 
 	/* The table gives way to whatever else wants standard output. */
 	if (!to->results && (to->format != DAMA_AS_TABLE ||
 			     !(is_standard_output(to->frames) || is_standard_output(to->page))))
 		to->results = "-";
-	if (dama_destinations_check(to, options->path, &error))
+	if (dama_destinations_check(to, &error))
 		cli_usage_error(cli, "%s", error.text);
-	for (i = 0; i < scenario->source_count; i++)
-		if (scenario->sources[i].trace &&
-		    dama_destinations_check(to, scenario->sources[i].trace->name, &error))
-			cli_usage_error(cli, "%s", error.text);
 }
 
 int publication_status(int result, const struct dama_error *error)

@@ -107,10 +107,14 @@ bool result_option(struct cli *cli, int option, struct dama_destinations *to);
 int scenario_from_options(struct cli *cli, struct scenario_options *options,
 			  struct dama_scenario *scenario, struct dama_error *error);
 
-/* Gives the results a place, and refuses outputs that would replace each other or an input. */
-void settle_destinations(struct cli *cli, struct dama_destinations *to,
-			 const struct scenario_options *options,
-			 const struct dama_scenario *scenario);
+/* The argument of @option, unless it is the next option. */
+const char *output_path(const struct cli *cli, const char *option);
+
+/*
+ * Once the inputs are read: gives the results a place, and refuses outputs that
+ * would replace each other or an input.
+ */
+void settle_destinations(struct cli *cli, struct dama_destinations *to);
 
 /* The exit status for what dama_publish_experiment() or its like returned. */
 int publication_status(int result, const struct dama_error *error);

@@ -27,7 +27,9 @@ static struct dama_shard read_shard(struct cli *cli)
 static void take_option(struct cli *cli, int option, struct request *request)
 {
 	if (option == 'F')
-		request->to.frames = optarg;
+		request->to.frames = output_path(cli, "--frames-csv");
+	else if (option == 'c' && request->compare)
+		cli_usage_error(cli, "--compare is given twice; list all in one, as in proposed,legacy");
 	else if (option == 'c')
 		request->compare = optarg;
 	else if (option == 'S')
@@ -60,6 +62,8 @@ static void add_axes(struct cli *cli, struct request *request, struct dama_scena
 		for (earlier = 0; earlier < i; earlier++)
 			if (!strcasecmp(request->sweeps[earlier], name))
 				cli_usage_error(cli, "%s is swept twice", name);
+		if (request->compare && !strcasecmp(name, "rule"))
+			cli_usage_error(cli, "choose one of --compare and --sweep rule");
 		if (dama_sweep_add(scenario, name, values, &error))
 			cli_usage_error(cli, "--sweep %s: %s", name, error.text);
 	}
@@ -77,7 +81,7 @@ static void settle_outputs(struct cli *cli, struct request *request,
 	}
 	if (to->frames && dama_sweep_points(&scenario->sweep) > 1)
 		cli_usage_error(cli, "--frames-csv needs one choice of settings, not a sweep");
-	settle_destinations(cli, to, &request->options, scenario);
+	settle_destinations(cli, to);
 }
 
 static bool has_ranks(const struct dama_scenario *scenario)
@@ -92,11 +96,13 @@ static bool has_ranks(const struct dama_scenario *scenario)
 
 static void warn(const struct dama_scenario *scenario)
 {
+	const char *overridden = dama_sweep_overrides(&scenario->sweep, &scenario->words);
 	struct dama_config config;
 	struct dama_error ignored;
-	u64 frames;
-	u32 i;
 
+	if (overridden)
+		fprintf(stderr, "warning: where a case or sweep sets %s, it overrides the value given\n",
+			overridden);
 	if (dama_scenario_config(scenario, 0, &config, &ignored))
 		return;
 	/* With random access, a terminal that has no slot at all can still send. */
@@ -106,15 +112,9 @@ static void warn(const struct dama_scenario *scenario)
 	if (scenario->net.policy == DAMA_PRECEDENCE && !has_ranks(scenario))
 		fputs("warning: all terminals have the same precedence, so they are served as they come; give a [terminal NAME] one\n",
 		      stderr);
-	frames = dama_scenario_frames(scenario, &config.terminal);
-	for (i = 0; i < scenario->source_count; i++) {
-		const struct dama_source *source = &scenario->sources[i];
-		u64 end = source->trace ? dama_source_end(source, config.terminal.frame) : 0;
-
-		if (end > frames)
-			fprintf(stderr, "warning: %s goes on to frame %llu, but the run ends with frame %llu\n",
-				source->trace->name, end - 1, frames - 1);
-	}
+	if (config.terminal.controller && !scenario->is_net && !scenario->sweep.count)
+		fputs("warning: with controller on and no net, nothing grants a slot; see --pool\n",
+		      stderr);
 }
 
 static int simulate(struct cli *cli)

@@ -2,6 +2,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
+#include <search.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
@@ -83,10 +84,47 @@ char *dama_trim(char *text)
 	return text;
 }
 
+struct input {
+	dev_t device;
+	ino_t inode;
+};
+
+/* A search tree. Files name other files, so no command knows all of its inputs. */
+static void *inputs;
+
+static int compare_inputs(const void *one, const void *other)
+{
+	const struct input *a = one, *b = other;
+
+	if (a->device != b->device)
+		return a->device < b->device ? -1 : 1;
+	return (a->inode > b->inode) - (a->inode < b->inode);
+}
+
+static void remember_input(const struct stat *status)
+{
+	struct input *input = malloc(sizeof(*input)), **kept;
+
+	if (!input)
+		return;
+	*input = (struct input) { status->st_dev, status->st_ino };
+	kept = tsearch(input, &inputs, compare_inputs);
+	if (!kept || *kept != input)
+		free(input);
+}
+
+bool dama_is_input(const char *path)
+{
+	struct stat status;
+
+	return strcmp(path, "-") != 0 && !stat(path, &status) && S_ISREG(status.st_mode) &&
+	       tfind(&(struct input) { status.st_dev, status.st_ino }, &inputs, compare_inputs);
+}
+
 FILE *dama_input_open(const char *path, struct dama_error *error)
 {
 	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
-	struct stat status;
+	struct stat status = {};
 
 	if (!file) {
 		dama_error_set(error, "cannot read %s: %s", path, strerror(errno));
@@ -94,6 +132,8 @@ FILE *dama_input_open(const char *path, struct dama_error *error)
 		dama_error_set(error, "cannot read %s: it is a folder", path);
 		fclose(file);
 		file = NULL;
+	} else {
+		remember_input(&status);
 	}
 	return file;
 }

@@ -28,6 +28,9 @@ struct dama_lines {
 /* Opens a file to read; "-" is standard input. Refuses a folder. */
 FILE *dama_input_open(const char *path, struct dama_error *error);
 
+/* Whether @path is a file that this process has opened in that way. */
+bool dama_is_input(const char *path);
+
 /* A file of more than @most_bytes is refused. Close it only after success. */
 int dama_lines_open(struct dama_lines *lines, const char *path, u64 most_bytes,
 		    struct dama_error *error);

@@ -10,6 +10,8 @@ static int add_object(struct dama_inputs *inputs, json_t *object, struct dama_er
 		return dama_recording_add_json(&inputs->recording, object, error);
 	if (inputs->status)
 		return dama_fail(error, "a report takes one terminal's statistics");
+	if (!dama_json_has_figures(object, 1))
+		return dama_fail(error, "the statistics are damaged: a figure is missing or not a number");
 	inputs->status = json_incref(object);
 	return 0;
 }
@@ -68,6 +70,21 @@ void dama_inputs_free(struct dama_inputs *inputs)
 	inputs->status = NULL;
 }
 
+/* A run's own frames begin with frame 0, and are all there. */
+static bool is_one_run(const struct dama_findings *findings, const struct dama_recording *recording)
+{
+	json_t *point;
+	bool same;
+
+	if (findings->count > 1)
+		return false;
+	point = dama_findings_point(findings, 0);
+	same = !recording->series.first &&
+	       (double)recording->rows == dama_json_number(point, "frames");
+	json_decref(point);
+	return same;
+}
+
 int dama_inputs_page(FILE *out, const struct dama_inputs *inputs, struct dama_error *error)
 {
 	const struct dama_findings *findings = &inputs->findings;
@@ -78,8 +95,9 @@ int dama_inputs_page(FILE *out, const struct dama_inputs *inputs, struct dama_er
 				 "there are no frames to report on; record some with \"damactl monitor DEV --csv\"");
 	if (!findings->head)
 		return dama_page_of_recording(out, &inputs->recording, inputs->status, error);
-	if (inputs->status || (recorded && findings->count > 1))
+	if (dama_findings_check(findings, error))
+		return -1;
+	if (inputs->status || (recorded && !is_one_run(findings, &inputs->recording)))
 		return dama_fail(error, "these files are not of one run; make a report of each");
-	return dama_findings_check(findings, error) ?:
-	       dama_page_of_findings(out, findings, &inputs->recording.series, recorded, error);
+	return dama_page_of_findings(out, findings, &inputs->recording.series, recorded, error);
 }

@@ -18,7 +18,7 @@ struct mark {
 struct chart {
 	const struct dama_findings *findings;
 	struct mark *marks;
-	const char *axis;				/* the first, which gives the colours */
+	const char *axis;				/* that gives the colours */
 	char levels[DAMA_COLOURS][2 * sizeof(struct dama_text)];
 	int level_count;				/* -1 if there are too many */
 };
@@ -39,6 +39,25 @@ static int colour_of(struct chart *chart, const json_t *point)
 	}
 	memcpy(chart->levels[i], name, sizeof(name));
 	return chart->level_count++;
+}
+
+/* By the first axis that has few enough values. */
+static void choose_colours(struct chart *chart)
+{
+	const json_t *swept = dama_findings_swept(chart->findings);
+	size_t axis;
+	u32 i;
+
+	for (axis = 0; axis < json_array_size(swept) && chart->level_count <= 0; axis++) {
+		chart->axis = json_string_value(json_array_get(swept, axis)) ?: "";
+		chart->level_count = 0;
+		for (i = 0; i < chart->findings->count && chart->level_count >= 0; i++) {
+			json_t *point = dama_findings_point(chart->findings, i);
+
+			colour_of(chart, point);
+			json_decref(point);
+		}
+	}
 }
 
 static int by_cost(const void *one, const void *other)
@@ -148,17 +167,16 @@ static void write_plot(FILE *script, const struct chart *chart)
 
 int dama_plot_sweep(FILE *out, const struct dama_findings *findings, struct dama_error *error)
 {
-	struct chart chart = {
-		.findings = findings,
-		.axis = json_string_value(json_array_get(dama_findings_swept(findings), 0)),
-	};
+	const json_t *swept = dama_findings_swept(findings);
+	struct chart chart = { .findings = findings };
 	FILE *script;
 
-	if (!chart.axis)
+	if (!json_array_size(swept))
 		return 0;
 	script = dama_gnuplot_begin("Slots against expiries", 480, error);
 	if (!script)
 		return -1;
+	choose_colours(&chart);
 	gather_marks(&chart);
 	write_marks(script, &chart);
 	write_plot(script, &chart);

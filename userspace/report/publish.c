@@ -3,6 +3,7 @@
 
 #include "lib/frames.h"
 #include "lib/output_file.h"
+#include "lib/text.h"
 #include "report/gnuplot.h"
 #include "report/page.h"
 #include "report/progress.h"
@@ -31,15 +32,14 @@ static const char *path_of(const struct dama_destinations *to, int output)
 	return output == FRAMES ? to->frames : output == PAGE ? to->page : to->results;
 }
 
-int dama_destinations_check(const struct dama_destinations *to, const char *input,
-			    struct dama_error *error)
+int dama_destinations_check(const struct dama_destinations *to, struct dama_error *error)
 {
 	int one, other;
 
 	for (one = 0; one < OUTPUTS; one++) {
 		const char *path = path_of(to, one);
 
-		if (path && input && dama_same_file(path, input))
+		if (path && dama_is_input(path))
 			return dama_fail(error, "%s is an input, and would be overwritten", path);
 		for (other = 0; path && other < one; other++) {
 			const char *earlier = path_of(to, other);
@@ -94,6 +94,22 @@ static void name_failures(const struct dama_findings *findings)
 	json_decref(point);
 }
 
+/* Such an expectation passes whatever the settings. The last point has the most load. */
+static void warn_of_idle_expectations(const struct dama_findings *findings)
+{
+	json_t *point, *verdict;
+	size_t i;
+
+	if (findings->shard.count)
+		return;
+	point = dama_findings_point(findings, findings->count - 1);
+	json_array_foreach(json_object_get(point, "expectations"), i, verdict)
+		if (json_object_get(verdict, "no_packets"))
+			fprintf(stderr, "warning: there are no packets to judge \"%s\" by\n",
+				dama_json_text(verdict, "expect"));
+	json_decref(point);
+}
+
 static int write_outputs(struct publication *publication, const struct dama_findings *findings,
 			 struct dama_error *error)
 {
@@ -109,7 +125,8 @@ static int write_outputs(struct publication *publication, const struct dama_find
 		dama_print_findings_csv(results, findings);
 	else if (results)
 		dama_print_findings(results, findings, DAMA_PLAIN);
-	if (findings->unmet && findings->count == 1 &&
+	warn_of_idle_expectations(findings);
+	if (findings->unmet && findings->count == 1 && !findings->shard.count &&
 	    (results != stdout || format != DAMA_AS_TABLE))
 		name_failures(findings);
 	return findings->unmet;

@@ -20,9 +20,8 @@ struct dama_destinations {
 	bool progress;			/* a bar even where standard error is no terminal */
 };
 
-/* Refuses to write two things to one place, or anything over @input, which may be NULL. */
-int dama_destinations_check(const struct dama_destinations *to, const char *input,
-			    struct dama_error *error);
+/* Refuses to write two things to one place, or anything over a file that has been read. */
+int dama_destinations_check(const struct dama_destinations *to, struct dama_error *error);
 
 /*
  * No file is replaced unless all were written. Both return 0, 1 if an

@@ -164,12 +164,12 @@ static int adopt_head(struct dama_findings *findings, json_t *head, struct dama_
 }
 
 /* Results of an earlier release may lack a metric, but none may be other than a number. */
-static bool has_numbers(const json_t *point)
+bool dama_json_has_figures(const json_t *point, int first_priority)
 {
 	const struct dama_metric *metric;
 	int priority;
 
-	for (priority = 0; priority <= DAMA_BANDS; priority++) {
+	for (priority = first_priority; priority <= DAMA_BANDS; priority++) {
 		const json_t *flow = dama_json_flow(point, priority);
 
 		dama_for_each_metric(metric) {
@@ -187,7 +187,7 @@ static int merge_point(struct dama_findings *findings, json_t *point, struct dam
 {
 	double number = dama_json_number(point, "point");
 
-	if (number < 1 || number > findings->count || !has_numbers(point))
+	if (number < 1 || number > findings->count || !dama_json_has_figures(point, 0))
 		return dama_fail(error, "point %g is damaged: a figure is missing or not a number",
 				 number);
 	if (findings->points[(u32)number - 1] || findings->only)

@@ -55,6 +55,9 @@ void dama_findings_free(struct dama_findings *findings);
 /* Returns 1 with the next of a file's JSON objects, 0 at its end, or -1. */
 int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error *error);
 
+/* Whether @point has each priority from @first_priority on, and only numbers for figures. */
+bool dama_json_has_figures(const json_t *point, int first_priority);
+
 /* A member that is missing, or of another type, reads as 0 or "". */
 static inline double dama_json_number(const json_t *object, const char *key)
 {

@@ -107,19 +107,6 @@ int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
 	return 0;
 }
 
-void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario)
-{
-	u32 i, warning;
-
-	for (i = 0; i < scenario->source_count; i++) {
-		const struct dama_trace *trace = scenario->sources[i].trace;
-
-		for (warning = 0; trace && warning < DAMA_TRACE_WARNINGS; warning++)
-			if (*trace->warnings[warning].text)
-				fprintf(out, "warning: %s\n", trace->warnings[warning].text);
-	}
-}
-
 int dama_scenario_expect(struct dama_scenario *scenario, const char *sentence,
 			 struct dama_error *error)
 {

@@ -124,7 +124,8 @@ void dama_scenario_use_poisson(struct dama_scenario *scenario, double mean);
 int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
 			    struct dama_capture_options options, struct dama_error *error);
 
-/* Prints what its traces have to tell. */
+/* The first prints the second's warnings, and those of parts that the run does not reach. */
+void dama_scenario_warn(FILE *out, const struct dama_scenario *scenario);
 void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario);
 
 /* Adds an expectation of all the terminals together. */

@@ -37,6 +37,26 @@ const struct dama_entry *dama_section_find(struct dama_section *section, const c
 	return entry;
 }
 
+const char *dama_section_path(struct dama_section *section, const char *name)
+{
+	const char *file = section->scenario->name, *slash = strrchr(file, '/');
+	char *path;
+
+	if (*name == '/' || !slash)
+		return name;
+	path = dama_scenario_allocate(section->scenario, strlen(file) + strlen(name) + 1, 1);
+	sprintf(path, "%.*s/%s", (int)(slash - file), file, name);
+	return path;
+}
+
+static bool names_profile_file(const struct dama_entry *entry)
+{
+	const char *suffix = strrchr(entry->value, '.');
+
+	return same_key("profile", entry->key) &&
+	       (strchr(entry->value, '/') || (suffix && !strcmp(suffix, ".ini")));
+}
+
 static int refuse_key(const struct dama_section *section, const struct dama_key *keys,
 		      const char *key, bool settings, struct dama_error *error)
 {
@@ -68,7 +88,8 @@ static int read_entry(struct dama_section *section, const struct dama_entry *ent
 		return 0;
 	if (!words || !dama_is_word(entry->key))
 		return refuse_key(section, keys, entry->key, words, error);
-	return dama_read_setting(words, entry->key, entry->value, error);
+	return dama_read_setting(words, entry->key, names_profile_file(entry) ?
+				 dama_section_path(section, entry->value) : entry->value, error);
 }
 
 int dama_section_read(struct dama_section *section, const struct dama_key *keys, void *object,

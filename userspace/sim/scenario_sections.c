@@ -228,6 +228,22 @@ static int read_outage(struct dama_section *section, struct dama_error *error)
 	return add_event(section, &event, error);
 }
 
+/* A label such as "p2" would otherwise seem to narrow a sentence that is about all. */
+static int add_labelled(struct dama_scenario *scenario, const struct dama_entry *entry,
+			struct dama_error *error)
+{
+	int labelled = dama_names_priority(entry->key), named = dama_names_priority(entry->value);
+	char sentence[sizeof(scenario->expectations->text) + 1];
+
+	if (!labelled || labelled == named)
+		return dama_scenario_expect(scenario, entry->value, error);
+	if (named)
+		return dama_fail(error, "the label is of priority %d, and its sentence of priority %d",
+				 labelled, named);
+	snprintf(sentence, sizeof(sentence), "p%d: %s", labelled, entry->value);
+	return dama_scenario_expect(scenario, sentence, error);
+}
+
 /* The key is the metric, or else only a label for a whole sentence. */
 static int add_expectation(struct dama_scenario *scenario, const struct dama_entry *entry,
 			   struct dama_error *error)
@@ -238,7 +254,7 @@ static int add_expectation(struct dama_scenario *scenario, const struct dama_ent
 	if (scenario->expectation_count == MOST_EXPECTATIONS)
 		return dama_fail(error, "more than %d expectations", MOST_EXPECTATIONS);
 	if (dama_names_metric(entry->value))
-		return dama_scenario_expect(scenario, entry->value, error);
+		return add_labelled(scenario, entry, error);
 	snprintf(sentence, sizeof(sentence), "%s%s %s", entry->key,
 		 comparison ? "=" : isdigit((u8)*entry->value) ? " =" : "", entry->value);
 	return dama_scenario_expect(scenario, sentence, error);

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The [traffic] section of a scenario file. */
 #include <ctype.h>
-#include <libgen.h>
-#include <limits.h>
 #include <strings.h>
 
 #include "sim/scenario_file.h"
@@ -68,6 +66,10 @@ static int key_rate(struct dama_section *section, const char *value, void *membe
 	snprintf(one, sizeof(one), "1%.20s", unit);
 	if (strlen(one) > 2 && !strcasecmp(one + strlen(one) - 2, "/s"))
 		one[strlen(one) - 2] = '\0';
+	if (strcasestr(one, "bps"))
+		return dama_fail(error,
+				 "\"%.40s\" is ambiguous, since \"bps\" is bytes a second to tc; write bits a second, as in 2400bit or 64kbit",
+				 value);
 	if (!isalpha((u8)one[1]) || dama_parse_value(DAMA_UNIT_RATE, one, &bits))
 		return dama_fail(error,
 				 "\"%.40s\" is not packets a frame (1.5), packets in a time (10/s), or a bit rate (2400bit)",
@@ -187,17 +189,11 @@ static int check_keys(struct dama_section *section, enum dama_source_type type,
 	return 0;
 }
 
-/* A relative name is found from the scenario's own folder. */
 static int load_trace(struct dama_section *section, struct draft *draft, struct dama_error *error)
 {
-	const char *folder = dirname(strdupa(section->scenario->name));
-	bool as_given = *draft->file == '/' || !strcmp(folder, ".");
-	char path[PATH_MAX];
+	const char *path = dama_section_path(section, draft->file);
 
 	dama_section_find(section, "file");
-	if (snprintf(path, sizeof(path), "%s%s%s", as_given ? "" : folder, as_given ? "" : "/",
-		     draft->file) >= (int)sizeof(path))
-		return dama_fail(error, "the file's name is too long");
 	draft->source.trace = dama_scenario_trace(section->scenario, path, draft->capture, error);
 	return draft->source.trace ? 0 : -1;
 }

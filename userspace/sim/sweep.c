@@ -251,16 +251,58 @@ int dama_sweep_add_cases(struct dama_scenario *scenario, struct dama_level *leve
 			&(struct dama_axis) { CASE_AXIS, levels, count, apply_words }, error);
 }
 
+/* The settings that are named, and not only given by a profile. */
+static u64 named_in(const struct dama_words *words)
+{
+	return words->given & ~words->preset & ~BIT_ULL(TCA_DAMA_DSCP_MAP);
+}
+
+static u64 named_on(const struct dama_axis *axis)
+{
+	u64 named = 0;
+	u32 i;
+
+	for (i = 0; i < axis->count; i++)
+		named |= named_in(&axis->levels[i].words);
+	return named;
+}
+
+static const char *first_word(u64 settings)
+{
+	const struct dama_setting *setting;
+
+	dama_for_each_setting(setting)
+		if (settings & BIT_ULL(setting->id))
+			return setting->word;
+	return NULL;
+}
+
+static bool is_pinned(const struct dama_axis *axis, const struct dama_words *words)
+{
+	u64 named = named_on(axis);
+
+	if (!strcmp(axis->name, "profile"))
+		return words->preset;
+	return strcmp(axis->name, CASE_AXIS) != 0 && named && !(named & ~named_in(words));
+}
+
+const char *dama_sweep_overrides(const struct dama_sweep *sweep, const struct dama_words *words)
+{
+	u64 named = 0;
+	u32 i;
+
+	for (i = 0; i < sweep->count; i++)
+		named |= named_on(&sweep->axes[i]);
+	return first_word(named & named_in(words));
+}
+
 void dama_sweep_pin(struct dama_sweep *sweep, const struct dama_words *words)
 {
 	u32 i, kept = 0;
 
-	for (i = 0; i < sweep->count; i++) {
-		const struct dama_setting *setting = dama_setting_find(sweep->axes[i].name);
-
-		if (!setting || !(words->given & ~words->preset & BIT_ULL(setting->id)))
+	for (i = 0; i < sweep->count; i++)
+		if (!is_pinned(&sweep->axes[i], words))
 			sweep->axes[kept++] = sweep->axes[i];
-	}
 	sweep->count = kept;
 }
 
@@ -305,12 +347,32 @@ void dama_sweep_variant(const struct dama_scenario *scenario, u32 point,
 		sweep->axes[axis].apply(variant, dama_sweep_level(sweep, point, axis));
 }
 
+/* One would override the other, and rows would be labelled with values that did not run. */
+static int check_axes(const struct dama_sweep *sweep, struct dama_error *error)
+{
+	const struct dama_axis *one, *other;
+
+	for (one = sweep->axes; one < sweep->axes + sweep->count; one++) {
+		for (other = sweep->axes; other < one; other++) {
+			const char *word = first_word(named_on(one) & named_on(other));
+
+			if (word)
+				return dama_fail(error,
+						 "%s is set by both \"%s\" and \"%s\" of the sweep; leave it to one",
+						 word, other->name, one->name);
+		}
+	}
+	return 0;
+}
+
 int dama_sweep_check(const struct dama_scenario *scenario, struct dama_error *error)
 {
 	const struct dama_sweep *sweep = &scenario->sweep;
 	struct dama_scenario variant;
 	u32 point, axis;
 
+	if (check_axes(sweep, error))
+		return -1;
 	for (point = 0; point < dama_sweep_points(sweep); point++) {
 		dama_sweep_variant(scenario, point, &variant);
 		if (!dama_scenario_check(&variant, error))

@@ -50,6 +50,9 @@ int dama_sweep_add_cases(struct dama_scenario *scenario, struct dama_level *leve
 /* Removes each axis that is a setting named in @words. */
 void dama_sweep_pin(struct dama_sweep *sweep, const struct dama_words *words);
 
+/* A setting named in @words that some point of the sweep sets too, or NULL. */
+const char *dama_sweep_overrides(const struct dama_sweep *sweep, const struct dama_words *words);
+
 /* Removes the axis of that name, if there is one. */
 void dama_sweep_remove(struct dama_sweep *sweep, const char *name);
 
@@ -60,7 +63,7 @@ const struct dama_level *dama_sweep_level(const struct dama_sweep *sweep, u32 po
 void dama_sweep_variant(const struct dama_scenario *scenario, u32 point,
 			struct dama_scenario *variant);
 
-/* dama_scenario_check() at every point. */
+/* That no two axes set one setting, and dama_scenario_check() at every point. */
 int dama_sweep_check(const struct dama_scenario *scenario, struct dama_error *error);
 
 #endif /* DAMA_SIM_SWEEP_H */
