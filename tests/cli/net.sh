@@ -104,6 +104,9 @@ contradictions_are_refused()
 	local net=("$DAMACTL" sim --poisson 1)
 
 	expect_refusal 2 "pool must be" "${net[@]}" --pool -1
+	expect_refusal 2 "is ambiguous" "${net[@]}" --pool 1.000
+	expect_refusal 2 "patience is a number of frames" "${net[@]}" --net patience=30s
+	expect_refusal 2 "pool needs a whole number" "${net[@]}" --pool '3 frames'
 	expect_refusal 2 "terminals" "${net[@]}" --terminals 0
 	expect_refusal 2 "policy must be first-come" "${net[@]}" --policy luck
 	expect_refusal 2 'unknown key "delay"; a net takes pool' "${net[@]}" --net delay=1

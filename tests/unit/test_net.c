@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "sim/scenario_net.h"
 #include "sim/simulation.h"
 #include "unit/rig.h"
 
@@ -272,16 +273,20 @@ static void waits_and_denials_are_counted(void **state)
 	simulate_three("pool=1", 40, 500);
 	assert_held(105, 1, 0, 0);
 	assert_held(106, 0, 1, 0);
-	assert_int_equal(figure("max_grant_wait"), 65);
+	assert_int_equal(dama_result_get(&run.results[2], "mean_grant_wait", 0), 65);
 	assert_true(figure("mean_grant_wait") == (3 + 65) / 2.0);
 
 	simulate_three("pool=1\npatience=10", 40, 500);
-	assert_int_equal(dama_result_get(&run.results[2], "max_grant_wait", 0), 65);
+	assert_int_equal(dama_result_get(&run.results[2], "mean_grant_wait", 0), 65);
 	assert_int_equal(run.frames[51][1].pending, 0);
 
 	simulate_three("pool=0", 500, 500);
 	assert_int_equal(figure("denials"), 34);
 	assert_int_equal(figure("requests"), 34);
+
+	/* b asks in frame 41, and is still waiting in the last. */
+	simulate_three("pool=0", 40, 500);
+	assert_int_equal(dama_result_get(&run.results[2], "max_grant_wait", 0), 199 - 41);
 }
 
 /* a's slot is promised to b for frame 20. b cannot take it, and c must not have it sooner. */
@@ -355,6 +360,37 @@ static void random_access_is_slotted_aloha(void **state)
 	assert_true(fabs(figure("random_throughput") - load * exp(-load)) < 0.01);
 }
 
+static void assert_warning(const char *text, const char *wanted)
+{
+	struct dama_scenario scenario;
+	struct dama_error error;
+	char said[400] = "";
+	FILE *out = fmemopen(said, sizeof(said), "w");
+
+	dama_scenario_init(&scenario);
+	assert_false(dama_scenario_load_text(&scenario, "test", text, &error));
+	dama_scenario_warn_of_net(out, &scenario);
+	fclose(out);
+	dama_scenario_free(&scenario);
+	if (wanted ? !strstr(said, wanted) : *said)
+		fail_msg("\"%s\" was said of\n%s", said, text);
+}
+
+static void keys_without_effect_are_pointed_out(void **state)
+{
+	(void)state;
+	assert_warning("[net]\npolicy=precedence\n", "the same precedence");
+	assert_warning("[terminal a]\nprecedence=100\n[terminal b]\n[net]\npolicy=precedence\n",
+		       "the same precedence");
+	assert_warning("[terminal a]\nprecedence=1\n[terminal b]\n[net]\n", "policy precedence");
+	assert_warning("[terminal a]\nprecedence=1\n[terminal b]\n[net]\npolicy=precedence\n", NULL);
+	assert_warning("[net]\nrandom-retries=1\n", "random-retries has no effect");
+	assert_warning("[net]\nrandom-retries=1\nrandom-slots=1\n", NULL);
+	assert_warning("[net]\nrandom-retries=1\n[sweep]\nrandom-slots=0, 1\n", NULL);
+	assert_warning("[terminal]\ncontroller=on\n", "nothing answers");
+	assert_warning("[terminal]\ncontroller=on\n[net]\n", NULL);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -370,6 +406,7 @@ int main(void)
 		cmocka_unit_test(the_orderwire_delays_a_grant),
 		cmocka_unit_test(slots_stay_while_the_controller_is_down),
 		cmocka_unit_test(random_access_is_slotted_aloha),
+		cmocka_unit_test(keys_without_effect_are_pointed_out),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

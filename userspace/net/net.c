@@ -105,10 +105,12 @@ static void time_wait(struct dama_net *net, u32 terminal, u64 now)
 	const struct dama_view *view = &net->host.views[terminal];
 	struct stopwatch *watch = &net->stopwatches[terminal];
 
+	/* A terminal that is never served has waited longest of all. */
+	if (watch->running)
+		counts->longest_wait = max(counts->longest_wait, now - watch->since);
 	if (watch->running && view->held > watch->held) {
 		counts->waits++;
 		counts->wait_frames += now - watch->since;
-		counts->longest_wait = max(counts->longest_wait, now - watch->since);
 		watch->running = false;
 	}
 	if (!watch->running)

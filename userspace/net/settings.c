@@ -48,6 +48,20 @@ const struct dama_setting *dama_net_key(const char *word)
 	return NULL;
 }
 
+bool dama_net_key_is_time(const struct dama_setting *key)
+{
+	static const char *const times[] = {
+		"patience", "orderwire-delay", "orderwire-jitter", "retry", "crash-at", "crash-for",
+		"crash-every", "random-backoff"
+	};
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(times); i++)
+		if (!strcmp(key->word, times[i]))
+			return true;
+	return false;
+}
+
 struct dama_text dama_net_format(const struct dama_setting *key, u64 value)
 {
 	struct dama_text name;

@@ -35,6 +35,9 @@ extern const struct dama_setting dama_net_keys[];
 
 const struct dama_setting *dama_net_key(const char *word);
 
+/* Whether its value is a number of frames. */
+bool dama_net_key_is_time(const struct dama_setting *key);
+
 void dama_net_defaults(struct dama_net_settings *settings);
 
 /* An error names the key. */

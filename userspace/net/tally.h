@@ -12,7 +12,7 @@ struct dama_net_counts {
 	u64 requests;		/* for a slot more */
 	u64 waits;		/* that ended in a grant */
 	u64 wait_frames;	/* summed over those */
-	u64 longest_wait;
+	u64 longest_wait;	/* whether it ended in a grant or not */
 	u64 waiting_frames;	/* in which a request stood, granted in the end or not */
 	u64 denials;
 	u64 withdrawals;

@@ -5,20 +5,40 @@
 #include "sim/memory.h"
 #include "sim/scenario_net.h"
 
+/* Cuts "frames" off a time, and refuses what the key's own parser would misread or misname. */
+static int tidy_count(const struct dama_setting *key, char *text, struct dama_error *error)
+{
+	char *unit = text + strspn(text, "0123456789.");
+	const char *point;
+	u64 time;
+
+	if (unit > text && *unit && dama_net_key_is_time(key)) {
+		if (!strcasecmp(unit, "frames") || !strcasecmp(unit, "frame"))
+			*unit = 0;
+		else if (!dama_parse_value(DAMA_UNIT_TIME, text, &time))
+			return dama_fail(error, "%s is a number of frames, not a time such as %.40s",
+					 key->word, text);
+	}
+	point = strchr(text, '.');
+	if (point && !strcmp(point, ".000"))
+		return dama_fail(error, "%s: \"%.40s\" is ambiguous: use no separator for thousands",
+				 key->word, text);
+	return 0;
+}
+
 int dama_scenario_set_net(struct dama_scenario *scenario, const char *key, const char *text,
 			  struct dama_error *error)
 {
+	const struct dama_setting *setting = dama_net_key(key);
 	struct dama_text tidied;
-	char *unit;
 
 	scenario->is_net = true;
-	if (!dama_net_key(key) || dama_word_equal("policy", key))
+	if (!setting || dama_word_equal("policy", key))
 		return dama_net_set(&scenario->net, key, text, error);
 	if (dama_tidy_value(text, &tidied, error))
 		return dama_fail_in(error, "%s", key);
-	unit = strcasestr(tidied.text, "frame");
-	if (unit && unit > tidied.text && (!strcasecmp(unit, "frames") || !strcasecmp(unit, "frame")))
-		*unit = 0;
+	if (setting->unit == DAMA_UNIT_COUNT && tidy_count(setting, tidied.text, error))
+		return -1;
 	return dama_net_set(&scenario->net, key, tidied.text, error);
 }
 
@@ -134,6 +154,50 @@ int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_er
 	return dama_net_check(&scenario->net, error);
 }
 
+static u32 precedence_of(const struct dama_group *group)
+{
+	return group->precedence ?: DAMA_LOWEST_PRECEDENCE;
+}
+
+static void warn_of_precedence(FILE *out, const struct dama_scenario *scenario)
+{
+	bool by_rank = scenario->net.policy == DAMA_PRECEDENCE, ranked = false;
+	u32 i;
+
+	for (i = 1; i < scenario->group_count; i++)
+		ranked |= precedence_of(&scenario->groups[i]) != precedence_of(scenario->groups);
+	if (by_rank && !ranked)
+		fputs("warning: all terminals have the same precedence, so they are served as they come; give a [terminal NAME] one\n",
+		      out);
+	if (ranked && !by_rank && !scenario->sweep.count)
+		fputs("warning: the terminals' precedence counts only in a net with policy precedence\n",
+		      out);
+}
+
+void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario)
+{
+	const struct dama_setting *key;
+	struct dama_config config;
+	struct dama_error ignored;
+	bool controlled = false;
+	u32 i;
+
+	warn_of_precedence(out, scenario);
+	/* A sweep may supply what is missing. */
+	if (scenario->sweep.count)
+		return;
+	dama_for_each_net_key(key)
+		if (!scenario->net.random_slots && strstr(key->word, "random-") &&
+		    dama_field_get(&scenario->net, key->field) != key->initial)
+			fprintf(out, "warning: %s has no effect without random-slots\n", key->word);
+	for (i = 0; i < scenario->group_count; i++)
+		controlled |= !dama_scenario_config(scenario, i, &config, &ignored) &&
+			      config.terminal.controller;
+	if (controlled && !scenario->is_net)
+		fputs("warning: with controller on and no net, nothing answers a request; add [net], or give --pool\n",
+		      out);
+}
+
 void dama_net_plan_open(struct dama_net_plan *plan, const struct dama_scenario *scenario, u64 seed)
 {
 	struct dama_role role = { .scenario = &plan->scenario, .seed = seed };
@@ -159,7 +223,7 @@ void dama_net_plan_open(struct dama_net_plan *plan, const struct dama_scenario *
 		const struct dama_group *group = &scenario->groups[role.group];
 
 		for (role.copy = 0; role.copy < group->count; role.copy++) {
-			plan->precedences[host->count] = group->precedence ?: DAMA_LOWEST_PRECEDENCE;
+			plan->precedences[host->count] = precedence_of(group);
 			plan->roles[host->count++] = role;
 		}
 	}

@@ -17,6 +17,9 @@ struct dama_group *dama_scenario_resized(struct dama_scenario *scenario, u32 cou
 /* Part of dama_scenario_check(), once each group is known to be sound. */
 int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_error *error);
 
+/* Of keys that have no effect. Any scenario may be given, net or not. */
+void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario);
+
 /* What a host of the net needs from a checked scenario. It must not be moved once open. */
 struct dama_net_plan {
 	struct dama_scenario scenario;	/* a variant with "controller on", and a length */
