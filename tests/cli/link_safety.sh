@@ -26,6 +26,30 @@ closed_streams_do_not_spoil_the_report()
 	expect_json "$(<report.json)" '.mtu == 1500'
 }
 
+a_terminal_is_not_parted_from_its_net()
+{
+	local words
+
+	defer damactl net down kept
+	damactl net up kept --terminals 2 --policy precedence --backend tun &>said
+	expect_match warning "$(<said)" "the same precedence"
+	for words in 'frame 1s' 'profile geo-vsat' 'controller off' 'align on' 'base-time 5'; do
+		expect_refusal 1 'with net "kept"' damactl link change kept.2 --out "$words"
+	done
+	printf '[event]\nat = 2\nframe = 1s\n' >moves.ini
+	expect_refusal 1 'its "frame" cannot' damactl link play kept.2 moves.ini
+	expect_refusal 1 'its "frame" cannot' damactl link play kept.2 "$HERE/../../docs/examples/fade.ini"
+	damactl link change kept.2 --out 'profile uhf-dama-legacy' --back 'frame 1ms'
+	# Nor does a step of the clock move its frames.
+	expect_match settings "$(damactl link list kept.2)" "rule legacy .* controller on align off"
+}
+
+a_net_plays_large_packets_whole()
+{
+	expect_json "$(damactl net run --terminals 2 --poisson 9 --frames 1 frame 20ms slot 9000 \
+		--backend tun --json 2>/dev/null)" '.all | .offered > 0 and .offered_bytes == 9000 * .offered'
+}
+
 # script(1) gives it a terminal.
 ctrl_c_stops_the_calling_script()
 {
@@ -239,7 +263,8 @@ tap_run the_command_keeps_its_streams_and_status the_near_command_waits_for_the_
 	closed_streams_do_not_spoil_the_report ctrl_c_stops_the_calling_script \
 	the_peer_is_not_sought_through_a_proxy a_change_of_profile_keeps_the_slots \
 	the_later_of_two_downs_finds_no_link drain_waits_for_the_last_packets \
-	a_slow_link_has_small_tcp_segments \
+	a_slow_link_has_small_tcp_segments a_terminal_is_not_parted_from_its_net \
+	a_net_plays_large_packets_whole \
 	signals_leave_nothing mistakes_are_refused_and_leave_nothing names_of_others_are_left_alone \
 	links_made_at_once_do_not_collide down_ends_programs_and_clears_a_broken_link \
 	"down_clears_up_after_a_kill_at_any_moment 0.00{2..9} 0.01{0,2,5} 0.0{2,3,5}" \

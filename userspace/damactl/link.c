@@ -6,6 +6,7 @@
 #include "link/lasting.h"
 #include "link/namespace.h"
 #include "link/process.h"
+#include "livenet/folder.h"
 #include "link_options.h"
 
 /* The namespace that damactl is in. */
@@ -168,7 +169,8 @@ static int change(struct request *request)
 	if (!words[DAMA_NEAR].given && !words[DAMA_FAR].given)
 		cli_usage_error(request->cli, "what to change is missing");
 	cli_catch_signals();
-	if (dama_lasting_change(request->name, words, configs, &error))
+	if (dama_net_check_change(request->name, &words[DAMA_NEAR], &error) ||
+	    dama_lasting_change(request->name, words, configs, &error))
 		return cli_fail(&error);
 	dama_warn_of_link(stderr, configs);
 	return EXIT_SUCCESS;
@@ -235,6 +237,19 @@ static int perform(struct dama_session *session, const struct dama_config *own, 
 	return session->status ?: unmet;
 }
 
+static int check_for_net(const char *name, const struct dama_play *play,
+			 const struct dama_config *own, struct dama_error *error)
+{
+	struct dama_words first = dama_words_between(own, dama_play_config(play, DAMA_NEAR));
+	const struct dama_event *event = play->scenario.events;
+
+	for (; event < play->scenario.events + play->scenario.event_count; event++)
+		if (dama_audience_has(&event->audience, play->roles[DAMA_NEAR].group) &&
+		    dama_net_check_change(name, &event->words, error))
+			return -1;
+	return dama_net_check_change(name, &first, error);
+}
+
 static int play(struct request *request)
 {
 	struct dama_play_options *options = &request->options.play;
@@ -254,7 +269,8 @@ static int play(struct request *request)
 		return cli_fail(&error);
 	if (!dama_link_config(&record.link, DAMA_NEAR, &own[DAMA_NEAR], &error) &&
 	    !dama_link_config(&record.link, DAMA_FAR, &own[DAMA_FAR], &error)) {
-		if (!dama_play_open(&performance, options, &error))
+		if (!dama_play_open(&performance, options, &error) &&
+		    !check_for_net(request->name, &performance, &own[DAMA_NEAR], &error))
 			status = perform(&session, own, request->json, &error);
 		dama_play_close(&performance);
 	}

@@ -30,7 +30,10 @@ static int load(struct request *request, struct dama_scenario *scenario, struct 
 		return -1;
 	scenario->is_net = true;
 	scenario->runs = 1;
-	return dama_star_check(scenario, error);
+	if (dama_star_check(scenario, error))
+		return -1;
+	dama_star_warn(stderr, scenario);
+	return 0;
 }
 
 static int run(struct request *request)
@@ -254,6 +257,7 @@ static int manage_net(struct cli *cli)
 	u64 given = 0;
 	int option;
 
+	dama_process_fill_streams();
 	while ((option = cli_option(cli)) != -1)
 		given |= take_option(cli, option, &request);
 	action = find_action(cli, given);

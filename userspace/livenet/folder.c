@@ -181,6 +181,42 @@ struct dama_device *dama_net_open_terminal(const char *name, u32 terminal, struc
 	return device;
 }
 
+static bool has_link(const struct dama_net_folder *folder, const char *link)
+{
+	u32 i;
+
+	for (i = 0; i < folder->plan.host.count; i++)
+		if (!strcmp(dama_net_link_name(folder->name, i).text, link))
+			return true;
+	return false;
+}
+
+static const char *parting_word(const struct dama_words *words, u64 frame)
+{
+	if (words->given & BIT_ULL(TCA_DAMA_FRAME) && words->values.terminal.frame != frame)
+		return "frame";
+	if (words->given & BIT_ULL(TCA_DAMA_CONTROLLER) && !words->values.terminal.controller)
+		return "controller";
+	if (words->given & BIT_ULL(TCA_DAMA_BASE_TIME))
+		return "base-time";
+	return words->given & BIT_ULL(TCA_DAMA_ALIGN) ? "align" : NULL;
+}
+
+int dama_net_check_change(const char *link, const struct dama_words *words, struct dama_error *error)
+{
+	const char *name = strndupa(link, strcspn(link, ".")), *word = NULL;
+	struct dama_net_folder folder;
+	struct dama_error ignored;
+
+	if (!dama_net_folder_open(&folder, name, &ignored) && has_link(&folder, link))
+		word = parting_word(words, folder.timing.length);
+	dama_net_folder_close(&folder);
+	if (word)
+		return dama_fail(error, "%s shares its frames and controller with net \"%s\", so its \"%s\" cannot change",
+				 link, name, word);
+	return 0;
+}
+
 void dama_net_each(void (*visit)(const char *name, void *context), void *context)
 {
 	dama_each_name(DAMA_NET_FOLDERS, visit, context);

@@ -65,7 +65,8 @@ static int send_first_arrivals(struct dama_player *player, struct dama_error *er
 
 static int add_member(struct performance *show, struct dama_error *error)
 {
-	struct dama_link_plan link = { .carrier = show->stage->carrier };
+	/* With no application to mislead, every size of packet can go whole. */
+	struct dama_link_plan link = { .carrier = show->stage->carrier, .mtu = DAMA_LARGEST_MTU };
 	u32 terminal = show->count++;
 	struct member *member = &show->members[terminal];
 	char hub[32];

@@ -3,6 +3,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "lib/advice.h"
 #include "lib/clock.h"
 #include "link/interface.h"
 #include "link/namespace.h"
@@ -27,6 +28,18 @@ int dama_star_check(const struct dama_scenario *scenario, struct dama_error *err
 			return dama_fail(error, "%s:%llu: no event may move the frames of a live net",
 					 scenario->name, scenario->events[i].line);
 	return dama_scenario_check(scenario, error);
+}
+
+void dama_star_warn(FILE *out, const struct dama_scenario *scenario)
+{
+	struct dama_config config;
+	struct dama_error ignored;
+
+	/* With random access, a terminal that has no slot at all can still send. */
+	if (scenario->group_count == 1 && !dama_scenario_config(scenario, 0, &config, &ignored) &&
+	    (config.terminal.base || !scenario->net.random_slots))
+		dama_warn_of_settings(out, &config.terminal);
+	dama_scenario_warn_of_net(out, scenario);
 }
 
 void dama_star_make_room(void)
@@ -143,23 +156,35 @@ static u64 await_boundary(const struct dama_settings *settings)
 	return settings->base_time;
 }
 
+static int change_all(struct dama_device *const *devices, u32 count, const struct dama_words *words,
+		      struct dama_error *error)
+{
+	u32 i;
+
+	for (i = 0; i < count; i++)
+		if (devices[i]->backend->change(devices[i], words, error))
+			return -1;
+	return 0;
+}
+
 int dama_star_start(const struct dama_net_plan *plan, struct dama_device *const *devices,
 		    struct dama_timing *timing, struct dama_error *error)
 {
-	struct dama_words words = {};
+	struct dama_words words = {}, unaligned = {};
 	struct dama_status status;
 	struct dama_config config;
-	u32 i;
 
 	if (first_config(plan->roles, &config, error))
 		return -1;
 	dama_words_put(&words, dama_setting_find("frame"), config.terminal.frame);
 	dama_words_put(&words, dama_setting_find("align"), 1);
 	dama_words_put(&words, dama_setting_find("base-time"), await_boundary(&config.terminal));
-	for (i = 0; i < plan->host.count; i++)
-		if (devices[i]->backend->change(devices[i], &words, error))
-			return -1;
-	if (devices[0]->backend->get_status(devices[0], &status, 0, NULL, error))
+	dama_words_put(&unaligned, dama_setting_find("align"), 0);
+	dama_words_put(&unaligned, dama_setting_find("base-time"), 0);
+	/* Each would follow a step of the clock in its own time, and amid that a slot could overlap. */
+	if (change_all(devices, plan->host.count, &words, error) ||
+	    (!config.terminal.align && change_all(devices, plan->host.count, &unaligned, error)) ||
+	    devices[0]->backend->get_status(devices[0], &status, 0, NULL, error))
 		return -1;
 	timing->length = config.terminal.frame;
 	timing->first_end = status.link.next_start - status.link.frame * timing->length;
