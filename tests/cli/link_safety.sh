@@ -26,6 +26,27 @@ closed_streams_do_not_spoil_the_report()
 	expect_json "$(<report.json)" '.mtu == 1500'
 }
 
+a_killed_play_leaves_a_true_record()
+{
+	local player
+
+	up hf-ale
+	expect_match warning "$(<up.log)" "only the link's name"
+	printf '[event]\nat = 2\nloss = 40%%\njitter = 5ms\n' >jam.ini
+	damactl link play hf-ale jam.ini --frames 100000 frame 10ms delay 20ms >/dev/null &
+	player=$!
+	await sh -c 'damactl link list hf-ale | grep "back .* loss 40%"'
+	kill -9 "$player"
+	wait "$player" 2>/dev/null || true
+	expect_match settings "$(damactl link list hf-ale)" "delay 20ms .* jitter 5ms loss 40%"
+}
+
+a_scenario_that_is_cut_short_says_so()
+{
+	printf '[scenario]\nframes = 9000\n[expect]\nexpired <= 0\n' >long.ini
+	expect_match warning "$(run --scenario long.ini -- true 2>&1)" "of the scenario's 9000 frames"
+}
+
 a_terminal_is_not_parted_from_its_net()
 {
 	local words
@@ -264,7 +285,8 @@ tap_run the_command_keeps_its_streams_and_status the_near_command_waits_for_the_
 	the_peer_is_not_sought_through_a_proxy a_change_of_profile_keeps_the_slots \
 	the_later_of_two_downs_finds_no_link drain_waits_for_the_last_packets \
 	a_slow_link_has_small_tcp_segments a_terminal_is_not_parted_from_its_net \
-	a_net_plays_large_packets_whole \
+	a_net_plays_large_packets_whole a_killed_play_leaves_a_true_record \
+	a_scenario_that_is_cut_short_says_so \
 	signals_leave_nothing mistakes_are_refused_and_leave_nothing names_of_others_are_left_alone \
 	links_made_at_once_do_not_collide down_ends_programs_and_clears_a_broken_link \
 	"down_clears_up_after_a_kill_at_any_moment 0.00{2..9} 0.01{0,2,5} 0.0{2,3,5}" \

@@ -2,6 +2,7 @@
 #include <limits.h>
 #include <unistd.h>
 
+#include "lib/profile.h"
 #include "lib/settings_output.h"
 #include "link/lasting.h"
 #include "link/namespace.h"
@@ -125,6 +126,20 @@ static int list(struct request *request)
 	return listing.failed;
 }
 
+static void warn_of_name(const char *name, const struct dama_link_plan *plan)
+{
+	struct dama_profile *profile;
+	struct dama_error ignored;
+
+	if (plan->words[DAMA_NEAR].given || plan->words[DAMA_FAR].given)
+		return;
+	profile = dama_profile_load(name, &ignored);
+	if (profile)
+		fprintf(stderr, "warning: %s is only the link's name, and its settings are the defaults; \"damactl link change %s --profile %s\" gives it that profile\n",
+			name, name, name);
+	free(profile);
+}
+
 static int up(struct request *request)
 {
 	struct dama_link_plan *plan = &request->options.plan;
@@ -149,6 +164,7 @@ static int up(struct request *request)
 								  128 + cli_stopped;
 	}
 	dama_link_announce(stderr, &record.link);
+	warn_of_name(request->name, plan);
 	if (!request->json) {
 		printf("%s: up\n", request->name);
 		print_ends(stdout, &record);

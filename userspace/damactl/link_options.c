@@ -112,7 +112,9 @@ int link_report(struct dama_session *session, FILE *text, FILE *json, struct dam
 		played = dama_play_report(session->play, error);
 		if (!played)
 			return -1;
-		if (!session->near_command)
+		if (session->near_command)
+			dama_play_warn_if_cut(stderr, session->play);
+		else
 			dama_play_account(session->play, &account);
 	}
 	unmet = json_is_false(json_object_get(played, "met"));

@@ -35,7 +35,9 @@ int dama_link_set_path(struct dama_link *link, enum dama_side side,
 		       const struct dama_path_settings *path, struct dama_error *error)
 {
 	link->ends[side].path = *path;
-	return link->carrier->set_path(link, side, error);
+	if (link->carrier->set_path(link, side, error))
+		return -1;
+	return link->on_path_change ? link->on_path_change(link, error) : 0;
 }
 
 int dama_link_change(struct dama_link *link, const struct dama_words *words,

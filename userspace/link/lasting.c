@@ -268,6 +268,21 @@ static int borrow_locked(const char *name, struct dama_record *record, struct da
 	return -1;
 }
 
+/* Others learn of the paths only from the record, which must stay true even if we are killed. */
+static int record_paths(struct dama_link *link, struct dama_error *error)
+{
+	const struct dama_record *record = (struct dama_record *)link;
+	int held = lock(error), result = 0;
+
+	if (held < 0)
+		return -1;
+	/* The link may have been taken down, and its name given to another. */
+	if (dama_namespace_is(link->path_netns, file_of(record->name, PATH_PIN).text))
+		result = dama_record_write(record, file_of(record->name, RECORD).text, error);
+	close(held);
+	return result;
+}
+
 int dama_lasting_borrow(const char *name, struct dama_record *record, struct dama_error *error)
 {
 	int held = check_exists(name, error) ?: lock(error), loan;
@@ -275,6 +290,8 @@ int dama_lasting_borrow(const char *name, struct dama_record *record, struct dam
 	if (held < 0)
 		return -1;
 	loan = borrow_locked(name, record, error);
+	record->name = name;
+	record->link.on_path_change = record_paths;
 	close(held);
 	return loan;
 }

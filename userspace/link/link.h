@@ -78,6 +78,8 @@ struct dama_link {
 	struct nl_sock *path_route;
 	pid_t relay;			/* if it is our child */
 	u32 mtu;
+	/* Told of each change to a radio path, or NULL. */
+	int (*on_path_change)(struct dama_link *link, struct dama_error *error);
 };
 
 /* A link's back end. */

@@ -175,6 +175,16 @@ json_t *dama_play_report(struct dama_play *play, struct dama_error *error)
 			 "resized", dama_json_count(near->sender.resized + far->sender.resized));
 }
 
+void dama_play_warn_if_cut(FILE *out, const struct dama_play *play)
+{
+	u64 played = play->results[DAMA_NEAR].status.link.frame + 1;
+	u64 frames = play->players[DAMA_NEAR].frames;
+
+	if (play->scenario.expectation_count && played < frames)
+		fprintf(out, "warning: the command ended after %llu of the scenario's %llu frames, so the expectations judge only those\n",
+			played, frames);
+}
+
 void dama_play_account(const struct dama_play *play, struct dama_account *account)
 {
 	struct dama_flow all;

@@ -52,6 +52,9 @@ bool dama_play_done(const struct dama_play *play);
  */
 json_t *dama_play_report(struct dama_play *play, struct dama_error *error);
 
+/* After the report: warns if expectations were judged on only a part of the scenario. */
+void dama_play_warn_if_cut(FILE *out, const struct dama_play *play);
+
 /* After the report: narrows @account to the frames that were played. */
 void dama_play_account(const struct dama_play *play, struct dama_account *account);
 

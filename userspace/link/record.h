@@ -6,7 +6,8 @@
 #include "link/link.h"
 
 struct dama_record {
-	struct dama_link link;
+	struct dama_link link;		/* first, so that it leads to the rest */
+	const char *name;		/* while it is borrowed */
 	char places[DAMA_SIDES][256];	/* each end's namespace, as the user knows it */
 };
 
