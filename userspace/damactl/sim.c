@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/advice.h"
 #include "scenario_options.h"
+#include "sim/scenario_net.h"
 
 struct request {
 	struct scenario_options options;
@@ -84,16 +85,6 @@ static void settle_outputs(struct cli *cli, struct request *request,
 	settle_destinations(cli, to);
 }
 
-static bool has_ranks(const struct dama_scenario *scenario)
-{
-	u32 i;
-
-	for (i = 1; i < scenario->group_count; i++)
-		if (scenario->groups[i].precedence != scenario->groups->precedence)
-			return true;
-	return false;
-}
-
 static void warn(const struct dama_scenario *scenario)
 {
 	const char *overridden = dama_sweep_overrides(&scenario->sweep, &scenario->words);
@@ -109,9 +100,7 @@ static void warn(const struct dama_scenario *scenario)
 	if (!scenario->sweep.count && scenario->group_count == 1 &&
 	    (config.terminal.base || !scenario->net.random_slots))
 		dama_warn_of_settings(stderr, &config.terminal);
-	if (scenario->net.policy == DAMA_PRECEDENCE && !has_ranks(scenario))
-		fputs("warning: all terminals have the same precedence, so they are served as they come; give a [terminal NAME] one\n",
-		      stderr);
+	dama_scenario_warn_of_net(stderr, scenario);
 	if (config.terminal.controller && !scenario->is_net && !scenario->sweep.count)
 		fputs("warning: with controller on and no net, nothing grants a slot; see --pool\n",
 		      stderr);
