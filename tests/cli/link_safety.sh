@@ -142,8 +142,8 @@ mistakes_are_refused_and_leave_nothing()
 		expect_refusal 2 "is set aside" damactl run --subnet "$name" -- true
 	done
 	echo 'base = 9' >my.ini
-	expect_refusal 2 "replace the profile" damactl run --profile my.ini --report ./my.ini -- true
-	DAMA_PROFILE_PATH=. expect_refusal 2 "replace the profile" \
+	expect_refusal 2 "is an input" damactl run --profile my.ini --report ./my.ini -- true
+	DAMA_PROFILE_PATH=. expect_refusal 2 "is an input" \
 		damactl run profile my --report my.ini -- true
 	expect_refusal 2 "down does not take --mtu" damactl link down x --mtu 900
 	expect_refusal 1 'no link "x"' damactl link down x

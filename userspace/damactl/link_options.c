@@ -39,7 +39,6 @@ void link_option(const struct cli *cli, int option, struct link_options *options
 
 	switch (option) {
 	case 'P':
-		options->profile = optarg;
 		if (dama_words_set(&options->both, DAMA_SCOPE_LINK, "profile", optarg, &error))
 			cli_usage_error(cli, "%s", error.text);
 		break;

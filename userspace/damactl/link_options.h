@@ -36,7 +36,6 @@ struct link_options {
 	struct dama_link_plan plan;
 	struct dama_play_options play;
 	struct dama_words both, only[DAMA_SIDES];
-	const char *profile;
 };
 
 /* These exit with EXIT_USAGE if the arguments are wrong. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "lib/output_file.h"
-#include "lib/profile.h"
+#include "lib/text.h"
 #include "link/namespace.h"
 #include "link/process.h"
 #include "link_options.h"
@@ -28,37 +28,6 @@ static u64 read_patience(const struct cli *cli)
 		cli_usage_error(cli, "--far-wait needs a time from 0 to 3600s with its unit, such as 30s, not \"%s\"",
 				optarg);
 	return time;
-}
-
-static void spare_input(const struct cli *cli, const struct run *run, const char *path,
-			const char *kind)
-{
-	if (path && run->report_path && dama_same_file(run->report_path, path))
-		cli_usage_error(cli, "--report would replace the %s", kind);
-}
-
-static void spare_profile(const struct cli *cli, const struct run *run, const char *name)
-{
-	struct dama_profile *profile;
-	struct dama_error ignored;
-	char file[PATH_MAX] = "";
-
-	profile = name && run->report_path ? dama_profile_load(name, &ignored) : NULL;
-	if (profile)
-		snprintf(file, sizeof(file), "%s", profile->file);
-	free(profile);
-	spare_input(cli, run, file, "profile");
-}
-
-static void spare_inputs(const struct cli *cli, const struct run *run)
-{
-	int i;
-
-	spare_input(cli, run, run->options.play.path, "scenario");
-	spare_profile(cli, run, run->options.profile);
-	for (i = 1; i < cli->count; i++)
-		if (dama_word_equal("profile", cli->operands[i - 1]))
-			spare_profile(cli, run, cli->operands[i]);
 }
 
 static void read_arguments(struct cli *cli, struct run *run)
@@ -91,7 +60,6 @@ static void read_arguments(struct cli *cli, struct run *run)
 		cli_usage_error(cli, "the command is missing; put it after \"--\", as in: damactl run -- bash");
 	if (!play->path && (play->frames || play->no_traffic))
 		cli_usage_error(cli, "--frames and --no-traffic need --scenario");
-	spare_inputs(cli, run);
 	link_words(cli, 0, &run->options);
 }
 
@@ -147,6 +115,9 @@ static int run_on_link(struct cli *cli)
 	dama_link_init(&run.link);
 	if (!run.options.play.path || !open_scenario(&run, &error)) {
 		link_check_plan(cli, &run.options.plan);
+		if (run.report_path && dama_is_input(run.report_path))
+			cli_usage_error(cli, "%s is an input, and --report would replace it",
+					run.report_path);
 		status = use_link(&run, &error);
 	}
 	if (status < 0) {
