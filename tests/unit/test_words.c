@@ -39,6 +39,8 @@ static void mistakes_are_refused_by_name(void **state)
 {
 	static const char *const cases[][2] = {
 		{ "x1 -1", "x1 must be 0 to 100, not -1" },
+		{ "limit 10.000", "is ambiguous" },
+		{ "base 1.000", "is ambiguous" },
 		{ "x2 0.9555", "x2 is held in whole thousandths" },
 		{ "x3 nan", "x3 needs a number" },
 		{ "x3 .", "x3 needs a number" },

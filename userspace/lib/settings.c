@@ -66,6 +66,13 @@ struct dama_choices dama_setting_choices(const struct dama_setting *setting)
 	return out;
 }
 
+/* "1.000" is a whole number as it stands, but a thousand to some. */
+static bool is_ambiguous(enum dama_unit unit, const char *text)
+{
+	return (unit == DAMA_UNIT_COUNT || unit == DAMA_UNIT_SIZE) &&
+	       !strcmp(text + strspn(text, "0123456789"), ".000");
+}
+
 int dama_setting_parse(const struct dama_setting *setting, const char *text,
 		       u64 *value, struct dama_error *error)
 {
@@ -73,6 +80,9 @@ int dama_setting_parse(const struct dama_setting *setting, const char *text,
 	struct dama_choices choices = dama_setting_choices(setting);
 	const char *word = setting->word;
 
+	if (is_ambiguous(setting->unit, text))
+		return dama_fail(error, "%s: \"%.40s\" is ambiguous: use no separator for thousands",
+				 word, text);
 	if (result == -EINVAL)
 		return dama_fail(error, "%s needs %s, not \"%.60s\"", word,
 				 dama_unit_example(setting->unit) ?: choices.text, text);

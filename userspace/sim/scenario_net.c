@@ -5,11 +5,10 @@
 #include "sim/memory.h"
 #include "sim/scenario_net.h"
 
-/* Cuts "frames" off a time, and refuses what the key's own parser would misread or misname. */
+/* Cuts "frames" off a time, and explains why one in seconds will not do. */
 static int tidy_count(const struct dama_setting *key, char *text, struct dama_error *error)
 {
 	char *unit = text + strspn(text, "0123456789.");
-	const char *point;
 	u64 time;
 
 	if (unit > text && *unit && dama_net_key_is_time(key)) {
@@ -19,10 +18,6 @@ static int tidy_count(const struct dama_setting *key, char *text, struct dama_er
 			return dama_fail(error, "%s is a number of frames, not a time such as %.40s",
 					 key->word, text);
 	}
-	point = strchr(text, '.');
-	if (point && !strcmp(point, ".000"))
-		return dama_fail(error, "%s: \"%.40s\" is ambiguous: use no separator for thousands",
-				 key->word, text);
 	return 0;
 }
 
