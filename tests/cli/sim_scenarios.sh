@@ -102,6 +102,8 @@ traces_are_found_beside_the_scenario()
 	save folder/p.ini '[profile]' 'span = 9'
 	save folder/b.ini '[terminal]' 'profile = p.ini'
 	sim_json '.words == "span 9"' folder/b.ini --poisson 1
+	save folder/c.ini '[terminal]' 'words = profile ./p.ini' '[sweep]' 'profile = p.ini, hf-ale'
+	sim_json '.points[0].words == "span 9"' folder/c.ini --poisson 1
 	expect_refusal 2 'is an input' sim folder/b.ini --poisson 1 --output folder/p.ini
 	expect_refusal 2 'is an input' sim folder/a.ini --poisson 1 --output folder/t.csv
 }

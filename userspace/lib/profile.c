@@ -35,13 +35,18 @@ static bool has_suffix(const char *name)
 	return length > suffix && !strcmp(name + length - suffix, SUFFIX);
 }
 
+static bool is_path(const char *name)
+{
+	return strchr(name, '/') || has_suffix(name);
+}
+
 /* Leaves @file empty if no user's file has that name. */
 static void find_file(const char *name, char file[PATH_MAX])
 {
 	struct folders folders = search_path();
 	char *rest = folders.text, *folder;
 
-	if (strchr(name, '/') || has_suffix(name)) {
+	if (is_path(name)) {
 		snprintf(file, PATH_MAX, "%s", name);
 		return;
 	}
@@ -50,6 +55,25 @@ static void find_file(const char *name, char file[PATH_MAX])
 		    !access(file, F_OK))
 			return;
 	*file = 0;
+}
+
+/* The file whose words are being read, any of which may name a profile. */
+static const char *referrer;
+
+void dama_profile_seek_beside(const char *file)
+{
+	referrer = file;
+}
+
+/* @name, as meant by @file. It is put in @path if it changes. */
+static const char *beside(const char *file, const char *name, char path[PATH_MAX])
+{
+	const char *slash = file ? strrchr(file, '/') : NULL;
+
+	if (!slash || *name == '/' || !is_path(name))
+		return name;
+	snprintf(path, PATH_MAX, "%.*s/%s", (int)(slash - file), file, name);
+	return path;
 }
 
 static const char *shipped_text(const char *name)
@@ -75,7 +99,6 @@ static int read_profile(struct dama_profile *profile, const char *name, unsigned
 
 static int inherit(struct reader *reader, const char *name, struct dama_error *error)
 {
-	const char *slash = strrchr(reader->file, '/');
 	char path[PATH_MAX];
 
 	if (reader->inherited || reader->seen[0] || reader->seen[1])
@@ -84,12 +107,8 @@ static int inherit(struct reader *reader, const char *name, struct dama_error *e
 		return dama_fail(error, "profiles build on each other in a circle, or over %d deep",
 				 MOST_ANCESTORS);
 	reader->inherited = true;
-	if (slash && *name != '/' && (strchr(name, '/') || has_suffix(name))) {
-		snprintf(path, sizeof(path), "%.*s/%s", (int)(slash - reader->file), reader->file,
-			 name);
-		name = path;
-	}
-	return read_profile(reader->profile, name, reader->depth + 1, error);
+	return read_profile(reader->profile, beside(reader->file, name, path), reader->depth + 1,
+			    error);
 }
 
 static int read_setting(struct reader *reader, bool back, const struct dama_ini_entry *entry,
@@ -179,10 +198,12 @@ static int settle(struct dama_profile *profile, struct dama_error *error)
 struct dama_profile *dama_profile_load(const char *name, struct dama_error *error)
 {
 	struct dama_profile *profile = calloc(1, sizeof(*profile));
+	char path[PATH_MAX];
 
 	if (!profile)
 		dama_error_set(error, "out of memory");
-	else if (!read_profile(profile, name, 0, error) && !settle(profile, error))
+	else if (!read_profile(profile, beside(referrer, name, path), 0, error) &&
+		 !settle(profile, error))
 		return profile;
 	free(profile);
 	return NULL;

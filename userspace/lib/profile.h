@@ -28,6 +28,9 @@ struct dama_profile {
 /* @name is a profile's, or a path. The caller frees the result. */
 struct dama_profile *dama_profile_load(const char *name, struct dama_error *error);
 
+/* Makes a relative path start from the folder of @file, or if NULL from the current one. */
+void dama_profile_seek_beside(const char *file);
+
 /* Visits each name once: the shipped ones, then users'. */
 void dama_profile_each(void (*visit)(const char *name, void *context), void *context);
 

@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "lib/ini.h"
+#include "lib/profile.h"
 #include "sim/scenario_file.h"
 
 #define MOST_SECTIONS	2000
@@ -49,14 +50,6 @@ const char *dama_section_path(struct dama_section *section, const char *name)
 	return path;
 }
 
-static bool names_profile_file(const struct dama_entry *entry)
-{
-	const char *suffix = strrchr(entry->value, '.');
-
-	return same_key("profile", entry->key) &&
-	       (strchr(entry->value, '/') || (suffix && !strcmp(suffix, ".ini")));
-}
-
 static int refuse_key(const struct dama_section *section, const struct dama_key *keys,
 		      const char *key, bool settings, struct dama_error *error)
 {
@@ -88,8 +81,7 @@ static int read_entry(struct dama_section *section, const struct dama_entry *ent
 		return 0;
 	if (!words || !dama_is_word(entry->key))
 		return refuse_key(section, keys, entry->key, words, error);
-	return dama_read_setting(words, entry->key, names_profile_file(entry) ?
-				 dama_section_path(section, entry->value) : entry->value, error);
+	return dama_read_setting(words, entry->key, entry->value, error);
 }
 
 int dama_section_read(struct dama_section *section, const struct dama_key *keys, void *object,
@@ -320,9 +312,13 @@ static struct gathering begin(struct dama_scenario *scenario, const char *name)
 int dama_scenario_load(struct dama_scenario *scenario, const char *path, struct dama_error *error)
 {
 	struct gathering gathering = begin(scenario, strcmp(path, "-") ? path : "standard input");
+	int result;
 
-	return dama_ini_read_titled(path, gather, &gathering, error) ?:
-	       interpret(&gathering, error);
+	dama_profile_seek_beside(path);
+	result = dama_ini_read_titled(path, gather, &gathering, error) ?:
+		 interpret(&gathering, error);
+	dama_profile_seek_beside(NULL);
+	return result;
 }
 
 int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, const char *text,
