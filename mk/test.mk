@@ -10,18 +10,18 @@ demo:
 	@scripts/demo
 
 test:
-	@tests/run -- '$(T)'
+	@tests/run -- '$(value T)'
 
 test-deep:
-	@tests/run --deep -- '$(T)'
+	@tests/run --deep -- '$(value T)'
 
 bench:
 	@scripts/deps bench
 	@$(MAKE) --no-print-directory tools test-programs
 	@status=0; \
-	for bench in $$(find tests/bench -name '*.sh' -executable | grep -E -- '$(T)' | sort); do \
+	for bench in $$(find tests/bench -name '*.sh' -executable | grep -E -- '$(value T)' | sort); do \
 		echo "== $$bench"; \
 		$$bench || status=1; \
 	done; \
-	[ -n "$$bench" ] || { echo "no benchmark matches '$(T)'" >&2; status=2; }; \
+	[ -n "$$bench" ] || { echo "no benchmark matches '$(value T)'" >&2; status=2; }; \
 	exit $$status
