@@ -73,40 +73,45 @@ await()
 
 ping_times() { sed -n 's/.* time=\([0-9]*\).*/\1/p' "$@"; }
 
-# expect_ping MS FRAME_US DELAY_US FRAMES_EACH_WAY SET_UP_FRAMES
+# expect_ping MS FRAMES_EACH_WAY SET_UP_FRAMES, on the link of report.json
 expect_ping()
 {
-	local least=$(((($5 + 2 * $4 - 1 + $3 / $2) * $2 + $3) / 1000))
+	local frame delay phase turn least
 
-	echo "ping took $1 ms; the model says $least to $((least + $2 / 1000))"
-	expect_between "round trip" "$1" $((least - 10)) $((least + $2 / 1000 + LATE_MS))
+	read -r frame delay phase < <(jq -r '[(.out.settings | .frame_ns, .delay_ns),
+		.back.frame_start_ns - .out.frame_start_ns] | @tsv' report.json)
+	# How long the answer waits for one of the far end's frames.
+	turn=$((frame - ((delay - phase) % frame + frame) % frame))
+	least=$(((($3 + 2 * $2 - 2) * frame + 2 * delay + turn) / 1000000))
+	((frame /= 1000000))
+	echo "ping took $1 ms; the model says $least to $((least + frame))"
+	expect_between "round trip" "$1" $((least - 10)) $((least + frame + LATE_MS))
 }
 
 # ping_matches_model PROFILE FRAMES_EACH_WAY IDLE_FRAMES_FIRST WORDS...
 ping_matches_model()
 {
-	local frame delay waited
+	local waited
 
 	run --profile "$1" loss 0 "${@:4}" --report report.json -- sh -c \
 		"damactl monitor dama0 --frames $3 >/dev/null; ping -c 1 -W 30 \$DAMA_PEER" >ping.txt
-	read -r frame delay waited < <(jq -r '"\(.out.settings | "\(.frame_ns) \(.delay_ns)") \(
-		[.out, .back | .priorities[2].delay_histogram | length] | join(","))"' report.json)
+	waited=$(jq -r '[.out, .back | .priorities[2].delay_histogram | length] | @csv' report.json)
 	expect_equal "frames waited each way on $1" "$waited" "$2,$2"
-	expect_ping "$(ping_times ping.txt)" $((frame / 1000)) $((delay / 1000)) "$2" 0
+	expect_ping "$(ping_times ping.txt)" "$2" 0
 }
 
 a_call_is_paid_once_and_again_after_idling()
 {
-	local frame=80000 delay=10000 times
+	local times
 
-	[[ -n ${DAMA_VIRTUAL_TIME-} ]] || frame=10000 delay=1000
-	run --profile hf-ale frame ${frame}us delay ${delay}us -- sh -c '
+	# shellcheck disable=SC2046 # words
+	run --profile hf-ale $(shortened frame 10ms delay 1ms) --report report.json -- sh -c '
 		call() { ping -c 1 -W 60 $DAMA_PEER; }
 		call && call && damactl monitor dama0 --frames 375 >/dev/null && call' >ping.txt
 	mapfile -t times < <(ping_times ping.txt)
-	expect_ping "${times[0]}" $frame $delay 28 245
-	expect_ping "${times[1]}" $frame $delay 28 0
-	expect_ping "${times[2]}" $frame $delay 28 245
+	expect_ping "${times[0]}" 28 245
+	expect_ping "${times[1]}" 28 0
+	expect_ping "${times[2]}" 28 245
 }
 
 pings_match_the_model_on_every_profile()
