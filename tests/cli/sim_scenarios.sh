@@ -148,6 +148,7 @@ warns_of_what_has_no_effect()
 	expect_refusal 0 'traffic late. begins in frame 500.*outage fade. begins in frame 866' sim s.ini
 	expect_refusal 0 '^$' sim s.ini --frames 867
 	expect_refusal 0 'nothing grants' sim --poisson 1 controller on
+	expect_equal warnings "$(sim --poisson 1 controller on 2>&1 >/dev/null | wc -l)" 1
 }
 
 reads_files_as_people_save_them()

@@ -32,7 +32,7 @@ static int load(struct request *request, struct dama_scenario *scenario, struct 
 	scenario->runs = 1;
 	if (dama_star_check(scenario, error))
 		return -1;
-	dama_star_warn(stderr, scenario);
+	dama_scenario_warn_of_settings(stderr, scenario);
 	return 0;
 }
 

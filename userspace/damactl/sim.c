@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "lib/advice.h"
 #include "scenario_options.h"
-#include "sim/scenario_net.h"
 
 struct request {
 	struct scenario_options options;
@@ -88,22 +86,11 @@ static void settle_outputs(struct cli *cli, struct request *request,
 static void warn(const struct dama_scenario *scenario)
 {
 	const char *overridden = dama_sweep_overrides(&scenario->sweep, &scenario->words);
-	struct dama_config config;
-	struct dama_error ignored;
 
 	if (overridden)
 		fprintf(stderr, "warning: where a case or sweep sets %s, it overrides the value given\n",
 			overridden);
-	if (dama_scenario_config(scenario, 0, &config, &ignored))
-		return;
-	/* With random access, a terminal that has no slot at all can still send. */
-	if (!scenario->sweep.count && scenario->group_count == 1 &&
-	    (config.terminal.base || !scenario->net.random_slots))
-		dama_warn_of_settings(stderr, &config.terminal);
-	dama_scenario_warn_of_net(stderr, scenario);
-	if (config.terminal.controller && !scenario->is_net && !scenario->sweep.count)
-		fputs("warning: with controller on and no net, nothing grants a slot; see --pool\n",
-		      stderr);
+	dama_scenario_warn_of_settings(stderr, scenario);
 }
 
 static int simulate(struct cli *cli)

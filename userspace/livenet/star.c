@@ -3,7 +3,6 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "lib/advice.h"
 #include "lib/clock.h"
 #include "link/interface.h"
 #include "link/namespace.h"
@@ -28,18 +27,6 @@ int dama_star_check(const struct dama_scenario *scenario, struct dama_error *err
 			return dama_fail(error, "%s:%llu: no event may move the frames of a live net",
 					 scenario->name, scenario->events[i].line);
 	return dama_scenario_check(scenario, error);
-}
-
-void dama_star_warn(FILE *out, const struct dama_scenario *scenario)
-{
-	struct dama_config config;
-	struct dama_error ignored;
-
-	/* With random access, a terminal that has no slot at all can still send. */
-	if (scenario->group_count == 1 && !dama_scenario_config(scenario, 0, &config, &ignored) &&
-	    (config.terminal.base || !scenario->net.random_slots))
-		dama_warn_of_settings(out, &config.terminal);
-	dama_scenario_warn_of_net(out, scenario);
 }
 
 void dama_star_make_room(void)

@@ -19,9 +19,6 @@
 /* Whether a net that can be simulated can also be live. */
 int dama_star_check(const struct dama_scenario *scenario, struct dama_error *error);
 
-/* Of a checked scenario's settings, as the simulator does. */
-void dama_star_warn(FILE *out, const struct dama_scenario *scenario);
-
 /* Lets the process open the descriptors that a large net needs. */
 void dama_star_make_room(void);
 

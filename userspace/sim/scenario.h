@@ -128,6 +128,9 @@ int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
 void dama_scenario_warn(FILE *out, const struct dama_scenario *scenario);
 void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario);
 
+/* Of the terminals' and the net's settings, once any sweep has been added. */
+void dama_scenario_warn_of_settings(FILE *out, const struct dama_scenario *scenario);
+
 /* Adds an expectation of all the terminals together. */
 int dama_scenario_expect(struct dama_scenario *scenario, const char *sentence,
 			 struct dama_error *error);

@@ -189,7 +189,7 @@ void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario)
 		controlled |= !dama_scenario_config(scenario, i, &config, &ignored) &&
 			      config.terminal.controller;
 	if (controlled && !scenario->is_net)
-		fputs("warning: with controller on and no net, nothing answers a request; add [net], or give --pool\n",
+		fputs("warning: with controller on and no net, nothing answers a request, so nothing grants a slot; add [net], or give --pool\n",
 		      out);
 }
 

@@ -1,6 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What is allowed in a scenario, but is unlikely to be what was meant. */
+#include "lib/advice.h"
 #include "sim/arrivals.h"
+#include "sim/scenario_net.h"
+
+void dama_scenario_warn_of_settings(FILE *out, const struct dama_scenario *scenario)
+{
+	struct dama_config config;
+	struct dama_error ignored;
+
+	if (dama_scenario_config(scenario, 0, &config, &ignored))
+		return;
+	/* With random access, a terminal that has no slot at all can still send. */
+	if (!scenario->sweep.count && scenario->group_count == 1 &&
+	    (config.terminal.base || !scenario->net.random_slots))
+		dama_warn_of_settings(out, &config.terminal);
+	dama_scenario_warn_of_net(out, scenario);
+}
 
 void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario)
 {
