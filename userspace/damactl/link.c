@@ -258,8 +258,9 @@ static int check_for_net(const char *name, const struct dama_play *play,
 {
 	struct dama_words first = dama_words_between(own, dama_play_config(play, DAMA_NEAR));
 	const struct dama_event *event = play->scenario.events;
+	u32 i;
 
-	for (; event < play->scenario.events + play->scenario.event_count; event++)
+	for (i = 0; i < play->scenario.event_count; i++, event++)
 		if (dama_audience_has(&event->audience, play->roles[DAMA_NEAR].group) &&
 		    dama_net_check_change(name, &event->words, error))
 			return -1;
