@@ -6,6 +6,7 @@
 
 #include "cli.h"
 #include "lib/netns.h"
+#include "link/process.h"
 
 #define MOST_OPTIONS 64
 
@@ -19,12 +20,10 @@ static void on_signal(int number)
 void cli_catch_signals(void)
 {
 	struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART };
-	struct sigaction hangup;
 
 	sigaction(SIGINT, &action, NULL);
 	sigaction(SIGTERM, &action, NULL);
-	/* Under nohup it is ignored, and should stay so. */
-	if (!sigaction(SIGHUP, NULL, &hangup) && hangup.sa_handler != SIG_IGN)
+	if (!dama_hangup_is_ignored())
 		sigaction(SIGHUP, &action, NULL);
 }
 

@@ -5,6 +5,7 @@
 
 #include "lib/ini.h"
 #include "lib/profile.h"
+#include "lib/text.h"
 #include "lib/typed.h"
 
 #define SUFFIX		".ini"
@@ -65,15 +66,10 @@ void dama_profile_seek_beside(const char *file)
 	referrer = file;
 }
 
-/* @name, as meant by @file. It is put in @path if it changes. */
-static const char *beside(const char *file, const char *name, char path[PATH_MAX])
+/* @name, as meant by @file, which may be NULL. */
+static struct dama_file_name beside(const char *file, const char *name)
 {
-	const char *slash = file ? strrchr(file, '/') : NULL;
-
-	if (!slash || *name == '/' || !is_path(name))
-		return name;
-	snprintf(path, PATH_MAX, "%.*s/%s", (int)(slash - file), file, name);
-	return path;
+	return dama_file_beside(file && is_path(name) ? file : "", name);
 }
 
 static const char *shipped_text(const char *name)
@@ -99,15 +95,13 @@ static int read_profile(struct dama_profile *profile, const char *name, unsigned
 
 static int inherit(struct reader *reader, const char *name, struct dama_error *error)
 {
-	char path[PATH_MAX];
-
 	if (reader->inherited || reader->seen[0] || reader->seen[1])
 		return dama_fail(error, "\"profile\" may stand only once, before the settings");
 	if (reader->depth == MOST_ANCESTORS)
 		return dama_fail(error, "profiles build on each other in a circle, or over %d deep",
 				 MOST_ANCESTORS);
 	reader->inherited = true;
-	return read_profile(reader->profile, beside(reader->file, name, path), reader->depth + 1,
+	return read_profile(reader->profile, beside(reader->file, name).text, reader->depth + 1,
 			    error);
 }
 
@@ -198,11 +192,10 @@ static int settle(struct dama_profile *profile, struct dama_error *error)
 struct dama_profile *dama_profile_load(const char *name, struct dama_error *error)
 {
 	struct dama_profile *profile = calloc(1, sizeof(*profile));
-	char path[PATH_MAX];
 
 	if (!profile)
 		dama_error_set(error, "out of memory");
-	else if (!read_profile(profile, beside(referrer, name, path), 0, error) &&
+	else if (!read_profile(profile, beside(referrer, name).text, 0, error) &&
 		 !settle(profile, error))
 		return profile;
 	free(profile);

@@ -121,6 +121,16 @@ bool dama_is_input(const char *path)
 	       tfind(&(struct input) { status.st_dev, status.st_ino }, &inputs, compare_inputs);
 }
 
+struct dama_file_name dama_file_beside(const char *file, const char *name)
+{
+	const char *slash = *name == '/' ? NULL : strrchr(file, '/');
+	struct dama_file_name path;
+
+	snprintf(path.text, sizeof(path.text), "%.*s%s", slash ? (int)(slash + 1 - file) : 0, file,
+		 name);
+	return path;
+}
+
 FILE *dama_input_open(const char *path, struct dama_error *error)
 {
 	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;

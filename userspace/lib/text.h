@@ -7,6 +7,7 @@
 #ifndef DAMA_LIB_TEXT_H
 #define DAMA_LIB_TEXT_H
 
+#include <limits.h>
 #include <stdio.h>
 
 #include "lib/error.h"
@@ -28,7 +29,15 @@ struct dama_lines {
 /* Opens a file to read; "-" is standard input. Refuses a folder. */
 FILE *dama_input_open(const char *path, struct dama_error *error);
 
-/* Whether @path is a file that this process has opened in that way. */
+/* With room to spare, so that a path which is too long stays so, and is refused when opened. */
+struct dama_file_name {
+	char text[2 * PATH_MAX];
+};
+
+/* What @file means by @name: a relative one starts from its own folder. */
+struct dama_file_name dama_file_beside(const char *file, const char *name);
+
+/* Whether @path is a file that this process has opened with dama_input_open(). */
 bool dama_is_input(const char *path);
 
 /* A file of more than @most_bytes is refused. Close it only after success. */

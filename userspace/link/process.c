@@ -210,3 +210,10 @@ void dama_end_inhabitants(int netns)
 	if (netns >= 0)
 		end_all(netns);
 }
+
+bool dama_hangup_is_ignored(void)
+{
+	struct sigaction hangup;
+
+	return sigaction(SIGHUP, NULL, &hangup) || hangup.sa_handler == SIG_IGN;
+}

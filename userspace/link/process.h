@@ -26,6 +26,9 @@ int dama_process_status(int wait_status);
 void dama_end_descendants(void);
 void dama_end_inhabitants(int netns);
 
+/* Under nohup it is, and should stay so. */
+bool dama_hangup_is_ignored(void);
+
 /* Opens the standard streams that are closed, lest a socket or a report take their place. */
 void dama_process_fill_streams(void);
 

@@ -6,6 +6,7 @@
 
 #include "lib/clock.h"
 #include "link/namespace.h"
+#include "link/process.h"
 #include "link/session.h"
 
 #define POLL_INTERVAL	(10 * NSEC_PER_MSEC)
@@ -13,15 +14,13 @@
 
 int dama_session_catch_signals(struct dama_session *session, struct dama_error *error)
 {
-	struct sigaction hangup;
 	sigset_t caught;
 
 	sigemptyset(&caught);
 	sigaddset(&caught, SIGINT);
 	sigaddset(&caught, SIGTERM);
 	sigaddset(&caught, SIGQUIT);
-	/* Under nohup it is ignored, and should stay so. */
-	if (!sigaction(SIGHUP, NULL, &hangup) && hangup.sa_handler != SIG_IGN)
+	if (!dama_hangup_is_ignored())
 		sigaddset(&caught, SIGHUP);
 	sigprocmask(SIG_BLOCK, &caught, NULL);
 	session->signals = signalfd(-1, &caught, SFD_CLOEXEC | SFD_NONBLOCK);

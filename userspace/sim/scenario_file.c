@@ -38,18 +38,6 @@ const struct dama_entry *dama_section_find(struct dama_section *section, const c
 	return entry;
 }
 
-const char *dama_section_path(struct dama_section *section, const char *name)
-{
-	const char *file = section->scenario->name, *slash = strrchr(file, '/');
-	char *path;
-
-	if (*name == '/' || !slash)
-		return name;
-	path = dama_scenario_allocate(section->scenario, strlen(file) + strlen(name) + 1, 1);
-	sprintf(path, "%.*s/%s", (int)(slash - file), file, name);
-	return path;
-}
-
 static int refuse_key(const struct dama_section *section, const struct dama_key *keys,
 		      const char *key, bool settings, struct dama_error *error)
 {

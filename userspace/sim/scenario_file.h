@@ -45,9 +45,6 @@ int dama_section_read(struct dama_section *section, const struct dama_key *keys,
 /* The entry with @key, or NULL. An error that follows is put on its line. */
 const struct dama_entry *dama_section_find(struct dama_section *section, const char *key);
 
-/* A file that the scenario names is found from its own folder. */
-const char *dama_section_path(struct dama_section *section, const char *name);
-
 /* Readers of values for struct dama_key, by the member's type. */
 int dama_key_text(struct dama_section *section, const char *value, void *member,
 		  struct dama_error *error);

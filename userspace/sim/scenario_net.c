@@ -6,18 +6,18 @@
 #include "sim/scenario_net.h"
 
 /* Cuts "frames" off a time, and explains why one in seconds will not do. */
-static int tidy_count(const struct dama_setting *key, char *text, struct dama_error *error)
+static int tidy_time(const struct dama_setting *key, char *text, struct dama_error *error)
 {
 	char *unit = text + strspn(text, "0123456789.");
 	u64 time;
 
-	if (unit > text && *unit && dama_net_key_is_time(key)) {
-		if (!strcasecmp(unit, "frames") || !strcasecmp(unit, "frame"))
-			*unit = 0;
-		else if (!dama_parse_value(DAMA_UNIT_TIME, text, &time))
-			return dama_fail(error, "%s is a number of frames, not a time such as %.40s",
-					 key->word, text);
-	}
+	if (unit == text || !*unit)
+		return 0;
+	if (!strcasecmp(unit, "frames") || !strcasecmp(unit, "frame"))
+		*unit = 0;
+	else if (!dama_parse_value(DAMA_UNIT_TIME, text, &time))
+		return dama_fail(error, "%s is a number of frames, not a time such as %.40s",
+				 key->word, text);
 	return 0;
 }
 
@@ -32,7 +32,7 @@ int dama_scenario_set_net(struct dama_scenario *scenario, const char *key, const
 		return dama_net_set(&scenario->net, key, text, error);
 	if (dama_tidy_value(text, &tidied, error))
 		return dama_fail_in(error, "%s", key);
-	if (setting->unit == DAMA_UNIT_COUNT && tidy_count(setting, tidied.text, error))
+	if (dama_net_key_is_time(setting) && tidy_time(setting, tidied.text, error))
 		return -1;
 	return dama_net_set(&scenario->net, key, tidied.text, error);
 }

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <strings.h>
 
+#include "lib/text.h"
 #include "sim/scenario_file.h"
 
 #define MOST_BURST 1000000
@@ -87,28 +88,28 @@ static int key_interval(struct dama_section *section, const char *value, void *m
 	return dama_key_length(section, value, &rate->per, error);
 }
 
+static int read_u32(const char *value, u32 least, u32 most, u32 *member, struct dama_error *error)
+{
+	u64 count;
+
+	if (dama_read_count(value, least, most, &count, error))
+		return -1;
+	*member = count;
+	return 0;
+}
+
 static int key_burst(struct dama_section *section, const char *value, void *member,
 		     struct dama_error *error)
 {
-	u64 burst;
-
 	(void)section;
-	if (dama_read_count(value, 1, MOST_BURST, &burst, error))
-		return -1;
-	*(u32 *)member = burst;
-	return 0;
+	return read_u32(value, 1, MOST_BURST, member, error);
 }
 
 static int key_mtu(struct dama_section *section, const char *value, void *member,
 		   struct dama_error *error)
 {
-	u64 mtu;
-
 	(void)section;
-	if (dama_read_count(value, DAMA_CAPTURE_LEAST_MTU, DAMA_CAPTURE_LARGEST_MTU, &mtu, error))
-		return -1;
-	*(u32 *)member = mtu;
-	return 0;
+	return read_u32(value, DAMA_CAPTURE_LEAST_MTU, DAMA_CAPTURE_LARGEST_MTU, member, error);
 }
 
 static int key_shape(struct dama_section *section, const char *value, void *member,
@@ -191,10 +192,11 @@ static int check_keys(struct dama_section *section, enum dama_source_type type,
 
 static int load_trace(struct dama_section *section, struct draft *draft, struct dama_error *error)
 {
-	const char *path = dama_section_path(section, draft->file);
+	struct dama_file_name path = dama_file_beside(section->scenario->name, draft->file);
 
 	dama_section_find(section, "file");
-	draft->source.trace = dama_scenario_trace(section->scenario, path, draft->capture, error);
+	draft->source.trace = dama_scenario_trace(section->scenario, path.text, draft->capture,
+						  error);
 	return draft->source.trace ? 0 : -1;
 }
 

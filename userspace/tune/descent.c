@@ -71,7 +71,7 @@ static int perturb(struct descent *descent, struct dama_cost here, struct dama_e
 		double delta = step_size(descent, DAMA_BOLD, knob), quotient;
 		struct dama_cost there;
 
-		if (!dama_knob_is_free(descent->search, knob))
+		if (!dama_knob_is_free(&descent->search->bounds, knob))
 			continue;
 		if ((descent->iterations + knob) % 2)
 			delta = -delta;
@@ -148,7 +148,7 @@ int dama_descend(struct dama_search *search, struct dama_position *position, dou
 	descent.lowest = position;
 	descent.lowest_cost = cost;
 	for (knob = 0; knob < DAMA_KNOBS; knob++)
-		trials += dama_knob_is_free(search, knob);
+		trials += dama_knob_is_free(&search->bounds, knob);
 	while (trials > 1 && search->trials + trials <= until) {
 		struct dama_cost here;
 

@@ -147,7 +147,7 @@ u64 dama_grid_points(const struct dama_bounds *bounds, u32 levels)
 	u64 points = 1;
 
 	for (knob = 0; knob < DAMA_KNOBS; knob++)
-		points *= bounds->least.value[knob] < bounds->most.value[knob] ? levels : 1;
+		points *= dama_knob_is_free(bounds, knob) ? levels : 1;
 	return points;
 }
 
@@ -163,7 +163,7 @@ int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *
 		u64 rest = point;
 
 		for (knob = 0; knob < DAMA_KNOBS; knob++) {
-			if (!dama_knob_is_free(search, knob))
+			if (!dama_knob_is_free(&search->bounds, knob))
 				continue;
 			position.share[knob] = (double)(rest % levels) / (levels - 1);
 			rest /= levels;

@@ -61,9 +61,9 @@ int dama_search_cost(struct dama_search *search, const struct dama_position *pos
 int dama_descend(struct dama_search *search, struct dama_position *position, double *cost,
 		 double stride, u64 until, struct dama_error *error);
 
-static inline bool dama_knob_is_free(const struct dama_search *search, unsigned int knob)
+static inline bool dama_knob_is_free(const struct dama_bounds *bounds, unsigned int knob)
 {
-	return search->bounds.least.value[knob] < search->bounds.most.value[knob];
+	return bounds->least.value[knob] < bounds->most.value[knob];
 }
 
 #endif /* DAMA_TUNE_SEARCH_H */
