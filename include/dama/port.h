@@ -16,7 +16,7 @@
 
 #else
 
-#include "lib/kernel_idioms.h"
+#include <dama/kernel_idioms.h>
 
 #endif /* __KERNEL__ */
 

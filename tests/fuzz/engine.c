@@ -5,7 +5,7 @@
  * of one priority leave in the order in which they came.
  */
 #include "fuzz/fuzz.h"
-#include "lib/terminal.h"
+#include "terminal/engine.h"
 
 #define MOST_PACKETS 4096
 

@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "lib/error.h"
+#include "util/error.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
 

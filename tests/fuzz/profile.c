@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The input is a profile's file. */
 #include "fuzz/fuzz.h"
-#include "lib/profile.h"
+#include "settings/profile.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The input is a scenario's file. */
 #include "fuzz/fuzz.h"
-#include "sim/scenario.h"
+#include "scenario/scenario.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {

@@ -3,7 +3,7 @@
 #include <dama/settings.h>
 
 #include "fuzz/fuzz.h"
-#include "sim/trace.h"
+#include "scenario/packet_trace.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The input is a line of words. If it is accepted, it prints and reads back. */
 #include "fuzz/fuzz.h"
-#include "lib/settings_output.h"
+#include "settings/output.h"
 
 static bool configure(const char *line, struct dama_config *config)
 {

@@ -13,7 +13,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "lib/device.h"
+#include "terminal/terminal.h"
 
 static struct dama_device *device;
 static struct dama_error error;

@@ -15,9 +15,8 @@
 #include <poll.h>
 #include <stdlib.h>
 
-#include "lib/clock.h"
-#include "lib/netns.h"
-#include "link/namespace.h"
+#include "os/netns.h"
+#include "util/clock.h"
 
 #define MOST_PACKETS	1000000
 #define PACKET_BYTES	224
@@ -43,7 +42,7 @@ static void open_sockets(const char *name, const char *text)
 	struct dama_error error;
 	int netns = dama_netns_open(name, &error);
 
-	receiver = netns < 0 ? -1 : dama_namespace_socket(netns, AF_INET, SOCK_DGRAM, &error);
+	receiver = netns < 0 ? -1 : dama_netns_socket(netns, AF_INET, SOCK_DGRAM, &error);
 	if (receiver < 0)
 		errx(1, "%s", error.text);
 	sender = socket(AF_INET, SOCK_DGRAM, 0);

@@ -14,11 +14,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "lib/clock.h"
-#include "lib/follow.h"
-#include "lib/frames.h"
-#include "lib/netns.h"
-#include "lib/terminal.h"
+#include "os/netns.h"
+#include "terminal/engine.h"
+#include "terminal/follow.h"
+#include "terminal/frames.h"
+#include "util/clock.h"
 
 #define MOST_PACKETS	100000
 #define HEADER_BYTES	28

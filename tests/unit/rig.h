@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#include "lib/terminal.h"
+#include "terminal/engine.h"
 
 /* The memory that each of the rig's packets pins. */
 #define RIG_PACKET_MEMORY 1024

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Loss, bursts, corruption and jitter on the radio path. */
-#include "lib/channel.h"
+#include "channel/random_loss.h"
 #include "unit/rig.h"
 
 #define PACKETS 400000

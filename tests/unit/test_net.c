@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "sim/scenario_net.h"
+#include "scenario/net.h"
 #include "sim/simulation.h"
 #include "unit/rig.h"
 

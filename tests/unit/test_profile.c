@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* How the word "profile" combines with the others. */
-#include "lib/profile.h"
+#include "settings/profile.h"
 #include "unit/rig.h"
 
 #define EF 46

@@ -7,7 +7,7 @@
 
 #include <cmocka.h>
 
-#include "lib/ini.h"
+#include "util/ini.h"
 
 static struct dama_error error;
 static char seen[4096];

@@ -2,7 +2,7 @@
 /* The engine against results from a separate implementation, and the paper's. */
 #include <stdlib.h>
 
-#include "lib/frames.h"
+#include "terminal/frames.h"
 #include "unit/rig.h"
 
 #define VECTOR_COLUMNS 6

@@ -2,8 +2,8 @@
 /* Reading and writing settings, and the advice given about them. */
 #include <stdlib.h>
 
-#include "lib/advice.h"
-#include "lib/settings_output.h"
+#include "settings/output.h"
+#include "terminal/advice.h"
 #include "unit/rig.h"
 
 static struct dama_config configure(const char *line)

@@ -2,8 +2,8 @@
 #include <limits.h>
 
 #include "cli.h"
-#include "lib/advice.h"
-#include "lib/qdisc.h"
+#include "terminal/advice.h"
+#include "terminal/qdisc.h"
 
 static int add(struct cli *cli)
 {

@@ -2,8 +2,8 @@
 #include <limits.h>
 
 #include "cli.h"
-#include "lib/advice.h"
-#include "lib/device.h"
+#include "terminal/advice.h"
+#include "terminal/terminal.h"
 
 static int change(struct cli *cli)
 {

@@ -5,8 +5,8 @@
 #include <stdio.h>
 
 #include "cli.h"
-#include "lib/netns.h"
-#include "link/process.h"
+#include "os/netns.h"
+#include "os/process.h"
 
 #define MOST_OPTIONS 64
 

@@ -7,7 +7,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "lib/words.h"
+#include "settings/words.h"
 
 #define EXIT_USAGE 2
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "cli.h"
-#include "lib/device.h"
+#include "terminal/terminal.h"
 
 static int del(struct cli *cli)
 {

@@ -2,12 +2,12 @@
 #include <limits.h>
 #include <unistd.h>
 
-#include "lib/profile.h"
-#include "lib/settings_output.h"
-#include "link/lasting.h"
-#include "link/namespace.h"
-#include "link/process.h"
-#include "livenet/folder.h"
+#include "live/net_files.h"
+#include "live/registry.h"
+#include "os/netns.h"
+#include "os/process.h"
+#include "settings/output.h"
+#include "settings/profile.h"
 #include "link_options.h"
 
 /* The namespace that damactl is in. */
@@ -213,7 +213,7 @@ static int exec(struct request *request)
 	    !*cli->after)
 		cli_usage_error(cli, "write it as: damactl link exec NAME [near|far] -- COMMAND...");
 	if (dama_lasting_open(request->name, &record, &error) ||
-	    dama_namespace_visit(record.link.ends[side].netns, &error) < 0)
+	    dama_netns_visit(record.link.ends[side].netns, &error) < 0)
 		return cli_fail(&error);
 	dama_link_export(&record.link, side);
 	dama_process_exec(cli->after);

@@ -4,8 +4,8 @@
 #define DAMACTL_LINK_OPTIONS_H
 
 #include "cli.h"
-#include "link/session.h"
-#include "link/account.h"
+#include "live/commands.h"
+#include "live/status.h"
 
 /* Capitals, which leaves the small letters to each command. */
 #define LINK_OPTIONS \

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "cli.h"
-#include "lib/netns.h"
+#include "os/netns.h"
 
 static struct command *commands;
 

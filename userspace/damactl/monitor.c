@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "cli.h"
-#include "lib/follow.h"
-#include "lib/frames.h"
+#include "terminal/follow.h"
+#include "terminal/frames.h"
 
 #define ROWS_A_HEADING 24
 

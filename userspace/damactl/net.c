@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <limits.h>
 
-#include "link/namespace.h"
-#include "link/process.h"
-#include "livenet/lifetime.h"
-#include "livenet/survey.h"
+#include "live/net_registry.h"
+#include "os/netns.h"
+#include "os/process.h"
+#include "report/live.h"
 #include "report/tables.h"
 #include "link_options.h"
 #include "scenario_options.h"
@@ -48,7 +48,7 @@ static int run(struct request *request)
 	if (!result) {
 		settle_destinations(request->cli, &request->to);
 		cli_catch_signals();
-		result = dama_namespace_isolate(&error) ?:
+		result = dama_netns_isolate(&error) ?:
 			 dama_publish_experiment(experiment, &request->to, &error);
 	}
 	dama_scenario_free(&scenario);

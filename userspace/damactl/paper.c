@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "cli.h"
 #include "paper/paper.h"
-#include "sim/scenario.h"
+#include "scenario/scenario.h"
 
 enum form { TABLE, JSON, MARKDOWN, SCENARIO };
 

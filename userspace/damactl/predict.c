@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <strings.h>
 
-#include "lib/output_file.h"
 #include "predict/period.h"
-#include "predict/report.h"
+#include "report/predict.h"
+#include "util/output_file.h"
 #include "target_options.h"
 
 struct request {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "cli.h"
-#include "lib/dscp.h"
-#include "lib/profile.h"
-#include "lib/settings_output.h"
-#include "lib/status.h"
+#include "settings/dscp.h"
+#include "settings/output.h"
+#include "settings/profile.h"
+#include "terminal/status.h"
 
 struct listing {
 	json_t *array;		/* NULL for text */

@@ -2,8 +2,8 @@
 #include <limits.h>
 #include <unistd.h>
 
-#include "lib/output_file.h"
 #include "report/inputs.h"
+#include "util/output_file.h"
 #include "scenario_options.h"
 
 static int write_report(struct cli *cli, struct dama_inputs *inputs, const char *path,

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "lib/output_file.h"
-#include "lib/text.h"
-#include "link/namespace.h"
-#include "link/process.h"
+#include "os/netns.h"
+#include "os/process.h"
+#include "util/output_file.h"
+#include "util/text.h"
 #include "link_options.h"
 
 #define USUAL_FAR_PATIENCE	(5 * NSEC_PER_SEC)
@@ -89,7 +89,7 @@ static int use_link(struct run *run, struct dama_error *error)
 	int unmet;
 
 	if ((run->report_path && dama_output_open(&run->report, run->report_path, error)) ||
-	    dama_session_catch_signals(session, error) || dama_namespace_isolate(error) ||
+	    dama_session_catch_signals(session, error) || dama_netns_isolate(error) ||
 	    dama_link_prepare(&run->link, plan, error))
 		return -1;
 	if (!run->quiet)

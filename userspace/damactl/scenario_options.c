@@ -2,7 +2,7 @@
 #include <unistd.h>
 
 #include "scenario_options.h"
-#include "sim/scenario_net.h"
+#include "scenario/net.h"
 
 static void take_length(struct cli *cli, int option, struct dama_span *length)
 {

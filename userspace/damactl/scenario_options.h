@@ -4,7 +4,7 @@
 #define DAMACTL_SCENARIO_OPTIONS_H
 
 #include "cli.h"
-#include "report/publish.h"
+#include "report/outputs.h"
 
 #define MOST_REPEATS 32
 

@@ -2,9 +2,9 @@
 #include <netlink/route/tc.h>
 
 #include "cli.h"
-#include "lib/advice.h"
-#include "lib/device.h"
-#include "lib/settings_output.h"
+#include "settings/output.h"
+#include "terminal/advice.h"
+#include "terminal/terminal.h"
 
 static struct dama_text handle_text(u32 handle)
 {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "lib/advice.h"
 #include "report/progress.h"
+#include "terminal/advice.h"
 #include "target_options.h"
-#include "tune/report.h"
+#include "report/tune.h"
 
 #define MOST_RUNS	100000
 #define MOST_EVALUATIONS 10000000

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "cli.h"
-#include "lib/settings_output.h"
+#include "settings/output.h"
 
 static int words(struct cli *cli)
 {

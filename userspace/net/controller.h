@@ -10,8 +10,8 @@
 #ifndef DAMA_NET_CONTROLLER_H
 #define DAMA_NET_CONTROLLER_H
 
-#include "net/heap.h"
 #include "net/orderwire.h"
+#include "util/heap.h"
 
 struct dama_ledger;
 

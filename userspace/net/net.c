@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <stdlib.h>
 
-#include "net/access.h"
 #include "net/agent.h"
 #include "net/controller.h"
+#include "net/random_access.h"
 
 #define RESTLESS U32_MAX
 

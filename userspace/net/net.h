@@ -16,8 +16,8 @@
 
 #include <dama/engine.h>
 
-#include "net/settings.h"
-#include "net/tally.h"
+#include "net/counters.h"
+#include "settings/net_keys.h"
 
 struct dama_view {
 	u64 due;		/* when @target is held, or DAMA_NEVER */

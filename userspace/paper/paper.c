@@ -6,10 +6,10 @@
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 
+#include "experiment/results_json.h"
+#include "experiment/summary.h"
 #include "paper/paper.h"
-#include "sim/findings.h"
-#include "sim/memory.h"
-#include "sim/summary.h"
+#include "util/memory.h"
 
 struct trial {
 	struct dama_scenario scenario;

@@ -3,9 +3,9 @@
 #ifndef DAMA_PAPER_PAPER_H
 #define DAMA_PAPER_PAPER_H
 
-#include "lib/error.h"
-#include "report/grid.h"
-#include "sim/result.h"
+#include "result/result.h"
+#include "util/error.h"
+#include "util/text_table.h"
 
 /* A metric by name or, if @shortest is not 0, the packets sent after so many frames. */
 struct dama_measurement {

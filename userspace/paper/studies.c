@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The figures that the paper prints, and the scenarios that stand for its experiments. */
-#include "lib/embed.h"
 #include "paper/paper.h"
+#include "util/embed.h"
 
 DAMA_EMBED(dama_paper_fig1, "docs/examples/paper/fig1.ini");
 DAMA_EMBED(dama_paper_rules, "docs/examples/paper/rules.ini");

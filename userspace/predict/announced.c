@@ -2,7 +2,7 @@
 #include <dama/inspect.h>
 
 #include "predict/announced.h"
-#include "sim/memory.h"
+#include "util/memory.h"
 
 /* Random sources are averaged over this many draws. */
 #define SAMPLES 32

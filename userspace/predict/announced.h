@@ -4,7 +4,7 @@
 #define DAMA_PREDICT_ANNOUNCED_H
 
 #include "predict/mean.h"
-#include "sim/arrivals.h"
+#include "scenario/arrivals.h"
 
 struct dama_announced {
 	struct dama_scenario scenario;		/* borrowed, on the terminal's own frames */

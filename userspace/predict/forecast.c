@@ -3,7 +3,7 @@
 
 #include "predict/forecast.h"
 #include "predict/period.h"
-#include "sim/memory.h"
+#include "util/memory.h"
 
 #define LONGEST_BACKGROUND	256U
 #define LEVEL_FRAMES		4	/* over which a pattern's level is taken */

@@ -3,7 +3,7 @@
 #ifndef DAMA_PREDICT_MEAN_H
 #define DAMA_PREDICT_MEAN_H
 
-#include "steer/past.h"
+#include "terminal/history.h"
 
 struct dama_mean {
 	double packets[DAMA_BANDS];

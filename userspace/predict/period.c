@@ -6,7 +6,7 @@
 #include <math.h>
 
 #include "predict/period.h"
-#include "sim/memory.h"
+#include "util/memory.h"
 
 #define MOST_CYCLES		6
 #define LEAST_CORRELATION	0.2

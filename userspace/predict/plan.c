@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "predict/plan.h"
-#include "sim/memory.h"
+#include "util/memory.h"
 
 /* The frame after the last seen has begun, so an order acts in the one after that. */
 #define ORDER_DELAY 2

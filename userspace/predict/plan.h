@@ -4,7 +4,7 @@
 #define DAMA_PREDICT_PLAN_H
 
 #include "predict/forecast.h"
-#include "steer/shadow.h"
+#include "sim/what_if.h"
 
 /* At least @slots, asked for from frame @from on and kept before frame @until. */
 struct dama_lease {

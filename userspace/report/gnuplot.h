@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "lib/error.h"
+#include "util/error.h"
 
 /* Fails, saying what to install, if gnuplot cannot be run. */
 int dama_gnuplot_check(struct dama_error *error);

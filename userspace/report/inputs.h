@@ -3,8 +3,8 @@
 #ifndef DAMA_REPORT_INPUTS_H
 #define DAMA_REPORT_INPUTS_H
 
+#include "experiment/results_json.h"
 #include "report/recording.h"
-#include "sim/findings.h"
 
 /* All zeroes is none. It is large. */
 struct dama_inputs {

@@ -3,8 +3,8 @@
 #ifndef DAMA_REPORT_PAGE_H
 #define DAMA_REPORT_PAGE_H
 
+#include "experiment/results_json.h"
 #include "report/recording.h"
-#include "sim/findings.h"
 
 /* An experiment with no more points than this has each one drawn. */
 #define DAMA_MOST_DRAWN 6

@@ -2,7 +2,7 @@
 /* Slots against expiries: what each point of a sweep costs, and what it loses. */
 #include "report/gnuplot.h"
 #include "report/plots.h"
-#include "sim/memory.h"
+#include "util/memory.h"
 
 #define MOST_MARKS	4000	/* beyond this only a sample is drawn, and the front */
 #define MOST_DETAILED	40	/* with error bars */

@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "lib/clock.h"
 #include "report/progress.h"
+#include "util/clock.h"
 
 #define BAR		"##############################"
 #define BAR_WIDTH	((int)sizeof(BAR) - 1)

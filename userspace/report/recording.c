@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "lib/frames.h"
-#include "lib/table.h"
+#include "experiment/results_json.h"
 #include "report/recording.h"
-#include "sim/findings.h"
-#include "sim/memory.h"
+#include "terminal/frames.h"
+#include "util/memory.h"
+#include "util/table_reader.h"
 
 /* Every recording has the first columns; since the first release, the next ones too. */
 #define BASIC_COLUMNS	6

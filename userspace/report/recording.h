@@ -3,9 +3,9 @@
 #ifndef DAMA_REPORT_RECORDING_H
 #define DAMA_REPORT_RECORDING_H
 
-#include "lib/text.h"
 #include "report/series.h"
-#include "sim/result.h"
+#include "result/result.h"
+#include "util/text.h"
 
 /* When the packets in one priority's queue arrived, as far as a histogram cares. */
 struct dama_ages {

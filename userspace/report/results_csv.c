@@ -3,7 +3,7 @@
 #include <csv.h>
 
 #include "report/tables.h"
-#include "sim/memory.h"
+#include "util/memory.h"
 
 /* Text that a spreadsheet would run as a formula gets an apostrophe first. */
 static void print_text_cell(FILE *out, const char *text)

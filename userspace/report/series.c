@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <math.h>
 
-#include "lib/frames.h"
 #include "report/series.h"
+#include "terminal/frames.h"
 
 static void halve(struct dama_series *series)
 {

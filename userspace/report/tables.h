@@ -3,9 +3,9 @@
 #ifndef DAMA_REPORT_TABLES_H
 #define DAMA_REPORT_TABLES_H
 
-#include "report/grid.h"
-#include "sim/findings.h"
-#include "sim/summary.h"
+#include "experiment/results_json.h"
+#include "experiment/summary.h"
+#include "util/text_table.h"
 
 /* A figure of the link, for dama_figure(), rather than of a priority or of all. */
 #define DAMA_THE_LINK (-1)

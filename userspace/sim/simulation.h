@@ -3,8 +3,8 @@
 #ifndef DAMA_SIM_SIMULATION_H
 #define DAMA_SIM_SIMULATION_H
 
-#include "sim/roll.h"
-#include "sim/station.h"
+#include "experiment/per_terminal.h"
+#include "sim/node.h"
 
 /* Called at the end of each terminal's every frame, frame by frame. -1 stops the run. */
 struct dama_observer {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "sim/memory.h"
 #include "sim/simulation_net.h"
+#include "util/memory.h"
 
 #define CACHE_LINE	64
 #define LEAD		2L	/* stations */

@@ -3,7 +3,7 @@
 #ifndef DAMA_SIM_SIMULATION_NET_H
 #define DAMA_SIM_SIMULATION_NET_H
 
-#include "sim/scenario_net.h"
+#include "scenario/net.h"
 #include "sim/simulation.h"
 
 /* Plays every frame of @stations, which have @plan's roles, and counts in its host's tally. */

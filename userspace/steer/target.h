@@ -5,7 +5,7 @@
 
 #include <signal.h>
 
-#include "sim/scenario.h"
+#include "scenario/scenario.h"
 
 struct dama_target;
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <errno.h>
 
-#include "lib/follow.h"
-#include "sim/memory.h"
 #include "steer/target.h"
+#include "terminal/follow.h"
+#include "util/memory.h"
 
 struct live {
 	struct dama_target target;

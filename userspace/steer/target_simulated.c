@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Orders are held back for a frame, so that they act no sooner than live ones. */
-#include "sim/memory.h"
-#include "sim/station.h"
+#include "sim/node.h"
 #include "steer/target.h"
+#include "util/memory.h"
 
 struct simulated {
 	struct dama_target target;

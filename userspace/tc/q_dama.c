@@ -3,10 +3,10 @@
 #include <netlink/msg.h>
 
 #include "iproute2.h"
-#include "lib/netlink.h"
-#include "lib/options.h"
-#include "lib/settings_output.h"
-#include "lib/status.h"
+#include "os/netlink.h"
+#include "settings/output.h"
+#include "terminal/attributes.h"
+#include "terminal/status.h"
 
 #define UNUSED __attribute__((__unused__))
 

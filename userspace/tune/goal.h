@@ -3,7 +3,7 @@
 #ifndef DAMA_TUNE_GOAL_H
 #define DAMA_TUNE_GOAL_H
 
-#include "sim/scenario.h"
+#include "scenario/scenario.h"
 
 #define DAMA_MOST_LIMITS	16
 #define DAMA_USUAL_GOAL		"fewest slots with at most 1% of priority 1 expiring"

@@ -6,7 +6,7 @@
 #include <jansson.h>
 #include <stdio.h>
 
-#include "lib/words.h"
+#include "settings/words.h"
 
 #define DAMA_KNOBS 5
 

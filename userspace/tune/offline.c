@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <math.h>
 
-#include "steer/shadow.h"
+#include "sim/what_if.h"
 #include "steer/target.h"
 #include "tune/offline.h"
 

@@ -6,8 +6,8 @@
  */
 #include <math.h>
 
-#include "sim/memory.h"
 #include "tune/search.h"
+#include "util/memory.h"
 
 #define FIRST_PRICE	0.1
 #define LEAST_UNIT	0.1

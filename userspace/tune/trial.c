@@ -2,11 +2,11 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-#include "sim/memory.h"
+#include "experiment/summary.h"
 #include "sim/simulation.h"
-#include "sim/summary.h"
-#include "steer/shadow.h"
+#include "sim/what_if.h"
 #include "tune/trial.h"
+#include "util/memory.h"
 
 /* A block keeps together all that the rule remembers, and a surge as a rule. */
 #define LEAST_BLOCK 128U

@@ -7,7 +7,7 @@
 #ifndef DAMA_TUNE_TRIAL_H
 #define DAMA_TUNE_TRIAL_H
 
-#include "steer/past.h"
+#include "terminal/history.h"
 #include "tune/goal.h"
 #include "tune/knobs.h"
 

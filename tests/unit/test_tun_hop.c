@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The orders that a terminal on TUN takes, and those that it refuses. */
+#include <errno.h>
+
+#include "live/tun_hop.h"
+#include "unit/rig.h"
+#include "util/clock.h"
+
+static struct dama_tun_reply reply;
+static struct dama_lane lane;
+
+static int obey(struct dama_tun_request request, bool privileged)
+{
+	request.protocol = DAMA_TUN_PROTOCOL;
+	dama_lane_obey(&lane, &request, privileged, &reply);
+	return reply.result;
+}
+
+static void orders_are_checked_as_the_module_checks_them(void **state)
+{
+	struct dama_tun_request grant = { .command = DAMA_TUN_GRANT, .slots = 2, .frame = 900 };
+	struct dama_tun_request reserve = { .command = DAMA_TUN_RESERVE, .slots = 3, .duration = 900 };
+	struct dama_tun_request change = { .command = DAMA_TUN_CHANGE };
+	struct dama_settings settings;
+	struct dama_error error;
+
+	(void)state;
+	dama_settings_default(&settings);
+	assert_int_equal(dama_lane_start(&lane, &settings, 1, dama_now(), &error), 0);
+	assert_int_equal(obey(grant, true), -EINVAL);
+	dama_words_put(&change.words, dama_setting_find("controller"), 1);
+	assert_int_equal(obey(change, false), -EPERM);
+	assert_int_equal(obey(change, true), 0);
+
+	assert_int_equal(obey(grant, false), -EPERM);
+	assert_int_equal(obey(grant, true), 0);
+	assert_int_equal(obey(reserve, true), 0);
+	grant.frame = 2ULL * TC_DAMA_MAX_FRAMES;
+	assert_int_equal(obey(grant, true), -ERANGE);
+	reserve.slots = settings.max_slots + 1;
+	assert_int_equal(obey(reserve, true), -ERANGE);
+
+	assert_int_equal(obey((struct dama_tun_request){ .command = DAMA_TUN_GET }, false), 0);
+	assert_int_equal(reply.status.link.pending_frame, 900);
+	assert_int_equal(reply.status.link.pending_slots, 2);
+	assert_int_equal(reply.status.link.reserved_slots, 3);
+	dama_lane_stop(&lane);
+}
+
+static void values_out_of_range_change_nothing(void **state)
+{
+	struct dama_tun_request change = { .command = DAMA_TUN_CHANGE };
+	struct dama_tun_request path = { .command = DAMA_TUN_SET_PATH };
+	const struct dama_setting *setting;
+	struct dama_config config;
+	struct dama_error error;
+
+	(void)state;
+	dama_config_default(&config);
+	assert_int_equal(dama_lane_start(&lane, &config.terminal, 1, dama_now(), &error), 0);
+	dama_for_each_setting(setting) {
+		if (!setting->least)
+			continue;
+		change.words = (struct dama_words){};
+		dama_words_put(&change.words, setting, setting->least - 1);
+		assert_int_equal(obey(change, true), -ERANGE);
+		assert_non_null(strstr(reply.error.text, setting->word));
+	}
+	change.words = (struct dama_words){ .values.terminal.dscp = { DAMA_BANDS + 1 } };
+	assert_int_equal(obey(change, true), -ERANGE);
+	assert_int_equal(dama_words_between(&config, &reply.config).given, 0);
+
+	path.path.channel = config.channel;
+	assert_int_equal(obey(path, true), 0);
+	path.path.channel.loss = DAMA_CERTAIN + 1;
+	assert_int_equal(obey(path, true), -ERANGE);
+	assert_int_equal(lane.path_settings.channel.loss, 0);
+	dama_lane_stop(&lane);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(orders_are_checked_as_the_module_checks_them),
+		cmocka_unit_test(values_out_of_range_change_nothing),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

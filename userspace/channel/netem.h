@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The radio path as a netem qdisc. Each returns 0, or a negative errno. */
+#ifndef DAMA_CHANNEL_NETEM_H
+#define DAMA_CHANNEL_NETEM_H
+
+#include "channel/random_loss.h"
+#include "os/netlink.h"
+
+/* Adds or changes the root qdisc of a device of ours. Linux 6.6 and later heed @seed. */
+int dama_netem_set(struct nl_sock *route, int ifindex, const struct dama_path_settings *path,
+		   u64 seed, struct dama_error *error);
+
+int dama_netem_count_lost(struct nl_sock *route, int ifindex, u64 *lost, struct dama_error *error);
+
+#endif /* DAMA_CHANNEL_NETEM_H */

@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Loss, corruption and jitter on the radio path, for the TUN back end and the
+ * simulator. The kernel back end gives netem the same parameters.
+ */
+#ifndef DAMA_CHANNEL_RANDOM_LOSS_H
+#define DAMA_CHANNEL_RANDOM_LOSS_H
+
+#include "settings/settings.h"
+
+/* One direction's state. Its settings may change from packet to packet. */
+struct dama_path {
+	unsigned short chance[3];	/* for loss and corruption */
+	unsigned short wobble[3];	/* apart, so that jitter does not alter what is lost */
+	bool in_burst;
+	u64 last_arrival;		/* ns */
+};
+
+/* What a live link's path is told. */
+struct dama_path_settings {
+	struct dama_channel channel;
+	u64 delay;			/* ns; see dama_path_delay() */
+};
+
+enum dama_outcome {
+	DAMA_ARRIVES,
+	DAMA_LOST,
+	DAMA_CORRUPTED,
+};
+
+/* A Gilbert-Elliott chain that loses every packet in its bad state, and none else. */
+struct dama_bursts {
+	double begin, end;		/* probabilities, for each packet */
+};
+
+/* Refuses a loss that bursts so short cannot add up to. dama_words_apply() calls it. */
+int dama_channel_check(const struct dama_channel *channel, struct dama_error *error);
+
+/* Returns false if losses are independent. */
+bool dama_channel_bursts(const struct dama_channel *channel, struct dama_bursts *bursts);
+
+/*
+ * Jitter can only bring a packet forward from a delay that is still to come. So
+ * a live link takes this much of the delay from the terminal to the path.
+ */
+static inline u64 dama_path_delay(const struct dama_config *config)
+{
+	return min(config->terminal.delay, config->channel.jitter);
+}
+
+void dama_path_start(struct dama_path *path, u64 seed);
+
+/* Call it once for each packet sent, in order. */
+enum dama_outcome dama_path_cross(struct dama_path *path, const struct dama_channel *channel);
+
+/* When a packet that enters at @now arrives: @delay later, give or take the jitter. */
+u64 dama_path_arrival(struct dama_path *path, const struct dama_channel *channel, u64 now,
+		      u64 delay);
+
+/* Flips one bit. */
+void dama_path_corrupt(struct dama_path *path, u8 *data, u32 length);
+
+#endif /* DAMA_CHANNEL_RANDOM_LOSS_H */

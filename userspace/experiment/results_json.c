@@ -1,0 +1,294 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "experiment/results_json.h"
+#include "util/memory.h"
+
+#define LARGEST_DOCUMENT (1ULL << 30)	/* bytes */
+
+static const char *const head_keys[] = {
+	"format", "version", "title", "seed", "runs", "swept", "point_count", "fingerprint",
+};
+
+static u64 stir_words(u64 digest, const struct dama_words *words)
+{
+	const struct dama_setting *setting;
+	int code;
+
+	dama_for_each_setting(setting)
+		if (words->given & BIT_ULL(setting->id))
+			digest = dama_seed_for(digest, setting->word,
+					       dama_field_get(&words->values, setting->field));
+	for (code = 0; code < TC_DAMA_DSCP_CODES; code++)
+		digest = dama_seed_for(digest, "", words->values.terminal.dscp[code]);
+	return digest;
+}
+
+/* Shards may be merged only if this, which is the same on any machine, agrees. */
+static json_t *fingerprint(const struct dama_scenario *scenario)
+{
+	u64 digest = dama_seed_for(scenario->digest, DAMA_VERSION, scenario->length.ns);
+	const struct dama_axis *axis = scenario->sweep.axes;
+	const struct dama_setting *key;
+	u32 i;
+
+	if (scenario->is_net)
+		dama_for_each_net_key(key)
+			digest = dama_seed_for(digest, key->word,
+					       dama_field_get(&scenario->net, key->field));
+	digest = dama_seed_for(digest, "frames", dama_round_up(scenario->length.frames));
+	digest = dama_seed_for(digest, "load", (u64)(scenario->load * DAMA_UNITY));
+	digest = stir_words(stir_words(digest, &scenario->common), &scenario->words);
+	for (i = 0; i < scenario->group_count; i++)
+		digest = stir_words(dama_seed_for(digest, "count", scenario->groups[i].count),
+				    &scenario->groups[i].words);
+	for (; axis < scenario->sweep.axes + scenario->sweep.count; axis++)
+		for (i = 0; i < axis->count; i++)
+			digest = stir_words(dama_seed_for(digest, axis->levels[i].label, i),
+					    &axis->levels[i].words);
+	return json_sprintf("%016llx", digest);
+}
+
+void dama_findings_start(struct dama_findings *findings, const struct dama_scenario *scenario,
+			 struct dama_shard shard)
+{
+	json_t *swept = json_array();
+	u32 axis;
+
+	for (axis = 0; axis < scenario->sweep.count; axis++)
+		json_array_append_new(swept, json_string(scenario->sweep.axes[axis].name));
+	*findings = (struct dama_findings) {
+		.count = dama_sweep_points(&scenario->sweep),
+		.shard = shard,
+	};
+	findings->points = dama_zeroed(findings->count, sizeof(*findings->points));
+	findings->head = dama_must(json_pack("{ss si ss* sI sI so si so}",
+					     "format", DAMA_FINDINGS_FORMAT,
+					     "version", DAMA_FINDINGS_VERSION,
+					     "title", scenario->title,
+					     "seed", (json_int_t)scenario->seed,
+					     "runs", (json_int_t)scenario->runs, "swept", swept,
+					     "point_count", findings->count,
+					     "fingerprint", fingerprint(scenario)));
+}
+
+static bool is_flat(const struct dama_findings *findings)
+{
+	return findings->count == 1 && !findings->shard.count &&
+	       !json_array_size(dama_findings_swept(findings));
+}
+
+void dama_findings_set(struct dama_findings *findings, u32 index, json_t *point)
+{
+	if (json_is_false(json_object_get(point, "met")))
+		__atomic_store_n(&findings->unmet, true, __ATOMIC_RELAXED);
+	/* A large net's point takes longer to write and read back than to simulate. */
+	if (is_flat(findings)) {
+		findings->only = point;
+		return;
+	}
+	findings->points[index] = dama_must(json_dumps(point, DAMA_JSON_FLAGS));
+	json_decref(point);
+}
+
+json_t *dama_findings_point(const struct dama_findings *findings, u32 index)
+{
+	if (findings->only)
+		return dama_must(json_copy(findings->only));
+	return dama_must(json_loads(findings->points[index], 0, NULL));
+}
+
+json_t *dama_findings_swept(const struct dama_findings *findings)
+{
+	return json_object_get(findings->head, "swept");
+}
+
+/* One point is one flat object, as "damactl show" prints. A sweep has a line for each. */
+void dama_findings_print(FILE *out, const struct dama_findings *findings)
+{
+	const char *separator = "";
+	u32 i;
+
+	if (findings->only) {
+		json_t *point = dama_findings_point(findings, 0);
+
+		json_object_update(point, findings->head);
+		dama_json_print(out, point);
+		return;
+	}
+	fputc('{', out);
+	json_dumpf(findings->head, out, JSON_EMBED);
+	if (findings->shard.count)
+		fprintf(out, ", \"shard\": %u, \"shards\": %u", findings->shard.number,
+			findings->shard.count);
+	fputs(", \"points\": [", out);
+	for (i = 0; i < findings->count; i++) {
+		if (findings->points[i]) {
+			fprintf(out, "%s\n%s", separator, findings->points[i]);
+			separator = ",";
+		}
+	}
+	fputs("\n]}\n", out);
+}
+
+/* Moves the head out of @document. */
+static json_t *take_head(json_t *document)
+{
+	json_t *head = json_object();
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(head_keys); i++) {
+		json_object_set(head, head_keys[i], json_object_get(document, head_keys[i]));
+		json_object_del(document, head_keys[i]);
+	}
+	return head;
+}
+
+static int adopt_head(struct dama_findings *findings, json_t *head, struct dama_error *error)
+{
+	double count = dama_json_number(head, "point_count");
+
+	if (strcmp(dama_json_text(head, "format"), DAMA_FINDINGS_FORMAT) != 0 || count < 1 ||
+	    count > DAMA_MOST_POINTS ||
+	    json_array_size(json_object_get(head, "swept")) > DAMA_MOST_AXES)
+		return dama_fail(error, "this is not a result of \"damactl sim\"");
+	if (dama_json_number(head, "version") > DAMA_FINDINGS_VERSION)
+		return dama_fail(error, "this result is from a newer damactl, in version %.0f of the format",
+				 dama_json_number(head, "version"));
+	if (findings->head)
+		return json_equal(head, findings->head) ? 0 :
+		       dama_fail(error,
+				 "this is from another experiment than the results before it: the scenario, traffic, settings, seed, runs or version differ");
+	findings->head = json_incref(head);
+	findings->count = (u32)count;
+	findings->points = dama_zeroed(findings->count, sizeof(*findings->points));
+	return 0;
+}
+
+/* Results of an earlier release may lack a metric, but none may be other than a number. */
+bool dama_json_has_figures(const json_t *point, int first_priority)
+{
+	const struct dama_metric *metric;
+	int priority;
+
+	for (priority = first_priority; priority <= DAMA_BANDS; priority++) {
+		const json_t *flow = dama_json_flow(point, priority);
+
+		dama_for_each_metric(metric) {
+			const json_t *owner = metric->kind == DAMA_OF_LINK ? point : flow;
+			const json_t *value = json_object_get(owner, metric->name);
+
+			if (!flow || (value && !json_is_number(value)))
+				return false;
+		}
+	}
+	return true;
+}
+
+static int merge_point(struct dama_findings *findings, json_t *point, struct dama_error *error)
+{
+	double number = dama_json_number(point, "point");
+
+	if (number < 1 || number > findings->count || !dama_json_has_figures(point, 0))
+		return dama_fail(error, "point %g is damaged: a figure is missing or not a number",
+				 number);
+	if (findings->points[(u32)number - 1] || findings->only)
+		return dama_fail(error, "point %g is there twice; was a shard given twice?",
+				 number);
+	dama_findings_set(findings, (u32)number - 1, json_incref(point));
+	return 0;
+}
+
+int dama_findings_merge(struct dama_findings *findings, json_t *document, struct dama_error *error)
+{
+	json_t *head = take_head(document), *points = json_object_get(document, "points");
+	int result = adopt_head(findings, head, error);
+	size_t i;
+
+	json_decref(head);
+	if (result)
+		return -1;
+	findings->shards_seen = (u32)json_integer_value(json_object_get(document, "shards"));
+	if (!points)
+		return merge_point(findings, document, error);
+	for (i = 0; i < json_array_size(points); i++)
+		if (merge_point(findings, json_array_get(points, i), error))
+			return -1;
+	return 0;
+}
+
+int dama_findings_check(const struct dama_findings *findings, struct dama_error *error)
+{
+	u32 shards = findings->shards_seen, missing = 0, i;
+	char list[160] = "";
+	size_t length = 0;
+
+	if (!findings->head)
+		return dama_fail(error, "there are no results");
+	for (i = 0; i < findings->count; i++) {
+		if (findings->points[i] || findings->only)
+			continue;
+		missing++;
+		if (i < shards && length < sizeof(list) - sizeof(" 4294967295/4294967295"))
+			length += sprintf(list + length, " %u/%u", i + 1, shards);
+	}
+	if (missing)
+		return dama_fail(error, "%u of %u points are missing%s%s", missing, findings->count,
+				 length ? "; they include those of shard" : "", list);
+	return 0;
+}
+
+void dama_findings_free(struct dama_findings *findings)
+{
+	while (findings->count)
+		free(findings->points[--findings->count]);
+	free(findings->points);
+	json_decref(findings->only);
+	json_decref(findings->head);
+	*findings = (struct dama_findings){};
+}
+
+struct feed {
+	struct dama_lines *lines;
+	struct dama_error *error;
+	u64 bytes;
+	bool failed;
+};
+
+/* Stops at each "}", so that Jansson never reads beyond the object's end. */
+static size_t feed_json(void *buffer, size_t size, void *context)
+{
+	struct feed *feed = context;
+	size_t count = 0;
+	int byte = 0;
+
+	while (count < size && byte != '}') {
+		byte = dama_lines_byte(feed->lines, feed->error);
+		if (++feed->bytes > LARGEST_DOCUMENT)
+			byte = dama_fail(feed->error, "%s: a JSON object is larger than 1 GB",
+					 feed->lines->name);
+		feed->failed |= byte < 0;
+		if (byte < 0 || byte == DAMA_TEXT_END)
+			break;
+		((u8 *)buffer)[count++] = byte;
+	}
+	return count;
+}
+
+int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error *error)
+{
+	struct feed feed = { .lines = lines, .error = error };
+	int first = dama_lines_peek(lines, error);
+	u64 line = lines->number;
+	json_error_t cause;
+
+	if (first < 0 || first == DAMA_TEXT_END)
+		return first < 0 ? -1 : 0;
+	if (first != '{')
+		return dama_fail(error, "%s:%llu: expected a JSON object, as --json prints",
+				 lines->name, line + 1);
+	*object = json_load_callback(feed_json, &feed,
+				     JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &cause);
+	if (*object)
+		return 1;
+	return feed.failed ? -1 : dama_fail(error, "%s:%llu: damaged or truncated JSON: %s",
+					    lines->name, line + cause.line, cause.text);
+}

@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * An experiment's results, as the JSON that docs/simulator.md describes. Tables
+ * and pages are made from this alone, so merged shards give the very same ones.
+ */
+#ifndef DAMA_EXPERIMENT_RESULTS_JSON_H
+#define DAMA_EXPERIMENT_RESULTS_JSON_H
+
+#include <jansson.h>
+
+#include "scenario/scenario.h"
+#include "util/text.h"
+
+#define DAMA_FINDINGS_FORMAT	"dama-sim"
+#define DAMA_FINDINGS_VERSION	1
+
+/* Shard @number, from 1, of @count has every @count-th point. All zeroes is the whole. */
+struct dama_shard {
+	u32 number, count;
+};
+
+/* All zeroes is empty, and ready for dama_findings_merge(). */
+struct dama_findings {
+	json_t *head;		/* what the points share */
+	char **points;		/* as JSON text, which is compact; NULL where missing */
+	json_t *only;		/* in their place, the point of an experiment that sweeps nothing */
+	u32 count;
+	struct dama_shard shard;
+	u32 shards_seen;	/* into how many the last merged one was split */
+	bool unmet;		/* an expectation, at any point */
+};
+
+void dama_findings_start(struct dama_findings *findings, const struct dama_scenario *scenario,
+			 struct dama_shard shard);
+
+/* Takes @point over. Threads may set different points at once. */
+void dama_findings_set(struct dama_findings *findings, u32 index, json_t *point);
+
+/* A new reference; the point must be there. */
+json_t *dama_findings_point(const struct dama_findings *findings, u32 index);
+
+/* The names of what is swept; an empty array if nothing is. */
+json_t *dama_findings_swept(const struct dama_findings *findings);
+
+void dama_findings_print(FILE *out, const struct dama_findings *findings);
+
+/* Adds a document that dama_findings_print() wrote, which must be of the same experiment. */
+int dama_findings_merge(struct dama_findings *findings, json_t *document, struct dama_error *error);
+
+/* Fails, naming the shards, if points are missing. */
+int dama_findings_check(const struct dama_findings *findings, struct dama_error *error);
+
+void dama_findings_free(struct dama_findings *findings);
+
+/* Returns 1 with the next of a file's JSON objects, 0 at its end, or -1. */
+int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error *error);
+
+/* Whether @point has each priority from @first_priority on, and only numbers for figures. */
+bool dama_json_has_figures(const json_t *point, int first_priority);
+
+/* A member that is missing, or of another type, reads as 0 or "". */
+static inline double dama_json_number(const json_t *object, const char *key)
+{
+	return json_number_value(json_object_get(object, key));
+}
+
+static inline const char *dama_json_text(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key)) ?: "";
+}
+
+/* A priority's figures within a point or its "ci95"; 0 is all together. */
+static inline json_t *dama_json_flow(const json_t *figures, int priority)
+{
+	return priority ? json_array_get(json_object_get(figures, "priorities"), priority - 1) :
+			  json_object_get(figures, "all");
+}
+
+#endif /* DAMA_EXPERIMENT_RESULTS_JSON_H */

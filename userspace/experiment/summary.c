@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_statistics_double.h>
+
+#include "experiment/summary.h"
+#include "settings/output.h"
+#include "util/memory.h"
+
+#define MOST_COLUMNS 256
+
+/* One figure of a result. */
+struct column {
+	const struct dama_metric *metric;
+	int priority;
+	bool percent;
+};
+
+/* What is kept of one of a run's results, apart from its columns. */
+struct tally {
+	u64 histograms[1 + DAMA_BANDS][TC_DAMA_DELAY_BINS];
+	struct dama_status status;		/* if there is only one run */
+};
+
+struct dama_summary {
+	struct dama_scenario scenario;
+	struct column columns[MOST_COLUMNS];
+	u32 column_count, result_count;
+	struct tally *tallies;
+	struct dama_roll *roll;
+	bool *judged;	/* by expectation: whether any run had packets for it */
+	double *samples; /* by result and column, then by expectation; a run is the last index */
+};
+
+struct dama_estimate dama_estimate(const double *values, size_t count)
+{
+	struct dama_estimate estimate = { count ? gsl_stats_mean(values, 1, count) : 0, 0 };
+	double deviation = count > 1 ? gsl_stats_sd_m(values, 1, count, estimate.mean) : 0;
+
+	if (deviation > 0)
+		estimate.ci95 = gsl_cdf_tdist_Pinv(0.975, (double)count - 1) * deviation /
+				sqrt((double)count);
+	return estimate;
+}
+
+static void list_columns(struct dama_summary *summary)
+{
+	const struct dama_metric *metric, *offered = dama_metric_find("offered");
+	struct column *next = summary->columns;
+	int priority;
+
+	for (priority = 0; priority <= DAMA_BANDS; priority++) {
+		dama_for_each_metric(metric) {
+			if (metric->of_net && !summary->scenario.is_net)
+				continue;
+			if (metric->kind != DAMA_OF_LINK || !priority)
+				*next++ = (struct column) { metric, priority, false };
+			if (metric->kind == DAMA_PACKETS && metric != offered)
+				*next++ = (struct column) { metric, priority, true };
+		}
+	}
+	summary->column_count = next - summary->columns;
+}
+
+struct dama_summary *dama_summary_open(const struct dama_scenario *scenario)
+{
+	struct dama_summary *summary = dama_zeroed(1, sizeof(*summary));
+	size_t figures;
+
+	summary->scenario = *scenario;
+	summary->result_count = dama_result_count(scenario);
+	list_columns(summary);
+	figures = (size_t)summary->result_count * summary->column_count +
+		  scenario->expectation_count;
+	summary->samples = dama_zeroed(figures * scenario->runs, sizeof(*summary->samples));
+	summary->tallies = dama_zeroed(summary->result_count, sizeof(*summary->tallies));
+	summary->judged = dama_zeroed(scenario->expectation_count, sizeof(*summary->judged));
+	if (scenario->is_net)
+		summary->roll = dama_roll_open(dama_scenario_terminals(scenario));
+	return summary;
+}
+
+struct dama_roll *dama_summary_roll(const struct dama_summary *summary)
+{
+	return summary->roll;
+}
+
+void dama_summary_close(struct dama_summary *summary)
+{
+	if (!summary)
+		return;
+	free(summary->samples);
+	free(summary->tallies);
+	free(summary->judged);
+	dama_roll_close(summary->roll);
+	free(summary);
+}
+
+/* The expectations come as the columns of one result more. */
+static double *samples_of(const struct dama_summary *summary, u32 result, u32 column)
+{
+	return summary->samples +
+	       ((size_t)result * summary->column_count + column) * summary->scenario.runs;
+}
+
+static void add_result(struct dama_summary *summary, u64 run, u32 index,
+		       const struct dama_result *result)
+{
+	struct tally *tally = &summary->tallies[index];
+	struct dama_flow flows[1 + DAMA_BANDS];
+	u32 i, bin;
+
+	for (i = 0; i <= DAMA_BANDS; i++) {
+		dama_result_flow(result, (int)i, &flows[i]);
+		for (bin = 0; bin < TC_DAMA_DELAY_BINS && bin < flows[i].band.delay_max; bin++)
+			__atomic_fetch_add(&tally->histograms[i][bin],
+					   flows[i].band.delay_histogram[bin], __ATOMIC_RELAXED);
+	}
+	for (i = 0; i < summary->column_count; i++) {
+		const struct column *column = &summary->columns[i];
+		const struct dama_flow *flow = &flows[column->priority];
+		double value = dama_metric_value(column->metric, result, flow);
+
+		if (column->percent)
+			value = dama_percent(value, (double)flow->band.offered);
+		samples_of(summary, index, i)[run] =
+			dama_metric_is_defined(column->metric, column->percent, flow) ? value : NAN;
+	}
+	if (summary->scenario.runs == 1)
+		tally->status = result->status;
+}
+
+void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_result *results)
+{
+	const struct dama_scenario *scenario = &summary->scenario;
+	u32 i;
+
+	for (i = 0; i < summary->result_count; i++)
+		add_result(summary, run, i, &results[i]);
+	for (i = 0; i < scenario->expectation_count; i++) {
+		const struct dama_expectation *wish = &scenario->expectations[i];
+		const struct dama_result *result =
+			&results[dama_result_index(scenario, wish->group)];
+		double sample = dama_expectation_sample(wish, result);
+
+		samples_of(summary, summary->result_count, i)[run] = sample;
+		if (!isnan(sample) && !dama_expectation_is_idle(wish, result))
+			__atomic_store_n(&summary->judged[i], true, __ATOMIC_RELAXED);
+	}
+}
+
+size_t dama_pack_samples(double *samples, size_t runs)
+{
+	size_t count = 0, run;
+
+	for (run = 0; run < runs; run++)
+		if (!isnan(samples[run]))
+			samples[count++] = samples[run];
+	return count;
+}
+
+/* It moves the samples, so it is called once for each column. */
+static struct dama_estimate estimate_of(const struct dama_summary *summary, u32 result, u32 column)
+{
+	double *samples = samples_of(summary, result, column);
+
+	return dama_estimate(samples, dama_pack_samples(samples, summary->scenario.runs));
+}
+
+static json_t *number(const struct dama_summary *summary, double value, bool whole)
+{
+	return whole && summary->scenario.runs == 1 ? json_integer((json_int_t)value) :
+						      json_real(value);
+}
+
+static json_t *empty_figures(void)
+{
+	return json_pack("{s[{}{}{}{}]}", "priorities");
+}
+
+/* Where a priority's figures go in @figures; 0 is all together. */
+static json_t *flow_json(json_t *figures, int priority)
+{
+	if (priority)
+		return json_array_get(json_object_get(figures, "priorities"), priority - 1);
+	if (!json_object_get(figures, "all"))
+		json_object_set_new(figures, "all", json_object());
+	return json_object_get(figures, "all");
+}
+
+static void set_figure(json_t *figures, const struct column *column, json_t *value)
+{
+	char key[64];
+
+	if (column->metric->kind != DAMA_OF_LINK)
+		figures = flow_json(figures, column->priority);
+	stpcpy(stpcpy(key, column->metric->name), column->percent ? "_percent" : "");
+	json_object_set_new_nocheck(figures, key, value);
+}
+
+static json_t *histogram_json(const struct dama_summary *summary, const u64 *counts)
+{
+	json_t *histogram = json_array();
+	int bins = TC_DAMA_DELAY_BINS, bin;
+
+	while (bins && !counts[bins - 1])
+		bins--;
+	for (bin = 0; bin < bins; bin++)
+		json_array_append_new(histogram,
+				      number(summary, (double)counts[bin] /
+						      (double)summary->scenario.runs, true));
+	return histogram;
+}
+
+static json_t *result_json(const struct dama_summary *summary, u32 index)
+{
+	const struct tally *tally = &summary->tallies[index];
+	bool single = summary->scenario.runs == 1;
+	json_t *means = single ? dama_status_json(&tally->status) : empty_figures();
+	json_t *widths = single ? NULL : empty_figures();
+	u32 i;
+
+	for (i = 0; i < summary->column_count; i++) {
+		const struct column *column = &summary->columns[i];
+		struct dama_estimate estimate = estimate_of(summary, index, i);
+
+		set_figure(means, column, number(summary, estimate.mean,
+						 column->metric->whole && !column->percent));
+		if (widths)
+			set_figure(widths, column, json_real(estimate.ci95));
+	}
+	for (i = 0; i <= DAMA_BANDS; i++)
+		json_object_set_new(flow_json(means, (int)i), "delay_histogram",
+				    histogram_json(summary, tally->histograms[i]));
+	if (widths)
+		json_object_set_new(means, "ci95", widths);
+	return means;
+}
+
+static void add_settings(json_t *figures, const struct dama_scenario *scenario, u32 group)
+{
+	struct dama_config config;
+	struct dama_error ignored;
+	char *words = NULL;
+	size_t length;
+	FILE *out = dama_must(open_memstream(&words, &length));
+
+	dama_scenario_config(scenario, group, &config, &ignored);
+	dama_config_print_changes(out, &config, NULL, DAMA_SCOPE_LINK);
+	fclose(out);
+	json_object_set_new(figures, "words", json_string(words + strspn(words, " ")));
+	json_object_set_new(figures, "frame_ns", dama_json_count(config.terminal.frame));
+	free(words);
+}
+
+static json_t *groups_json(const struct dama_summary *summary)
+{
+	const struct dama_scenario *scenario = &summary->scenario;
+	json_t *groups = json_array();
+	u32 i;
+
+	for (i = 0; i < scenario->group_count; i++) {
+		json_t *group = json_pack("{sssi}", "name", scenario->groups[i].name,
+					  "count", scenario->groups[i].count);
+
+		add_settings(group, scenario, i);
+		json_object_update_new(group, result_json(summary, 1 + i));
+		json_array_append_new(groups, group);
+	}
+	return groups;
+}
+
+static void add_verdicts(json_t *figures, const struct dama_summary *summary)
+{
+	const struct dama_scenario *scenario = &summary->scenario;
+	json_t *verdicts = json_array();
+	bool met = true;
+	u32 i;
+
+	for (i = 0; i < scenario->expectation_count; i++) {
+		const struct dama_expectation *wish = &scenario->expectations[i];
+		struct dama_estimate estimate = estimate_of(summary, summary->result_count, i);
+		json_t *verdict = dama_verdict_json(wish, wish->group == DAMA_ALL_GROUPS ? NULL :
+						    scenario->groups[wish->group].name,
+						    estimate.mean);
+
+		if (scenario->runs > 1)
+			json_object_set_new(verdict, "ci95", json_real(estimate.ci95));
+		if (!summary->judged[i])
+			json_object_set_new(verdict, "no_packets", json_true());
+		json_array_append_new(verdicts, verdict);
+		met &= dama_expectation_met(wish, estimate.mean);
+	}
+	json_object_set_new(figures, "expectations", verdicts);
+	json_object_set_new(figures, "met", json_boolean(met));
+}
+
+json_t *dama_summary_json(const struct dama_summary *summary)
+{
+	json_t *figures = result_json(summary, 0);
+
+	if (summary->scenario.group_count == 1)
+		add_settings(figures, &summary->scenario, 0);
+	if (summary->result_count > 1)
+		json_object_set_new(figures, "terminals", groups_json(summary));
+	if (summary->roll) {
+		json_object_set_new(figures, "policy",
+				    json_string(dama_policy_name(summary->scenario.net.policy)));
+		json_object_set_new(figures, "per_terminal",
+				    dama_roll_json(summary->roll, &summary->scenario));
+	}
+	add_verdicts(figures, summary);
+	return figures;
+}

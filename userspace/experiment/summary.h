@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The runs of one scenario, reduced to means and 95% confidence intervals. */
+#ifndef DAMA_EXPERIMENT_SUMMARY_H
+#define DAMA_EXPERIMENT_SUMMARY_H
+
+#include "sim/simulation.h"
+
+/* Runs times results: each of those keeps about a kilobyte until the last run ends. */
+#define DAMA_MOST_SAMPLES 200000
+
+struct dama_summary;
+
+/* For scenario->runs runs. It keeps a copy of @scenario. */
+struct dama_summary *dama_summary_open(const struct dama_scenario *scenario);
+
+/* Threads may add different runs at once, and their order does not matter. */
+void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_result *results);
+
+/* Where each terminal's results go; NULL unless it is a net. */
+struct dama_roll *dama_summary_roll(const struct dama_summary *summary);
+
+/* Once every run is in. docs/simulator.md describes the keys. */
+json_t *dama_summary_json(const struct dama_summary *summary);
+
+void dama_summary_close(struct dama_summary *summary);
+
+struct dama_estimate {
+	double mean;
+	double ci95;		/* half of the interval's width, by Student's t */
+};
+
+struct dama_estimate dama_estimate(const double *values, size_t count);
+
+/* Moves the samples that are not NAN to the front, and counts them. */
+size_t dama_pack_samples(double *samples, size_t runs);
+
+#endif /* DAMA_EXPERIMENT_SUMMARY_H */

@@ -1,0 +1,164 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A two-way link between two network namespaces. The kernel back end is
+ *
+ *	 near               path (a namespace of its own)             far
+ *	dama0 --veth-- near ----------- bridge ----------- far --veth-- dama0
+ *	dama           netem                             netem          dama
+ *
+ * with each qdisc acting on what leaves its device. Over TUN, a relay process
+ * in the path's namespace holds both "dama0". Either way every device is the
+ * link's own, and goes when the path does.
+ */
+#ifndef DAMA_LIVE_LINK_H
+#define DAMA_LIVE_LINK_H
+
+#include "channel/random_loss.h"
+#include "os/address.h"
+#include "terminal/terminal.h"
+
+#define DAMA_USUAL_MTU		1500
+#define DAMA_LEAST_MTU		68
+#define DAMA_LARGEST_MTU	65520
+
+/* An end, or the direction that leaves it. */
+enum dama_side { DAMA_NEAR, DAMA_FAR, DAMA_SIDES };
+
+#define dama_for_each_side(side) for ((side) = DAMA_NEAR; (side) < DAMA_SIDES; (side)++)
+
+static inline enum dama_side dama_other_side(enum dama_side side)
+{
+	return side == DAMA_NEAR ? DAMA_FAR : DAMA_NEAR;
+}
+
+static inline const char *dama_side_name(enum dama_side side)
+{
+	return side == DAMA_NEAR ? "near" : "far";
+}
+
+static inline const char *dama_direction_name(enum dama_side side)
+{
+	return side == DAMA_NEAR ? "out" : "back";
+}
+
+enum { DAMA_IPV4, DAMA_IPV6, DAMA_FAMILIES };
+
+/* What is asked for. All zeroes is default settings between two new namespaces. */
+struct dama_link_plan {
+	const struct dama_carrier *carrier;		/* NULL is the best that works */
+	struct dama_words words[DAMA_SIDES];
+	const char *namespaces[DAMA_SIDES];		/* existing ones; see dama_netns_open() */
+	const char *wires[DAMA_SIDES];			/* or both, devices to bridge */
+	struct dama_prefix subnets[DAMA_FAMILIES];
+	u64 seeds[DAMA_SIDES];				/* 0 is a random one */
+	u32 mtu;
+	u32 mss;					/* TCP's; 0 suits it to the link */
+	bool lasting;					/* to outlive the caller */
+};
+
+struct dama_end {
+	int netns;
+	bool own;					/* the namespace was made for the link */
+	char wire[IFNAMSIZ];				/* the device that it is bridged to */
+	struct dama_place place;
+	struct dama_address_text addresses[DAMA_FAMILIES];	/* empty if it has none */
+	struct dama_path_settings path;
+	u64 seed;
+	u32 mss;					/* on its routes if it is own, or 0 */
+	struct nl_sock *route;
+	struct dama_device *terminal;
+};
+
+struct dama_link {
+	const struct dama_carrier *carrier;
+	const char *fallback;		/* why the kernel back end was not chosen, or NULL */
+	struct dama_end ends[DAMA_SIDES];
+	struct dama_prefix subnets[DAMA_FAMILIES];
+	int path_netns;
+	struct nl_sock *path_route;
+	pid_t relay;			/* if it is our child */
+	u32 mtu;
+	/* Told of each change to a radio path, or NULL. */
+	int (*on_path_change)(struct dama_link *link, struct dama_error *error);
+};
+
+/* A link's back end. */
+struct dama_carrier {
+	const char *name;
+	/* Makes each end's device, and brings it up with its terminal and path. */
+	int (*build)(struct dama_link *link, const struct dama_link_plan *plan,
+		     const struct dama_settings *terminals, struct dama_error *error);
+	int (*set_path)(struct dama_link *link, enum dama_side side, struct dama_error *error);
+	int (*count_lost)(struct dama_link *link, enum dama_side side, u64 *lost,
+			  struct dama_error *error);
+	u32 handle;			/* of the terminals' places */
+};
+
+extern const struct dama_carrier dama_kernel_carrier, dama_tun_carrier;
+
+/* "kernel" or "tun"; otherwise NULL. */
+const struct dama_carrier *dama_carrier_find(const char *name);
+
+/* What the kernel lacks for its back end, or NULL. @route is in a namespace of ours. */
+const char *dama_kernel_shortfall(struct nl_sock *route);
+
+/* A direction's settings under @plan, if they agree with one another. */
+int dama_plan_config(const struct dama_link_plan *plan, enum dama_side side,
+		     struct dama_config *config, struct dama_error *error);
+
+/* The MSS that a receiver should announce to @terminal, or 0 for the usual one. */
+u32 dama_suitable_mss(const struct dama_settings *terminal, u32 mtu);
+
+/* Setting up: link.c. Destroy the link after a failure of any of these. */
+
+void dama_link_init(struct dama_link *link);
+
+/* Checks the plan, makes namespaces, and picks names. Nothing is yet visible outside. */
+int dama_link_prepare(struct dama_link *link, const struct dama_link_plan *plan,
+		      struct dama_error *error);
+
+/* Makes the devices of a prepared link, which then carries traffic. */
+int dama_link_build(struct dama_link *link, const struct dama_link_plan *plan,
+		    struct dama_error *error);
+
+/* Opens the terminals of a link that an earlier process built. */
+int dama_link_attach(struct dama_link *link, struct dama_error *error);
+
+/* Lets go of it. Unless it is pinned or in use, the kernel then removes it in its own time. */
+void dama_link_close(struct dama_link *link);
+
+/* Ends the processes in its own namespaces, deletes its devices, and closes it. */
+void dama_link_destroy(struct dama_link *link);
+
+/* For back ends: gives an end's new device its MTU and index, and keeps it quiet. */
+int dama_link_adopt_device(struct dama_link *link, enum dama_side side, struct dama_error *error);
+
+/* Using it: control.c */
+
+int dama_link_config(struct dama_link *link, enum dama_side side, struct dama_config *config,
+		     struct dama_error *error);
+
+/* A change, parted between a direction's terminal and its path. */
+struct dama_link_change {
+	struct dama_words terminal;
+	struct dama_path_settings path;
+	struct dama_config config;	/* the result */
+};
+
+int dama_link_change_prepare(struct dama_link_change *change, const struct dama_config *before,
+			     const struct dama_words *words, struct dama_error *error);
+
+/* Checks both directions' words before it changes either. */
+int dama_link_change(struct dama_link *link, const struct dama_words *words,
+		     struct dama_error *error);
+
+int dama_link_set_path(struct dama_link *link, enum dama_side side,
+		       const struct dama_path_settings *path, struct dama_error *error);
+
+/* Whether no packet waits or is in flight. */
+bool dama_link_is_empty(struct dama_link *link);
+
+/* Sets DAMA_PEER and the rest, for a command that is about to run at @side. */
+void dama_link_export(const struct dama_link *link, enum dama_side side);
+
+#endif /* DAMA_LIVE_LINK_H */

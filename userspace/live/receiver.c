@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+#include <netinet/ip.h>
+#include <unistd.h>
+
+#include <dama/inspect.h>
+
+#include "live/receiver.h"
+#include "os/netns.h"
+
+#define BUFFER_BYTES	(64 << 20)
+#define READS_AT_ONCE	4096
+#define UDP_CHECKSUM	6	/* its offset */
+
+int dama_receiver_open(struct dama_receiver *receiver, const struct dama_end *end,
+		       struct dama_error *error)
+{
+	struct sockaddr_ll device = {
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(ETH_P_ALL),
+		.sll_ifindex = end->place.ifindex,
+	};
+	int socket = dama_netns_socket(end->netns, AF_PACKET, SOCK_DGRAM | SOCK_NONBLOCK, error);
+	int bytes = BUFFER_BYTES, on = 1;
+
+	if (socket < 0)
+		return -1;
+	*receiver = (struct dama_receiver){ .open = true, .socket = socket };
+	if (setsockopt(socket, SOL_SOCKET, SO_RCVBUFFORCE, &bytes, sizeof(bytes)))
+		setsockopt(socket, SOL_SOCKET, SO_RCVBUF, &bytes, sizeof(bytes));
+	if (setsockopt(socket, SOL_PACKET, PACKET_AUXDATA, &on, sizeof(on)) ||
+	    setsockopt(socket, SOL_PACKET, PACKET_IGNORE_OUTGOING, &on, sizeof(on)) ||
+	    bind(socket, (struct sockaddr *)&device, sizeof(device)))
+		return dama_fail(error, "cannot watch %s: %m", end->place.device);
+	return 0;
+}
+
+/* The Internet checksum's sum, unfolded. */
+static u64 sum(const void *data, size_t length)
+{
+	const u8 *bytes = data;
+	u64 total = 0;
+	size_t i;
+
+	for (i = 0; i < length; i++)
+		total += i % 2 ? bytes[i] : bytes[i] << 8;
+	return total;
+}
+
+static bool is_corrupt(const struct iphdr *ip, size_t length)
+{
+	size_t header = (size_t)ip->ihl * 4;
+	const u8 *payload = (const u8 *)ip + header;
+	u64 pseudo;
+
+	if (length < header || header < sizeof(*ip) || sum(ip, header) % 0xffff ||
+	    ntohs(ip->tot_len) > length || ntohs(ip->tot_len) < header)
+		return true;
+	length = ntohs(ip->tot_len) - header;
+	pseudo = sum(&ip->saddr, 4) + sum(&ip->daddr, 4) + ip->protocol + length;
+	if (ntohs(ip->frag_off) & (IP_MF | IP_OFFMASK))
+		return false;
+	if (ip->protocol == IPPROTO_TCP ||
+	    (ip->protocol == IPPROTO_UDP && sum(payload + UDP_CHECKSUM, 2)))
+		return (pseudo + sum(payload, length)) % 0xffff;
+	return ip->protocol == IPPROTO_ICMP && sum(payload, length) % 0xffff;
+}
+
+static bool read_one(struct dama_receiver *receiver, const struct dama_settings *settings)
+{
+	u8 data[IP_MAXPACKET] __aligned(8), control[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
+	struct iovec buffer = { data, sizeof(data) };
+	struct sockaddr_ll from;
+	struct msghdr message = {
+		.msg_name = &from, .msg_namelen = sizeof(from), .msg_iov = &buffer, .msg_iovlen = 1,
+		.msg_control = control, .msg_controllen = sizeof(control),
+	};
+	ssize_t length = recvmsg(receiver->socket, &message, 0);
+	struct tpacket_auxdata notes;
+	struct dama_headers headers;
+	unsigned int band;
+
+	if (length < 0)
+		return false;
+	headers = dama_inspect(ntohs(from.sll_protocol), data, length, length);
+	if (headers.neighbour && settings->bypass)
+		return true;
+	band = dama_dscp_band(settings, headers.dscp);
+	receiver->arrived[band]++;
+	/* netem completes a checksum that was left to the device before it corrupts. */
+	memcpy(&notes, control + CMSG_LEN(0), sizeof(notes));
+	if (ntohs(from.sll_protocol) == ETH_P_IP && !(notes.tp_status & TP_STATUS_CSUMNOTREADY))
+		receiver->corrupted[band] += is_corrupt((struct iphdr *)data, length);
+	return true;
+}
+
+void dama_receiver_read(struct dama_receiver *receiver, const struct dama_settings *settings)
+{
+	int reads = 0;
+
+	while (receiver->open && reads < READS_AT_ONCE && read_one(receiver, settings))
+		reads++;
+}
+
+u64 dama_receiver_missed(struct dama_receiver *receiver)
+{
+	struct tpacket_stats stats = {};
+	socklen_t size = sizeof(stats);
+
+	if (receiver->open)
+		getsockopt(receiver->socket, SOL_PACKET, PACKET_STATISTICS, &stats, &size);
+	return stats.tp_drops;
+}
+
+void dama_receiver_close(struct dama_receiver *receiver)
+{
+	if (receiver->open)
+		close(receiver->socket);
+	receiver->open = false;
+}

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A scenario's arrivals as real UDP packets, from one end of a link to the other. */
+#ifndef DAMA_LIVE_SENDER_H
+#define DAMA_LIVE_SENDER_H
+
+#include "live/link.h"
+#include "scenario/arrivals.h"
+
+/* An empty UDP packet over IPv4. */
+#define DAMA_SMALLEST_PACKET 28
+
+/* All zeroes is one that was never opened. */
+struct dama_sender {
+	bool open;
+	int socket;
+	int sink;		/* at the other end, which would otherwise answer with ICMP */
+	struct sockaddr_in peer;
+	int dscp;		/* that the socket has */
+	u32 mtu;
+	u64 resized;		/* packets that were too small or too large to send as they were */
+};
+
+/* Close it even after a failure. */
+int dama_sender_open(struct dama_sender *sender, const struct dama_link *link, enum dama_side side,
+		     struct dama_error *error);
+
+/* It marks the packet with a DSCP that has its priority under @settings. */
+int dama_sender_send(struct dama_sender *sender, const struct dama_arrival *arrival,
+		     const struct dama_settings *settings, struct dama_error *error);
+
+void dama_sender_close(struct dama_sender *sender);
+
+#endif /* DAMA_LIVE_SENDER_H */

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/if_tun.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "live/tun_process.h"
+#include "os/process.h"
+#include "util/clock.h"
+
+#define TUN_PATH	"/dev/net/tun"
+#define CLIENTS_A_LANE	32
+
+/* Other users may fill only this many, so they cannot lock the owner out. */
+#define GUEST_CLIENTS	16
+
+/* Each lane has this many entries in the poll table. */
+enum { DEVICE, LISTENER, FIRST_CLIENT, WATCHES = FIRST_CLIENT + CLIENTS_A_LANE };
+
+static int open_listener(struct dama_lane *lane, const char *name, struct dama_error *error)
+{
+	struct sockaddr_un address;
+	socklen_t length = dama_tun_address((int)if_nametoindex(name), &address);
+
+	lane->listener = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	if (lane->listener < 0 || bind(lane->listener, (struct sockaddr *)&address, length) ||
+	    listen(lane->listener, SOMAXCONN))
+		return dama_fail(error, "cannot open the control socket of %s: %m", name);
+	return 0;
+}
+
+int dama_relay_open_device(struct dama_lane *lane, const char *name, struct dama_error *error)
+{
+	struct ifreq request = {
+		.ifr_flags = (short)((lane->ethernet ? IFF_TAP : IFF_TUN) | IFF_NO_PI | IFF_TUN_EXCL)
+	};
+
+	lane->from = open(TUN_PATH, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+	if (lane->from < 0)
+		return dama_fail(error, "cannot open " TUN_PATH ": %m; %s", errno == EACCES ?
+				 "run it with sudo, or give that file its usual mode, 0666" :
+				 "load the tun module, or start the container with --device " TUN_PATH);
+	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
+	if (ioctl(lane->from, TUNSETIFF, &request))
+		return dama_fail(error, "cannot make the TUN device %s: %m", name);
+	return open_listener(lane, name, error);
+}
+
+static bool is_privileged(int connection)
+{
+	uid_t user = dama_tun_peer(connection);
+
+	return user == 0 || user == geteuid();
+}
+
+static void accept_client(struct pollfd *watches)
+{
+	int connection = accept4(watches[LISTENER].fd, NULL, NULL, SOCK_NONBLOCK), i;
+
+	if (connection < 0)
+		return;
+	i = is_privileged(connection) ? FIRST_CLIENT : WATCHES - GUEST_CLIENTS;
+	while (i < WATCHES && watches[i].fd >= 0)
+		i++;
+	if (i < WATCHES)
+		watches[i].fd = connection;
+	else
+		close(connection);
+}
+
+static void answer_client(struct dama_lane *lane, struct pollfd *client)
+{
+	struct dama_tun_request request;
+	struct dama_tun_reply reply;
+	ssize_t length = recv(client->fd, &request, sizeof(request), MSG_TRUNC);
+
+	if (length > 0) {
+		if (length != sizeof(request))
+			request.protocol = 0;
+		length = send(client->fd, &reply,
+			      dama_lane_obey(lane, &request, is_privileged(client->fd), &reply),
+			      MSG_NOSIGNAL);
+	}
+	if (length <= 0) {
+		close(client->fd);
+		client->fd = -1;
+	}
+}
+
+static int serve_lane(struct dama_lane *lane, struct pollfd *watches)
+{
+	int i;
+
+	if (watches[DEVICE].revents && dama_lane_receive(lane))
+		return -1;
+	for (i = FIRST_CLIENT; i < WATCHES; i++)
+		if (watches[i].revents)
+			answer_client(lane, &watches[i]);
+	if (watches[LISTENER].revents)
+		accept_client(watches);
+	return 0;
+}
+
+static void serve(struct dama_lane *lanes, size_t count, struct pollfd *watches)
+{
+	for (;;) {
+		u64 next = DAMA_NEVER, now;
+		struct timespec wait;
+		size_t i;
+
+		for (i = 0; i < count; i++)
+			next = min(next, dama_lane_deliver(&lanes[i]));
+		now = dama_now();
+		wait = dama_timespec(next - min(next, now));
+		if (ppoll(watches, count * WATCHES, next == DAMA_NEVER ? NULL : &wait, NULL) < 0 &&
+		    errno != EINTR)
+			return;
+		for (i = 0; i < count; i++)
+			if (serve_lane(&lanes[i], &watches[i * WATCHES]))
+				return;
+	}
+}
+
+__attribute__((__noreturn__)) static void run(struct dama_lane *lanes, size_t count)
+{
+	struct pollfd *watches = calloc(count * WATCHES, sizeof(*watches));
+	int *keep = calloc(3 * count, sizeof(*keep));
+	size_t i;
+
+	if (!watches || !keep)
+		_exit(EXIT_FAILURE);
+	for (i = 0; i < count * WATCHES; i++)
+		watches[i] = (struct pollfd){ .fd = -1, .events = POLLIN };
+	for (i = 0; i < count; i++) {
+		watches[i * WATCHES + DEVICE].fd = lanes[i].from;
+		watches[i * WATCHES + LISTENER].fd = lanes[i].listener;
+		memcpy(&keep[3 * i], (int[]){ lanes[i].from, lanes[i].to, lanes[i].listener },
+		       3 * sizeof(*keep));
+	}
+	dama_process_detach("dama-relay", keep, 3 * count);
+	prctl(PR_SET_TIMERSLACK, 1);
+	serve(lanes, count, watches);
+	_exit(EXIT_SUCCESS);
+}
+
+pid_t dama_relay_start(struct dama_lane *lanes, size_t count, bool lasting,
+		       struct dama_error *error)
+{
+	pid_t relay = dama_process_fork(lasting ? 0 : SIGKILL, error);
+
+	if (!relay)
+		run(lanes, count);
+	return relay;
+}

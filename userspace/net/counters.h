@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a net counts. A lasting net keeps it in a file, so change nothing without the version. */
+#ifndef DAMA_NET_COUNTERS_H
+#define DAMA_NET_COUNTERS_H
+
+#include <dama/port.h>
+
+#define DAMA_TALLY_VERSION 1
+
+/* Of one terminal, or of several together. */
+struct dama_net_counts {
+	u64 requests;		/* for a slot more */
+	u64 waits;		/* that ended in a grant */
+	u64 wait_frames;	/* summed over those */
+	u64 longest_wait;	/* whether it ended in a grant or not */
+	u64 waiting_frames;	/* in which a request stood, granted in the end or not */
+	u64 denials;
+	u64 withdrawals;
+	u64 preemptions;	/* slots taken from it */
+	u64 messages;		/* on the orderwire, to it or from it */
+	u64 messages_lost;
+	u64 retries;		/* messages sent again */
+	u64 contentions;	/* tries in a random-access slot */
+	u64 collisions;		/* those of them that failed */
+	u64 random_bytes;	/* sent in the rest */
+};
+
+struct dama_net_tally {
+	u64 version;
+	u64 frames;		/* that were stepped */
+	u64 starts;		/* of the controller */
+	u64 most_held;		/* extra slots in one frame */
+	struct dama_net_counts terminals[];
+};
+
+static inline size_t dama_tally_size(u32 terminals)
+{
+	return sizeof(struct dama_net_tally) + terminals * sizeof(struct dama_net_counts);
+}
+
+void dama_net_counts_add(struct dama_net_counts *total, const struct dama_net_counts *counts);
+
+#endif /* DAMA_NET_COUNTERS_H */

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Random-access slots: slotted ALOHA, with a back-off that doubles. */
+#ifndef DAMA_NET_RANDOM_ACCESS_H
+#define DAMA_NET_RANDOM_ACCESS_H
+
+#include "net/net.h"
+
+struct dama_bidder;
+struct dama_try;
+
+struct dama_access {
+	const struct dama_net_host *host;
+	gsl_rng *random;
+	struct dama_bidder *bidders;	/* one for each terminal */
+	struct dama_try *tries;		/* of the current frame */
+	u32 crowds[DAMA_MOST_RANDOM_SLOTS];
+};
+
+/* False if memory is short. Close it even then. */
+bool dama_access_open(struct dama_access *access, const struct dama_net_host *host);
+void dama_access_close(struct dama_access *access);
+
+/* Forgets every back-off and count of tries. */
+void dama_access_reset(struct dama_access *access);
+
+/* Plays one frame's slots. Each terminal tries at most one message, in one of them. */
+void dama_access_step(struct dama_access *access, u64 now);
+
+#endif /* DAMA_NET_RANDOM_ACCESS_H */

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Netlink requests whose failures keep the kernel's own explanation. */
+#ifndef DAMA_OS_NETLINK_H
+#define DAMA_OS_NETLINK_H
+
+#include <netlink/msg.h>
+#include <netlink/netlink.h>
+
+#include "util/error.h"
+
+/* A socket in the caller's network namespace, where it stays. */
+struct nl_sock *dama_netlink_open(int protocol, struct dama_error *error);
+
+/*
+ * Sends @request, which may be NULL after a failed allocation, and frees it.
+ * @reply, if not NULL, sees each answer. Returns 0 or a negative errno.
+ */
+int dama_netlink_talk(struct nl_sock *socket, struct nl_msg *request,
+		      nl_recvmsg_msg_cb_t reply, void *context, struct dama_error *error);
+
+/* Copies an attribute to a structure that may since have grown or be older. */
+void dama_netlink_copy(void *structure, size_t size, const struct nlattr *attribute);
+
+#endif /* DAMA_OS_NETLINK_H */

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Finding, making, entering and naming network namespaces. */
+#ifndef DAMA_OS_NETNS_H
+#define DAMA_OS_NETNS_H
+
+#include "os/netlink.h"
+
+/* Where "ip netns" keeps its names. */
+#define DAMA_NETNS_FOLDER "/run/netns"
+
+/* @name is one of ip's, a process id, or a path. Returns a descriptor or -1. */
+int dama_netns_open(const char *name, struct dama_error *error);
+
+/* Moves the calling thread there. */
+int dama_netns_enter(const char *name, struct dama_error *error);
+
+/*
+ * Leaves the machine's network for good, for an empty one. Without the privilege
+ * for that, the process first becomes root of a user namespace. It must have one
+ * thread. The other functions then need no further privilege.
+ */
+int dama_netns_isolate(struct dama_error *error);
+
+/* Both return a descriptor, or -1. A new one has only "lo", which is down. */
+int dama_netns_current(struct dama_error *error);
+int dama_netns_create(struct dama_error *error);
+
+/* Moves the thread to @netns, and returns the way back for the second, or -1. */
+int dama_netns_visit(int netns, struct dama_error *error);
+void dama_netns_return(int home);
+
+/* Sockets that stay in @netns. */
+int dama_netns_socket(int netns, int domain, int type, struct dama_error *error);
+struct nl_sock *dama_netns_route(int netns, struct dama_error *error);
+
+/* Whether @path leads to @netns. */
+bool dama_netns_is(int netns, const char *path);
+bool dama_netns_equal(int one, int other);
+
+/* Whether a program there is ready for packets from the network. */
+bool dama_netns_listens(int netns);
+
+/* Keeps @netns alive at @path, which must not exist, as "ip netns" does. */
+int dama_netns_pin(int netns, const char *path, struct dama_error *error);
+void dama_netns_unpin(const char *path);
+
+/* Makes the folder of ip's names, so that later names reach other mount namespaces. */
+int dama_netns_prepare_names(struct dama_error *error);
+
+#endif /* DAMA_OS_NETNS_H */

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Starting processes, and making sure that none is left behind. */
+#ifndef DAMA_OS_PROCESS_H
+#define DAMA_OS_PROCESS_H
+
+#include <sys/types.h>
+
+#include "util/error.h"
+
+/* As fork(). The child has no signals blocked, and gets @orphan_signal when the caller ends. */
+pid_t dama_process_fork(int orphan_signal, struct dama_error *error);
+
+/* Gives up the terminal, the working folder and all descriptors but @keep. */
+void dama_process_detach(const char *name, const int *keep, size_t count);
+
+/* Replaces the process, or says why not and exits with 126 or 127, as a shell does. */
+__attribute__((__noreturn__)) void dama_process_exec(char *const *argv);
+
+/* A wait status as a shell gives it. */
+int dama_process_status(int wait_status);
+
+/*
+ * Both ask with SIGTERM, insist with SIGKILL two seconds later, and return when
+ * none is left. The first finds orphans only if the caller is a subreaper.
+ */
+void dama_end_descendants(void);
+void dama_end_inhabitants(int netns);
+
+/* Under nohup it is, and should stay so. */
+bool dama_hangup_is_ignored(void);
+
+/* Opens the standard streams that are closed, lest a socket or a report take their place. */
+void dama_process_fill_streams(void);
+
+#endif /* DAMA_OS_PROCESS_H */

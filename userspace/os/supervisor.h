@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A user's command under a keeper: a process that ends the command and all that
+ * it started once the caller lets go, or dies in any way, even by SIGKILL.
+ */
+#ifndef DAMA_OS_SUPERVISOR_H
+#define DAMA_OS_SUPERVISOR_H
+
+#include <sys/types.h>
+
+#include "util/error.h"
+
+struct dama_command {
+	char *const *argv;
+	int netns;
+	bool background;		/* no input, no signals from the terminal, output to stderr */
+	void (*prepare)(const void *context);	/* runs just before exec; may be NULL */
+	const void *context;
+};
+
+/* All zeroes is one that was never started. */
+struct dama_keeper {
+	pid_t process;
+	int leash;			/* readable once the command has ended */
+	bool ended;
+	int status;			/* as a shell gives it */
+};
+
+int dama_keeper_start(struct dama_keeper *keeper, const struct dama_command *command,
+		      struct dama_error *error);
+
+/* Whether the command has ended. It does not wait. */
+bool dama_keeper_poll(struct dama_keeper *keeper);
+
+void dama_keeper_signal(struct dama_keeper *keeper, int number);
+
+/* Returns when all of the command's processes are gone. */
+void dama_keeper_stop(struct dama_keeper *keeper);
+
+#endif /* DAMA_OS_SUPERVISOR_H */

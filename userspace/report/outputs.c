@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <errno.h>
+
+#include "report/gnuplot.h"
+#include "report/outputs.h"
+#include "report/page.h"
+#include "report/progress.h"
+#include "report/tables.h"
+#include "terminal/frames.h"
+#include "util/memory.h"
+#include "util/output_file.h"
+#include "util/text.h"
+
+enum { FRAMES, PAGE, RESULTS, OUTPUTS };
+
+/* Sees the first run of one point. */
+struct watcher {
+	FILE *frames;
+	struct dama_series *series;
+	bool several;		/* terminals */
+};
+
+struct publication {
+	const struct dama_destinations *to;
+	struct dama_output outputs[OUTPUTS];
+	struct dama_series *series;
+	u32 series_count;
+};
+
+static const char *path_of(const struct dama_destinations *to, int output)
+{
+	return output == FRAMES ? to->frames : output == PAGE ? to->page : to->results;
+}
+
+int dama_destinations_check(const struct dama_destinations *to, struct dama_error *error)
+{
+	int one, other;
+
+	for (one = 0; one < OUTPUTS; one++) {
+		const char *path = path_of(to, one);
+
+		if (path && dama_is_input(path))
+			return dama_fail(error, "%s is an input, and would be overwritten", path);
+		for (other = 0; path && other < one; other++) {
+			const char *earlier = path_of(to, other);
+
+			if (earlier && !strcmp(earlier, "-") && !strcmp(path, "-"))
+				return dama_fail(error, "two outputs cannot both go to standard output; name a file for one");
+			if (earlier && dama_same_file(path, earlier))
+				return dama_fail(error, "two outputs cannot both go to %s", path);
+		}
+	}
+	return 0;
+}
+
+static int open_outputs(struct publication *publication, struct dama_error *error)
+{
+	int i;
+
+	for (i = 0; i < OUTPUTS; i++)
+		if (path_of(publication->to, i) &&
+		    dama_output_open(&publication->outputs[i], path_of(publication->to, i), error))
+			return -1;
+	return publication->to->page ? dama_gnuplot_check(error) : 0;
+}
+
+static int close_outputs(struct publication *publication, int result, struct dama_error *error)
+{
+	int i;
+
+	/* One that cannot be written is found before any other is put in place. */
+	for (i = 0; i < OUTPUTS && result >= 0; i++) {
+		FILE *file = publication->outputs[i].file;
+
+		if (file && (fflush(file) || ferror(file)))
+			result = dama_output_commit(&publication->outputs[i], error) ?: result;
+	}
+	for (i = 0; i < OUTPUTS; i++) {
+		if (result >= 0 && dama_output_commit(&publication->outputs[i], error))
+			result = -1;
+		dama_output_discard(&publication->outputs[i]);
+	}
+	return result;
+}
+
+static void name_failures(const struct dama_findings *findings)
+{
+	json_t *point = dama_findings_point(findings, 0), *verdict;
+	size_t i;
+
+	json_array_foreach(json_object_get(point, "expectations"), i, verdict)
+		if (json_is_false(json_object_get(verdict, "met")))
+			dama_verdict_print(stderr, verdict);
+	json_decref(point);
+}
+
+/* Such an expectation passes whatever the settings. The last point has the most load. */
+static void warn_of_idle_expectations(const struct dama_findings *findings)
+{
+	json_t *point, *verdict;
+	size_t i;
+
+	if (findings->shard.count)
+		return;
+	point = dama_findings_point(findings, findings->count - 1);
+	json_array_foreach(json_object_get(point, "expectations"), i, verdict)
+		if (json_object_get(verdict, "no_packets"))
+			fprintf(stderr, "warning: there are no packets to judge \"%s\" by\n",
+				dama_json_text(verdict, "expect"));
+	json_decref(point);
+}
+
+static int write_outputs(struct publication *publication, const struct dama_findings *findings,
+			 struct dama_error *error)
+{
+	FILE *page = publication->outputs[PAGE].file, *results = publication->outputs[RESULTS].file;
+	enum dama_format format = publication->to->format;
+
+	if (page && dama_page_of_findings(page, findings, publication->series,
+					  publication->series_count, error))
+		return -1;
+	if (results && format == DAMA_AS_JSON)
+		dama_findings_print(results, findings);
+	else if (results && format == DAMA_AS_CSV)
+		dama_print_findings_csv(results, findings);
+	else if (results)
+		dama_print_findings(results, findings, DAMA_PLAIN);
+	warn_of_idle_expectations(findings);
+	if (findings->unmet && findings->count == 1 && !findings->shard.count &&
+	    (results != stdout || format != DAMA_AS_TABLE))
+		name_failures(findings);
+	return findings->unmet;
+}
+
+int dama_publish_findings(const struct dama_findings *findings, const struct dama_destinations *to,
+			  struct dama_error *error)
+{
+	struct publication publication = { .to = to };
+	int result = open_outputs(&publication, error) ?:
+		     write_outputs(&publication, findings, error);
+
+	return close_outputs(&publication, result, error);
+}
+
+static int watch_record(void *context, const struct dama_role *role,
+			const struct tc_dama_frame *frame, struct dama_error *error)
+{
+	const struct watcher *watcher = context;
+
+	if (watcher->series)
+		dama_series_add(watcher->series, frame);
+	if (!watcher->frames)
+		return 0;
+	if (!frame->frame && !role->group && !role->copy) {
+		dama_frame_print_csv_header(watcher->frames);
+		fputs(watcher->several ? ",terminal\n" : "\n", watcher->frames);
+	}
+	dama_frame_print_csv(watcher->frames, frame);
+	if (watcher->several)
+		fprintf(watcher->frames, ",%s", dama_role_name(role).text);
+	fputc('\n', watcher->frames);
+	return ferror(watcher->frames) ?
+	       dama_fail(error, "cannot write the frames: %s", strerror(errno)) : 0;
+}
+
+static int watch_frame(void *context, struct dama_station *station, struct dama_error *error)
+{
+	struct tc_dama_frame frame;
+
+	dama_report_frame(&station->engine, &frame);
+	return watch_record(context, &station->role, &frame, error);
+}
+
+static int run_and_write(struct publication *publication, struct dama_experiment experiment,
+			 struct dama_error *error)
+{
+	struct dama_observer observers[DAMA_MOST_DRAWN];
+	struct watcher watchers[DAMA_MOST_DRAWN];
+	struct dama_progress progress;
+	struct dama_findings findings;
+	int result;
+	u32 i;
+
+	experiment.observers = observers;
+	experiment.observer_count = publication->series_count ?: !!publication->to->frames;
+	for (i = 0; i < experiment.observer_count; i++) {
+		watchers[i] = (struct watcher) {
+			.frames = i ? NULL : publication->outputs[FRAMES].file,
+			.series = i < publication->series_count ? &publication->series[i] : NULL,
+			.several = dama_scenario_terminals(experiment.scenario) > 1,
+		};
+		observers[i] = (struct dama_observer) { watch_frame, &watchers[i], watch_record };
+	}
+	experiment.progress = dama_progress_show;
+	experiment.context = &progress;
+	dama_progress_start(&progress, publication->to->progress);
+	result = dama_experiment_run(&experiment, &findings, error);
+	dama_progress_end(&progress);
+	if (!result)
+		result = write_outputs(publication, &findings, error);
+	dama_findings_free(&findings);
+	return result;
+}
+
+int dama_publish_experiment(struct dama_experiment experiment, const struct dama_destinations *to,
+			    struct dama_error *error)
+{
+	u32 points = dama_sweep_points(&experiment.scenario->sweep);
+	struct publication publication = {
+		.to = to,
+		.series_count = to->page && points <= DAMA_MOST_DRAWN ? points : 0,
+	};
+	int result;
+
+	publication.series = dama_zeroed(publication.series_count, sizeof(*publication.series));
+	result = open_outputs(&publication, error) ?:
+		 run_and_write(&publication, experiment, error);
+	free(publication.series);
+	return close_outputs(&publication, result, error);
+}

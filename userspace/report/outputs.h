@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Running an experiment, and writing its results in each form that was asked for. */
+#ifndef DAMA_REPORT_OUTPUTS_H
+#define DAMA_REPORT_OUTPUTS_H
+
+#include "experiment/experiment.h"
+
+enum dama_format {
+	DAMA_AS_TABLE,
+	DAMA_AS_JSON,
+	DAMA_AS_CSV,
+};
+
+/* Each is a path, "-", or NULL for none. */
+struct dama_destinations {
+	const char *results;
+	const char *frames;
+	const char *page;
+	enum dama_format format;	/* of the results */
+	bool progress;			/* a bar even where standard error is no terminal */
+};
+
+/* Refuses to write two things to one place, or anything over a file that has been read. */
+int dama_destinations_check(const struct dama_destinations *to, struct dama_error *error);
+
+/*
+ * No file is replaced unless all were written. Both return 0, 1 if an
+ * expectation is not met, or -1.
+ */
+int dama_publish_experiment(struct dama_experiment experiment, const struct dama_destinations *to,
+			    struct dama_error *error);
+int dama_publish_findings(const struct dama_findings *findings, const struct dama_destinations *to,
+			  struct dama_error *error);
+
+#endif /* DAMA_REPORT_OUTPUTS_H */

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "experiment/summary.h"
+#include "report/predict.h"
+
+json_t *dama_notice_json(const struct dama_notice *notice)
+{
+	json_t *frame = dama_json_count(notice->frame);
+
+	switch (notice->kind) {
+	case DAMA_NOTICE_PERIOD:
+		return json_pack("{sssosf}", "event", "period", "frame", frame,
+				 "period", notice->period);
+	case DAMA_NOTICE_WARNING:
+		return json_pack("{sssososo}", "event", "warning", "frame", frame,
+				 "packets", dama_json_count(notice->packets),
+				 "first_expiry", dama_json_count(notice->first_expiry));
+	case DAMA_NOTICE_REQUEST:
+		return json_pack("{sssosisoso}", "event", "request", "frame", frame,
+				 "slots", notice->slots, "until", dama_json_count(notice->until),
+				 "packets", dama_json_count(notice->packets));
+	case DAMA_NOTICE_ROLLBACK:
+		return json_pack("{sssosisfsf}", "event", "rollback", "frame", frame,
+				 "frames", notice->frames, "predicted_bytes", notice->predicted,
+				 "measured_bytes", notice->measured);
+	default:
+		return json_pack("{sssosi}", "event", "cancel", "frame", frame,
+				 "slots", notice->slots);
+	}
+}
+
+static const char *plural(u64 count)
+{
+	return count == 1 ? "" : "s";
+}
+
+void dama_notice_print(FILE *out, const struct dama_notice *notice, bool dry_run)
+{
+	fprintf(out, "frame %llu: ", notice->frame);
+	switch (notice->kind) {
+	case DAMA_NOTICE_PERIOD:
+		if (notice->period > 0)
+			fprintf(out, "the traffic repeats every %.1f frames\n", notice->period);
+		else
+			fputs("the traffic no longer repeats\n", out);
+		break;
+	case DAMA_NOTICE_WARNING:
+		fprintf(out, "expiry ahead: %llu packet%s may expire, from frame %llu on\n",
+			notice->packets, plural(notice->packets), notice->first_expiry);
+		break;
+	case DAMA_NOTICE_REQUEST:
+		fprintf(out, "%s %u extra slot%s until frame %llu, to save %llu packet%s\n",
+			dry_run ? "would request" : "requests", notice->slots, plural(notice->slots),
+			notice->until, notice->packets, plural(notice->packets));
+		break;
+	case DAMA_NOTICE_ROLLBACK:
+		fprintf(out, "rolls back: %.0f bytes came in %u frame%s, and %.0f were predicted\n",
+			notice->measured, notice->frames, plural(notice->frames), notice->predicted);
+		break;
+	default:
+		fprintf(out, "%s the request for %u extra slot%s\n",
+			dry_run ? "would cancel" : "cancels", notice->slots, plural(notice->slots));
+	}
+}
+
+static json_t *mean_json(u64 sum, u64 runs)
+{
+	return runs == 1 ? dama_json_count(sum) : json_real((double)sum / (double)runs);
+}
+
+/* Bush's measure: all messages for each real one, which here is a change of slots. */
+static json_t *costs_json(const struct dama_prediction *sum, u64 runs)
+{
+	double real = (double)max(sum->real.slot_changes, 1ULL);
+
+	return json_pack("{sisfsosososososf}", "lookahead", sum->lookahead,
+			 "period", sum->period,
+			 "warnings", mean_json(sum->warnings, runs),
+			 "early_requests", mean_json(sum->requests, runs),
+			 "rollbacks", mean_json(sum->rollbacks, runs),
+			 "cancellations", mean_json(sum->cancellations, runs),
+			 "wasted_slot_frames", mean_json(sum->wasted_slot_frames, runs),
+			 "message_overhead",
+			 1 + (double)(sum->requests + sum->cancellations) / real);
+}
+
+json_t *dama_prediction_json(const struct dama_prediction *prediction)
+{
+	json_t *report = json_pack("{ss}", "event", "summary");
+
+	json_object_update_new(report, dama_totals_json(&prediction->real));
+	json_object_set_new(report, "reactive", dama_totals_json(&prediction->reactive));
+	json_object_set_new(report, "prediction", costs_json(prediction, 1));
+	return report;
+}
+
+static void add_costs(struct dama_prediction *sum, const struct dama_prediction *run)
+{
+	sum->real.slot_changes += run->real.slot_changes;
+	sum->warnings += run->warnings;
+	sum->requests += run->requests;
+	sum->rollbacks += run->rollbacks;
+	sum->cancellations += run->cancellations;
+	sum->wasted_slot_frames += run->wasted_slot_frames;
+	sum->lookahead = run->lookahead;
+	sum->period = run->period;
+}
+
+static int predict_once(const struct dama_scenario *scenario, u64 seed,
+			const struct dama_predict_options *options, struct dama_prediction *sum,
+			struct dama_result *result, struct dama_error *error)
+{
+	struct dama_target *target = dama_target_simulated(scenario, seed, error);
+	struct dama_prediction prediction;
+	bool failed = !target || dama_predict(target, options, &prediction, error) ||
+		      dama_target_result(target, result, error);
+
+	dama_target_close(target);
+	if (failed)
+		return -1;
+	add_costs(sum, &prediction);
+	return 0;
+}
+
+json_t *dama_predict_scenario(const struct dama_scenario *scenario,
+			      const struct dama_predict_options *options, struct dama_error *error)
+{
+	struct dama_summary *predictive, *reactive;
+	struct dama_result with, without;
+	struct dama_prediction sum = {};
+	json_t *report = NULL;
+	u64 run;
+
+	if (scenario->runs > DAMA_MOST_SAMPLES / 2) {
+		dama_error_set(error, "predict takes at most %d runs", DAMA_MOST_SAMPLES / 2);
+		return NULL;
+	}
+	predictive = dama_summary_open(scenario);
+	reactive = dama_summary_open(scenario);
+	for (run = 0; run < scenario->runs; run++) {
+		if (predict_once(scenario, scenario->seed + run, options, &sum, &with, error) ||
+		    dama_simulate(scenario, scenario->seed + run, NULL, &without, error))
+			break;
+		dama_summary_add(predictive, run, &with);
+		dama_summary_add(reactive, run, &without);
+	}
+	if (run == scenario->runs) {
+		report = dama_summary_json(predictive);
+		json_object_set_new(report, "runs", dama_json_count(run));
+		json_object_set_new(report, "seed", dama_json_count(scenario->seed));
+		json_object_set_new(report, "reactive", dama_summary_json(reactive));
+		json_object_set_new(report, "prediction", costs_json(&sum, run));
+	}
+	dama_summary_close(predictive);
+	dama_summary_close(reactive);
+	return report;
+}
+
+static const json_t *figure(const json_t *figures, const char *group, const char *key)
+{
+	return json_object_get(group ? json_object_get(figures, group) : figures, key);
+}
+
+static void print_cell(FILE *out, const json_t *value)
+{
+	fprintf(out, " %12.*f", json_is_integer(value) ? 0 : 2, json_number_value(value));
+}
+
+void dama_prediction_print(FILE *out, const json_t *report)
+{
+	static const struct {
+		const char *label, *group, *key;
+	} rows[] = {
+		{ "mean extra slots", NULL, "mean_extra_slots" },
+		{ "packets offered", "all", "offered" },
+		{ "packets expired", "all", "expired" },
+		{ "mean delay, frames", "all", "mean_delay" },
+		{ "slot changes", NULL, "slot_changes" },
+		{ "warnings", "prediction", "warnings" },
+		{ "early requests", "prediction", "early_requests" },
+		{ "rollbacks", "prediction", "rollbacks" },
+		{ "cancellations", "prediction", "cancellations" },
+		{ "wasted slot-frames", "prediction", "wasted_slot_frames" },
+		{ "message overhead", "prediction", "message_overhead" },
+	};
+	const json_t *reactive = json_object_get(report, "reactive"), *verdict;
+	double runs = json_number_value(json_object_get(report, "runs"));
+	size_t i;
+
+	fprintf(out, "%.0f frames", json_number_value(json_object_get(report, "frames")));
+	if (runs > 1)
+		fprintf(out, ", means of %.0f runs", runs);
+	fprintf(out, "\n%-20s %12s %12s\n", "", "predictive", "rule alone");
+	for (i = 0; i < ARRAY_SIZE(rows); i++) {
+		if (!figure(report, rows[i].group, rows[i].key))
+			continue;
+		fprintf(out, "%-20s", rows[i].label);
+		print_cell(out, figure(report, rows[i].group, rows[i].key));
+		if (figure(reactive, rows[i].group, rows[i].key))
+			print_cell(out, figure(reactive, rows[i].group, rows[i].key));
+		fputc('\n', out);
+	}
+	json_array_foreach(json_object_get(report, "expectations"), i, verdict)
+		dama_verdict_print(out, verdict);
+}

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the predictor did and what it came to, as JSON and as text. */
+#ifndef DAMA_REPORT_PREDICT_H
+#define DAMA_REPORT_PREDICT_H
+
+#include "predict/predictor.h"
+
+json_t *dama_notice_json(const struct dama_notice *notice);
+void dama_notice_print(FILE *out, const struct dama_notice *notice, bool dry_run);
+
+/* A live terminal's totals, with the keys "reactive" and "prediction". */
+json_t *dama_prediction_json(const struct dama_prediction *prediction);
+
+/* The same for all the runs of a scenario, with every key that a simulation has. */
+json_t *dama_predict_scenario(const struct dama_scenario *scenario,
+			      const struct dama_predict_options *options, struct dama_error *error);
+
+/* Of either. */
+void dama_prediction_print(FILE *out, const json_t *report);
+
+#endif /* DAMA_REPORT_PREDICT_H */

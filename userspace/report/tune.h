@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What tuning found, as text and as JSON. */
+#ifndef DAMA_REPORT_TUNE_H
+#define DAMA_REPORT_TUNE_H
+
+#include "tune/online.h"
+
+void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning);
+void dama_tuning_warn(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning);
+json_t *dama_tuning_json(const struct dama_goal *goal, const struct dama_tuning *tuning);
+
+void dama_review_print(FILE *out, const struct dama_goal *goal, const struct dama_review *review,
+		       bool dry_run);
+json_t *dama_review_json(const struct dama_goal *goal, const struct dama_review *review,
+			 bool dry_run);
+
+#endif /* DAMA_REPORT_TUNE_H */

@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Conditions on a result, such as "at most 1% of priority 1 expires". */
+#ifndef DAMA_RESULT_EXPECT_H
+#define DAMA_RESULT_EXPECT_H
+
+#include "result/result.h"
+#include "settings/units.h"
+#include "util/error.h"
+
+#define DAMA_ALL_GROUPS (-1)
+
+enum dama_measure {
+	DAMA_AS_COUNTED,
+	DAMA_AS_PERCENT,	/* of the packets offered */
+	DAMA_AS_SECONDS,	/* a delay */
+};
+
+struct dama_expectation {
+	char text[200];				/* as it was written */
+	const struct dama_metric *metric;
+	int priority;				/* 0 is all together */
+	int group;				/* whose result, or DAMA_ALL_GROUPS */
+	enum dama_measure measure;
+	double least, most;			/* infinite if there is no such bound */
+	bool strict;
+};
+
+int dama_expectation_read(const char *sentence, struct dama_expectation *expectation,
+			  struct dama_error *error);
+
+/* Whether @text names a metric anywhere, and so is more than a bare condition. */
+bool dama_names_metric(const char *text);
+
+/* The first priority that @text names, or 0. */
+int dama_names_priority(const char *text);
+
+/* The figure that it is about, in the unit of its bounds. */
+double dama_expectation_value(const struct dama_expectation *expectation,
+			      const struct dama_result *result);
+
+/* The same for a mean over runs: NAN if it is a share or a delay of no packets. */
+double dama_expectation_sample(const struct dama_expectation *expectation,
+			       const struct dama_result *result);
+
+/* Whether it is about the fate of packets of which none were offered. */
+bool dama_expectation_is_idle(const struct dama_expectation *expectation,
+			      const struct dama_result *result);
+
+bool dama_expectation_met(const struct dama_expectation *expectation, double value);
+
+/* {"expect", "terminal", "value", "unit", "met"}. @terminal may be NULL. */
+json_t *dama_verdict_json(const struct dama_expectation *expectation, const char *terminal,
+			  double value);
+
+/* Its value with the unit, or "no packets". */
+struct dama_text dama_verdict_found(const json_t *verdict);
+
+/* One line: "ok" or "FAILED", the expectation, and the value found. */
+void dama_verdict_print(FILE *out, const json_t *verdict);
+
+#endif /* DAMA_RESULT_EXPECT_H */

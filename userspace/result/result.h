@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a run gave, simulated or live, and the figures drawn from it. */
+#ifndef DAMA_RESULT_RESULT_H
+#define DAMA_RESULT_RESULT_H
+
+#include "net/counters.h"
+#include "terminal/status.h"
+
+/* A figure over several terminals, for Jain's index. */
+struct dama_spread {
+	double sum, squares, count;
+};
+
+/* What a net adds to a result. */
+struct dama_net_result {
+	bool present;
+	struct dama_net_counts counts;
+	struct dama_spread service;	/* the share of its offered bytes that each one sent */
+	struct dama_spread slots;
+	u64 pool, most_held, restarts, random_slots;	/* of the whole net */
+};
+
+/* Of one terminal, or of several together. All zeroes is that of none. */
+struct dama_result {
+	struct dama_status status;
+	u64 lost[DAMA_BANDS];		/* on the radio path; counted in "sent" too */
+	u64 corrupted[DAMA_BANDS];
+	u64 terminal_frames;		/* frames, summed over the terminals */
+	u64 max_extra_slots;		/* that any one held */
+	u64 frame_ns;			/* at the end; the longest of several */
+	struct dama_net_result net;
+};
+
+/* One priority's packets, or those of all together. */
+struct dama_flow {
+	struct tc_dama_class_xstats band;
+	u64 lost, corrupted;
+};
+
+enum dama_metric_kind {
+	DAMA_OF_LINK,
+	DAMA_PACKETS,		/* of a priority; may be taken as a share of those offered */
+	DAMA_DELAY,		/* of a priority, in frames */
+	DAMA_BYTES,		/* of a priority */
+};
+
+/* A row of the table in metrics.c. Exactly one of @of_link, @of_flow and @field gives it. */
+struct dama_metric {
+	const char *name;	/* its key in JSON, and its name in expectations */
+	enum dama_metric_kind kind;
+	bool whole;
+	double (*of_link)(const struct dama_result *result);
+	double (*of_flow)(const struct dama_flow *flow);
+	struct dama_field field; /* in a dama_result or a dama_flow, by the kind */
+	bool of_net;		/* only a net has it */
+};
+
+/* Ends with a NULL name. */
+extern const struct dama_metric dama_metrics[];
+
+#define dama_for_each_metric(metric) for ((metric) = dama_metrics; (metric)->name; (metric)++)
+
+const struct dama_metric *dama_metric_find(const char *name);
+
+/* A live terminal's result, with nothing lost, and the slots it holds as the most held. */
+void dama_result_of_status(struct dama_result *result, const struct dama_status *status);
+
+void dama_result_add(struct dama_result *total, const struct dama_result *result);
+
+/* @priority is 1 to 4, or 0 for all together. */
+void dama_result_flow(const struct dama_result *result, int priority, struct dama_flow *flow);
+
+/* @flow is ignored by a metric of the link. */
+double dama_metric_value(const struct dama_metric *metric, const struct dama_result *result,
+			 const struct dama_flow *flow);
+
+/* The same by name, which must exist. */
+double dama_result_get(const struct dama_result *result, const char *name, int priority);
+
+/* A run without packets says nothing of their delay or their shares. */
+static inline bool dama_metric_is_defined(const struct dama_metric *metric, bool percent,
+					  const struct dama_flow *flow)
+{
+	return percent ? flow->band.offered : metric->kind != DAMA_DELAY || flow->band.sent;
+}
+
+/* @part as a percentage of @whole, or 0 of nothing. */
+static inline double dama_percent(double part, double whole)
+{
+	return whole > 0 ? 100 * part / whole : 0;
+}
+
+#endif /* DAMA_RESULT_RESULT_H */

@@ -1,0 +1,297 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#define HAVE_INLINE	/* of GSL's accessors */
+
+#include "scenario/arrivals.h"
+#include "util/memory.h"
+
+/* Lifts a product such as 3 x 1/3 to the frame boundary that it stands for. */
+#define NUDGE		(1 + 1e-15)
+#define NEVER_REACHED	(2.0 * (double)DAMA_MOST_FRAMES)
+#define SHORTEST_PERIOD	0.001
+#define BATCH		32
+
+/*
+ * One source for one terminal. Times are in frames. Its clock runs only while
+ * its schedule is active, and an on-off source's only while that is on.
+ */
+struct dama_stream {
+	struct dama_arrival next;
+	const struct dama_source *source;
+	gsl_rng *random;
+	double gap;			/* between bursts, or its mean */
+	double clock;
+	double start, stop, length, every;
+	double on, off;			/* mean lengths */
+	double on_until, time_off;
+	u64 bursts;
+	u32 burst_left;
+	u32 slot_bytes;
+	u64 frame_ns;
+	struct dama_trace_reader reader;
+	u8 priorities[TC_DAMA_DSCP_CODES];
+};
+
+static double on_off_clock(struct dama_stream *stream)
+{
+	double time_on = (double)stream->bursts++ * stream->gap, shape = stream->source->shape;
+
+	while (stream->on_until <= time_on && stream->on_until + stream->time_off < stream->stop) {
+		stream->time_off += dama_random_pareto(stream->random, stream->off, shape);
+		stream->on_until += dama_random_pareto(stream->random, stream->on, shape);
+	}
+	return time_on + stream->time_off;
+}
+
+/* gsl_ran_exponential() takes log1p() of a double, which costs three times as much. */
+static inline double poisson_gap(const gsl_rng *random, double mean)
+{
+	return -mean * logf((float)gsl_rng_uniform_pos(random));
+}
+
+static inline double next_burst(struct dama_stream *stream)
+{
+	double at;
+
+	if (stream->source->type == DAMA_POISSON)
+		stream->clock += poisson_gap(stream->random, stream->gap);
+	else if (stream->source->type == DAMA_PERIODIC)
+		stream->clock = (double)stream->bursts++ * stream->gap * NUDGE;
+	else
+		stream->clock = on_off_clock(stream);
+
+	at = stream->start + stream->clock;
+	if (stream->every > 0)
+		at += floor(stream->clock / stream->length) * (stream->every - stream->length);
+	return at < stream->stop ? at : INFINITY;
+}
+
+static inline void generate(struct dama_stream *stream)
+{
+	const struct dama_source *source = stream->source;
+
+	if (!stream->burst_left) {
+		stream->next.at = next_burst(stream);
+		stream->burst_left = source->burst;
+	}
+	stream->burst_left--;
+	stream->next.bytes = dama_draw(&source->size, stream->random) ?: stream->slot_bytes;
+	stream->next.priority = dama_draw(&source->priority, stream->random);
+}
+
+/* Whole frames are found in integers, so that no packet slips over a boundary. */
+static double trace_time(const struct dama_source *source, u64 when, u64 frame_ns)
+{
+	const struct dama_span *start = &source->schedule.start;
+	u64 ns = start->ns + (source->trace->timed ? when : 0);
+	u64 frame = ns / frame_ns + (source->trace->timed ? 0 : when);
+	double at = (double)frame + (double)(ns % frame_ns) / (double)frame_ns;
+
+	if (at >= (double)frame + 1)
+		at = nextafter((double)frame + 1, 0);
+	return at + start->frames;
+}
+
+static double schedule_stop(const struct dama_schedule *schedule, u64 frame_ns)
+{
+	double stop = NEVER_REACHED;
+
+	if (dama_span_given(schedule->stop))
+		stop = dama_span_frames(schedule->stop, frame_ns);
+	if (dama_span_given(schedule->length) && !dama_span_given(schedule->every))
+		stop = fmin(stop, dama_span_frames(schedule->start, frame_ns) +
+				  dama_span_frames(schedule->length, frame_ns));
+	return stop;
+}
+
+u64 dama_source_end(const struct dama_source *source, u64 frame_ns)
+{
+	return min((u64)trace_time(source, source->trace->last, frame_ns) + 1,
+		   dama_round_up(schedule_stop(&source->schedule, frame_ns)));
+}
+
+static void replay(struct dama_stream *stream)
+{
+	const struct dama_trace_packet *packet = dama_trace_next(&stream->reader);
+	double at = packet ? trace_time(stream->source, packet->when, stream->frame_ns) : INFINITY;
+
+	if (!packet || at >= stream->stop) {
+		stream->next.at = INFINITY;
+		return;
+	}
+	stream->next = (struct dama_arrival) {
+		.at = at,
+		.bytes = packet->bytes,
+		.priority = packet->priority ?: stream->priorities[packet->dscp],
+		.dscp = packet->dscp,
+		.captured = !packet->priority,
+		.neighbour = packet->neighbour,
+	};
+}
+
+static inline void advance(struct dama_stream *stream)
+{
+	if (stream->source->trace)
+		replay(stream);
+	else
+		generate(stream);
+}
+
+/* Packets all alike, for ever: the commonest source, and the one that sweeps wait on. */
+static bool is_plain_poisson(const struct dama_stream *stream)
+{
+	const struct dama_source *source = stream->source;
+
+	return source && source->type == DAMA_POISSON && source->burst == 1 &&
+	       source->size.law == DAMA_CONSTANT && source->priority.law == DAMA_CONSTANT &&
+	       stream->start <= 0 && stream->every <= 0 && stream->stop >= NEVER_REACHED;
+}
+
+/* Gives what merge_streams() would. */
+static void fill_plain(struct dama_arrival *batch, struct dama_stream *stream)
+{
+	const struct dama_arrival *end = batch + BATCH;
+
+	for (; batch < end; batch++) {
+		*batch = stream->next;
+		stream->next.at += poisson_gap(stream->random, stream->gap);
+	}
+	stream->clock = stream->next.at;
+}
+
+static void merge_streams(struct dama_arrivals *arrivals)
+{
+	struct dama_stream *end = arrivals->streams + arrivals->stream_count, *stream;
+	struct dama_arrival *arrival;
+
+	for (arrival = arrivals->next; arrival < arrivals->end; arrival++) {
+		struct dama_stream *first = arrivals->streams;
+
+		for (stream = first + 1; stream < end; stream++)
+			if (stream->next.at < first->next.at)
+				first = stream;
+		*arrival = first->next;
+		if (first->source && arrival->at < INFINITY)
+			advance(first);
+	}
+	for (stream = arrivals->streams; stream < end; stream++)
+		arrivals->failed |= stream->reader.failed;
+}
+
+void dama_arrivals_refill(struct dama_arrivals *arrivals)
+{
+	arrivals->next = arrivals->end - BATCH;
+	if (arrivals->stream_count <= 1 && is_plain_poisson(arrivals->streams))
+		fill_plain(arrivals->next, arrivals->streams);
+	else
+		merge_streams(arrivals);
+}
+
+static int set_pace(struct dama_stream *stream, double load, struct dama_error *error)
+{
+	const struct dama_source *source = stream->source;
+	double amount = source->rate.amount * load;
+
+	if (source->rate.in_bits)
+		amount /= 8.0 * source->burst * (source->size.most ? source->size.mean :
+								     stream->slot_bytes);
+	stream->gap = dama_span_frames(source->rate.per, stream->frame_ns) / amount;
+	stream->on = dama_span_frames(source->on, stream->frame_ns);
+	stream->off = dama_span_frames(source->off, stream->frame_ns);
+	if (source->burst / stream->gap > DAMA_MOST_RATE * NUDGE)
+		return dama_fail(error, "more than %.0f packets a frame", DAMA_MOST_RATE);
+	if (source->type == DAMA_ON_OFF &&
+	    (fmin(stream->on, stream->off) < SHORTEST_PERIOD ||
+	     (amount > 0 && stream->gap * SHORTEST_PERIOD > stream->on)))
+		return dama_fail(error,
+				 "on and off must last a thousandth of a frame, and on a thousandth of the gap between packets");
+	if (amount <= 0)
+		stream->stop = 0;
+	return 0;
+}
+
+static int start_stream(struct dama_stream *stream, const struct dama_role *role,
+			struct dama_error *error)
+{
+	const struct dama_source *source = stream->source;
+	const struct dama_schedule *schedule = &source->schedule;
+
+	stream->start = dama_span_frames(schedule->start, stream->frame_ns);
+	stream->length = dama_span_frames(schedule->length, stream->frame_ns);
+	stream->every = dama_span_frames(schedule->every, stream->frame_ns);
+	stream->stop = schedule_stop(schedule, stream->frame_ns);
+	if (stream->every > 0 && stream->length > stream->every)
+		return dama_fail(error, "\"for\" is longer than \"every\"");
+	if (source->trace) {
+		if (role->scenario->load != 1)
+			return dama_fail(error, "load cannot scale a trace");
+		dama_trace_rewind(&stream->reader, source->trace);
+	} else {
+		stream->random = dama_random_open(dama_role_seed(role, "traffic", source->name));
+		if (set_pace(stream, role->scenario->load, error))
+			return -1;
+	}
+	advance(stream);
+	return 0;
+}
+
+/* What a sweep varies must not alter the arrivals, so it is left out. */
+static u32 slot_bytes(const struct dama_role *role, const struct dama_config *varied)
+{
+	struct dama_scenario plain = *role->scenario;
+	struct dama_config config;
+	struct dama_error ignored;
+
+	plain.varied = (struct dama_words){};
+	if (dama_scenario_config(&plain, role->group, &config, &ignored))
+		config = *varied;
+	return min(config.terminal.slot, (u64)U32_MAX);
+}
+
+int dama_arrivals_open(struct dama_arrivals *arrivals, const struct dama_role *role,
+		       struct dama_error *error)
+{
+	const struct dama_scenario *scenario = role->scenario;
+	struct dama_config config;
+	u32 i, count = 0;
+
+	*arrivals = (struct dama_arrivals){};
+	if (dama_scenario_config(scenario, role->group, &config, error))
+		return -1;
+	for (i = 0; i < scenario->source_count; i++)
+		count += dama_audience_has(&scenario->sources[i].audience, role->group);
+	arrivals->streams = dama_zeroed(count, sizeof(*arrivals->streams));
+	arrivals->streams->next.at = INFINITY;
+	arrivals->next = dama_zeroed(BATCH, sizeof(*arrivals->next));
+	arrivals->end = arrivals->next + BATCH;
+	for (i = 0; i < scenario->source_count; i++) {
+		struct dama_stream *stream = &arrivals->streams[arrivals->stream_count];
+
+		if (!dama_audience_has(&scenario->sources[i].audience, role->group))
+			continue;
+		arrivals->stream_count++;
+		stream->source = &scenario->sources[i];
+		stream->frame_ns = config.terminal.frame;
+		stream->slot_bytes = slot_bytes(role, &config);
+		memcpy(stream->priorities, config.terminal.dscp, sizeof(stream->priorities));
+		if (start_stream(stream, role, error)) {
+			dama_arrivals_close(arrivals);
+			return dama_fail_in(error, "[traffic %s]", scenario->sources[i].name);
+		}
+	}
+	dama_arrivals_refill(arrivals);
+	return 0;
+}
+
+void dama_arrivals_close(struct dama_arrivals *arrivals)
+{
+	u32 i;
+
+	for (i = 0; i < arrivals->stream_count; i++) {
+		gsl_rng_free(arrivals->streams[i].random);
+		dama_trace_stop(&arrivals->streams[i].reader);
+	}
+	free(arrivals->streams);
+	if (arrivals->end)
+		free(arrivals->end - BATCH);
+	*arrivals = (struct dama_arrivals){};
+}

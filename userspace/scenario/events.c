@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <gsl/gsl_randist.h>
+#include <math.h>
+
+#include "scenario/events.h"
+#include "util/memory.h"
+
+struct dama_timer {
+	const struct dama_event *event;
+	struct dama_words words;	/* the event's; a profile in them overrides too */
+	gsl_rng *random;
+	u64 due;			/* the frame in which it next begins or ends */
+	u64 begun;			/* its place among those begun; 0 if it is not active */
+	u64 times;
+	double start;			/* of this time, in frames */
+};
+
+static bool is_passing(const struct dama_event *event)
+{
+	return dama_span_given(event->schedule.length) || dama_span_given(event->mean_length);
+}
+
+/* Whole frames, at least one, with the given mean and no memory. */
+static double random_frames(const struct dama_events *events, const struct dama_timer *timer,
+			    struct dama_span mean)
+{
+	double frames = fmax(1, dama_span_frames(mean, events->frame_ns));
+
+	return 1 + floor(gsl_ran_exponential(timer->random, -1 / log1p(-1 / frames)));
+}
+
+/* It may begin again in frame @free at the earliest. */
+static void plan_beginning(const struct dama_events *events, struct dama_timer *timer, u64 free)
+{
+	const struct dama_schedule *schedule = &timer->event->schedule;
+	double first = dama_span_frames(schedule->start, events->frame_ns);
+	double every = dama_span_frames(schedule->every, events->frame_ns);
+	bool random = dama_span_given(timer->event->mean_gap);
+
+	if (random)
+		timer->start = fmax(first, (double)free) +
+			       random_frames(events, timer, timer->event->mean_gap);
+	else
+		timer->start = first + (double)timer->times * every;
+	timer->due = max(dama_round_up(timer->start), free);
+	if ((timer->times && !random && every <= 0) || timer->due > DAMA_MOST_FRAMES ||
+	    (dama_span_given(schedule->stop) &&
+	     timer->start >= dama_span_frames(schedule->stop, events->frame_ns)))
+		timer->due = U64_MAX;
+	timer->times++;
+}
+
+static void begin(struct dama_events *events, struct dama_timer *timer, struct dama_words *words)
+{
+	const struct dama_event *event = timer->event;
+	double length = dama_span_frames(event->schedule.length, events->frame_ns);
+
+	dama_words_merge(words, &timer->words);
+	if (!is_passing(event)) {
+		dama_words_merge(&events->lasting, &timer->words);
+		plan_beginning(events, timer, timer->due + 1);
+		return;
+	}
+	if (dama_span_given(event->mean_length))
+		length = random_frames(events, timer, event->mean_length);
+	timer->begun = ++events->begun;
+	timer->due = max(dama_round_up(timer->start + length), timer->due + 1);
+}
+
+/* The words of the latest active event that names setting @id, or else the lasting ones. */
+static const struct dama_words *words_in_force(const struct dama_events *events, unsigned int id)
+{
+	const struct dama_words *words = &events->lasting;
+	u64 latest = 0;
+	u32 i;
+
+	for (i = 0; i < events->timer_count; i++) {
+		const struct dama_timer *timer = &events->timers[i];
+
+		if (timer->begun > latest && (timer->words.given & BIT_ULL(id))) {
+			latest = timer->begun;
+			words = &timer->words;
+		}
+	}
+	return words;
+}
+
+static void end(struct dama_events *events, struct dama_timer *timer, struct dama_words *words)
+{
+	const struct dama_setting *setting;
+
+	timer->begun = 0;
+	dama_for_each_setting(setting)
+		if (timer->words.given & BIT_ULL(setting->id))
+			dama_words_put(words, setting,
+				       dama_field_get(&words_in_force(events, setting->id)->values,
+						      setting->field));
+	if (timer->words.given & BIT_ULL(TCA_DAMA_DSCP_MAP)) {
+		const struct dama_words *latest = words_in_force(events, TCA_DAMA_DSCP_MAP);
+		struct dama_settings *settings = &words->values.terminal;
+
+		dama_settings_map_dscp(settings, events->lasting.values.terminal.dscp);
+		dama_settings_map_dscp(settings, latest->values.terminal.dscp);
+		words->given |= BIT_ULL(TCA_DAMA_DSCP_MAP);
+	}
+	plan_beginning(events, timer, timer->due);
+}
+
+static void find_next_frame(struct dama_events *events)
+{
+	u32 i;
+
+	events->next_frame = U64_MAX;
+	for (i = 0; i < events->timer_count; i++)
+		events->next_frame = min(events->next_frame, events->timers[i].due);
+}
+
+static void take_due(struct dama_events *events, struct dama_change *change, bool ending)
+{
+	u32 i;
+
+	for (i = 0; i < events->timer_count; i++) {
+		struct dama_timer *timer = &events->timers[i];
+
+		if (!timer->event || timer->due != change->frame || !timer->begun == ending)
+			continue;
+		(ending ? end : begin)(events, timer, &change->words);
+		change->event = timer->event;
+		change->ending = ending;
+	}
+}
+
+int dama_events_next(struct dama_events *events, struct dama_change *change,
+		     struct dama_error *error)
+{
+	*change = (struct dama_change) { .frame = events->next_frame };
+	if (change->frame == U64_MAX)
+		return dama_fail(error, "no event is left");
+	take_due(events, change, true);
+	take_due(events, change, false);
+	events->last = change->event;
+	find_next_frame(events);
+	if (dama_words_apply(&change->words, &events->config, error))
+		return dama_fail_in(error, "%s:%llu: in frame %llu", events->file,
+				    change->event ? change->event->line : 0, change->frame);
+	return 0;
+}
+
+int dama_events_open(struct dama_events *events, const struct dama_role *role,
+		     struct dama_error *error)
+{
+	const struct dama_scenario *scenario = role->scenario;
+	struct dama_change change;
+	u32 i;
+
+	*events = (struct dama_events) { .file = scenario->name };
+	if (dama_scenario_config(scenario, role->group, &events->config, error))
+		return -1;
+	events->lasting.values = events->config;
+	events->frame_ns = events->config.terminal.frame;
+	events->timers = dama_zeroed(scenario->event_count, sizeof(*events->timers));
+	for (i = 0; i < scenario->event_count; i++) {
+		const struct dama_event *event = &scenario->events[i];
+		struct dama_timer *timer = &events->timers[events->timer_count];
+
+		if (!dama_audience_has(&event->audience, role->group))
+			continue;
+		events->timer_count++;
+		timer->event = event;
+		timer->words = event->words;
+		timer->words.preset = 0;
+		timer->words.preset_dscp = 0;
+		timer->random = dama_random_open(dama_role_seed(role, "event", event->name));
+		plan_beginning(events, timer, 0);
+	}
+	find_next_frame(events);
+	return events->next_frame ? 0 : dama_events_next(events, &change, error);
+}
+
+void dama_events_close(struct dama_events *events)
+{
+	u32 i;
+
+	for (i = 0; i < events->timer_count; i++)
+		gsl_rng_free(events->timers[i].random);
+	free(events->timers);
+	events->timers = NULL;
+	events->timer_count = 0;
+}

@@ -1,0 +1,319 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Gathers a file's sections and then reads them kind by kind, so their order is free. */
+#include <ctype.h>
+#include <strings.h>
+
+#include "scenario/file.h"
+#include "settings/profile.h"
+#include "util/ini.h"
+
+#define MOST_SECTIONS	2000
+#define MOST_KEYS	200	/* in a section */
+#define LONGEST_NAME	60
+
+struct gathering {
+	struct dama_scenario *scenario;
+	struct dama_section *sections;
+	u32 count;
+	struct dama_error unknown;	/* held back, since a later version may explain it */
+};
+
+/* Letter case, and the choice of "-", "_" or a space, do not matter. */
+static bool same_key(const char *one, const char *other)
+{
+	for (; *one && *other; one++, other++)
+		if (tolower((u8)*one) != tolower((u8)*other) &&
+		    !(strchr("-_ ", *one) && strchr("-_ ", *other)))
+			return false;
+	return *one == *other;
+}
+
+const struct dama_entry *dama_section_find(struct dama_section *section, const char *key)
+{
+	const struct dama_entry *entry = section->entries;
+
+	while (entry && !same_key(entry->key, key))
+		entry = entry->next;
+	section->failed_line = entry ? entry->line : 0;
+	return entry;
+}
+
+static int refuse_key(const struct dama_section *section, const struct dama_key *keys,
+		      const char *key, bool settings, struct dama_error *error)
+{
+	char known[256] = "";
+	size_t length = 0;
+
+	for (; keys->name; keys++)
+		length += snprintf(known + length, sizeof(known) - length, "%s%s",
+				   length ? ", " : "", keys->name);
+	return dama_fail(error, "unknown key \"%.60s\"; [%s] takes %s%s%s", key,
+			 section->kind->name, known, settings && length ? " and " : "",
+			 settings ? "the settings in \"damactl words\"" :
+			 dama_is_word(key) ? "; settings go under [terminal]" : "");
+}
+
+static int read_entry(struct dama_section *section, const struct dama_entry *entry,
+		      const struct dama_key *keys, void *object, struct dama_words *words,
+		      struct dama_error *error)
+{
+	const struct dama_key *key = keys;
+
+	while (key->name && !same_key(key->name, entry->key))
+		key++;
+	if (key->name && !*entry->value && strcmp(key->name, "title") != 0)
+		return dama_fail(error, "%s needs a value", key->name);
+	if (key->name && key->read(section, entry->value, (char *)object + key->offset, error))
+		return dama_fail_in(error, "%s", key->name);
+	if (key->name)
+		return 0;
+	if (!words || !dama_is_word(entry->key))
+		return refuse_key(section, keys, entry->key, words, error);
+	return dama_read_setting(words, entry->key, entry->value, error);
+}
+
+int dama_section_read(struct dama_section *section, const struct dama_key *keys, void *object,
+		      struct dama_words *words, struct dama_error *error)
+{
+	const struct dama_entry *entry;
+
+	for (entry = section->entries; entry; entry = entry->next) {
+		section->failed_line = entry->line;
+		if (read_entry(section, entry, keys, object, words, error))
+			return -1;
+	}
+	section->failed_line = 0;
+	return 0;
+}
+
+int dama_key_text(struct dama_section *section, const char *value, void *member,
+		  struct dama_error *error)
+{
+	(void)section;
+	(void)error;
+	*(const char **)member = value;
+	return 0;
+}
+
+int dama_key_moment(struct dama_section *section, const char *value, void *member,
+		    struct dama_error *error)
+{
+	(void)section;
+	return dama_read_span(value, member, error);
+}
+
+int dama_key_length(struct dama_section *section, const char *value, void *member,
+		    struct dama_error *error)
+{
+	if (dama_key_moment(section, value, member, error))
+		return -1;
+	return dama_span_given(*(struct dama_span *)member) ? 0 :
+	       dama_fail(error, "it must be more than 0");
+}
+
+int dama_key_audience(struct dama_section *section, const char *value, void *member,
+		      struct dama_error *error)
+{
+	struct dama_audience *audience = member;
+	struct dama_list list;
+	int i;
+
+	if (dama_read_list(value, false, &list, error))
+		return -1;
+	audience->groups = dama_scenario_allocate(section->scenario, list.count, sizeof(u32));
+	for (i = 0; i < list.count; i++) {
+		int group = dama_scenario_group(section->scenario, list.items[i]);
+
+		if (group < 0)
+			return dama_fail(error, "there is no [terminal %.60s]", list.items[i]);
+		audience->groups[audience->count++] = group;
+	}
+	return 0;
+}
+
+/* Frames and times can be compared only once the frame's length is known. */
+static bool is_before(struct dama_span one, struct dama_span other)
+{
+	return !one.ns == !other.ns && dama_span_frames(one, 1) < dama_span_frames(other, 1);
+}
+
+int dama_schedule_check(struct dama_section *section, const struct dama_schedule *schedule,
+			struct dama_error *error)
+{
+	if (dama_section_find(section, "every") && is_before(schedule->every, schedule->length))
+		return dama_fail(error, "\"every\" is shorter than \"for\"");
+	if (dama_section_find(section, "stop") && is_before(schedule->stop, schedule->start))
+		return dama_fail(error, "it stops before it starts");
+	section->failed_line = 0;
+	return 0;
+}
+
+/* Names reach CSV, file names and devices' logs, so they are kept plain. */
+static int check_name(const struct dama_section *section, struct dama_error *error)
+{
+	const char *name = section->name, *at;
+
+	if (*name && !section->kind->named)
+		return dama_fail(error, "[%s] takes no name", section->kind->name);
+	for (at = name; *at; at++)
+		if (at - name >= LONGEST_NAME ||
+		    !(isalnum((u8)*at) || (u8)*at >= 0x80 || (at > name && strchr("-_. ", *at))))
+			return dama_fail(error,
+					 "a name is up to %d letters, digits, spaces, \"-\", \"_\" and \".\", and begins with a letter or digit",
+					 LONGEST_NAME);
+	return 0;
+}
+
+static int count_siblings(struct gathering *gathering, struct dama_section *section,
+			  struct dama_error *error)
+{
+	struct dama_section *other;
+
+	for (other = gathering->sections; other < section; other++) {
+		if (other->kind != section->kind)
+			continue;
+		if (!strcasecmp(other->name, section->name))
+			return dama_fail(error, "line %llu has the same heading%s", other->line,
+					 section->kind->named ? "; give each its own name" : "");
+		other->siblings++;
+		section->place++;
+	}
+	section->siblings = section->place + 1;
+	return 0;
+}
+
+static void note_unknown(struct gathering *gathering, const struct dama_ini_entry *entry)
+{
+	const struct dama_section_kind *kind;
+	char known[256];
+	size_t length = 0;
+
+	for (kind = dama_section_kinds; kind->name; kind++)
+		length += snprintf(known + length, sizeof(known) - length, " [%s]", kind->name);
+	if (!*gathering->unknown.text)
+		dama_error_set(&gathering->unknown, "%s:%llu: unknown section [%.60s]; there are%s",
+			       gathering->scenario->name, entry->line, entry->section, known);
+}
+
+static int add_section(struct gathering *gathering, const struct dama_ini_entry *entry,
+		       struct dama_error *error)
+{
+	struct dama_section *section = &gathering->sections[gathering->count];
+	char *name = dama_scenario_copy(gathering->scenario, entry->section);
+	const char *word = strsep(&name, " \t:");
+
+	if (gathering->count++ == MOST_SECTIONS)
+		return dama_fail(error, "more than %d sections", MOST_SECTIONS);
+	*section = (struct dama_section) {
+		.scenario = gathering->scenario,
+		.kind = dama_section_kinds,
+		.name = name ? dama_trim(name) : "",
+		.line = entry->line,
+	};
+	while (section->kind->name && !same_key(section->kind->name, word))
+		section->kind++;
+	if (section->kind->name)
+		return check_name(section, error) ?: count_siblings(gathering, section, error);
+	note_unknown(gathering, entry);
+	return 0;
+}
+
+static int add_entry(struct dama_section *section, const struct dama_ini_entry *entry,
+		     struct dama_error *error)
+{
+	struct dama_entry **end;
+	int count = 0;
+
+	for (end = &section->entries; *end; end = &(*end)->next) {
+		if (same_key((*end)->key, entry->key))
+			return dama_fail(error, "%.60s was already given on line %llu", entry->key,
+					 (*end)->line);
+		if (++count == MOST_KEYS)
+			return dama_fail(error, "more than %d keys in a section", MOST_KEYS);
+	}
+	*end = dama_scenario_allocate(section->scenario, 1, sizeof(**end));
+	(*end)->key = dama_scenario_copy(section->scenario, entry->key);
+	(*end)->value = dama_scenario_copy(section->scenario, entry->value);
+	(*end)->line = entry->line;
+	return 0;
+}
+
+/* Prose above the first heading is a title, but a setting there is a mistake. */
+static int check_title(const struct dama_ini_entry *entry, struct dama_error *error)
+{
+	struct dama_words words = {};
+
+	if (*entry->key ? !strchr(entry->key, ' ') && (islower((u8)*entry->key) ||
+						       dama_is_word(entry->key) ||
+						       isdigit((u8)*entry->value)) :
+			  !dama_words_parse_line(&words, DAMA_SCOPE_LINK, entry->value, error))
+		return dama_fail(error, "\"%.60s\" needs a heading above it, such as [scenario] or [terminal]",
+				 *entry->key ? entry->key : entry->value);
+	return 0;
+}
+
+static int gather(void *context, const struct dama_ini_entry *entry, struct dama_error *error)
+{
+	struct gathering *gathering = context;
+	u64 *digest = &gathering->scenario->digest;
+
+	if (!*entry->section)
+		return check_title(entry, error);
+	*digest = dama_seed_for(dama_seed_for(*digest, entry->key ?: entry->section, 0),
+				entry->value, 0);
+	if (!entry->key)
+		return add_section(gathering, entry, error);
+	return add_entry(&gathering->sections[gathering->count - 1], entry, error);
+}
+
+static int interpret(struct gathering *gathering, struct dama_error *error)
+{
+	struct dama_section *section, *end = gathering->sections + gathering->count;
+	const char *file = gathering->scenario->name;
+	const struct dama_section_kind *kind;
+
+	if (!gathering->count)
+		return dama_fail(error,
+				 "%s:1: this is not a scenario, as it has no [section]; a trace goes after --trace",
+				 file);
+	for (kind = dama_section_kinds; kind->name; kind++) {
+		for (section = gathering->sections; section < end; section++)
+			if (section->kind == kind && kind->read(section, error))
+				return dama_fail_in(error, "%s:%llu", file,
+						    section->failed_line ?: section->line);
+		if (*gathering->unknown.text)
+			return dama_fail(error, "%s", gathering->unknown.text);
+	}
+	return 0;
+}
+
+static struct gathering begin(struct dama_scenario *scenario, const char *name)
+{
+	scenario->name = dama_scenario_copy(scenario, name);
+	return (struct gathering) {
+		.scenario = scenario,
+		.sections = dama_scenario_allocate(scenario, MOST_SECTIONS,
+						   sizeof(struct dama_section)),
+	};
+}
+
+int dama_scenario_load(struct dama_scenario *scenario, const char *path, struct dama_error *error)
+{
+	struct gathering gathering = begin(scenario, strcmp(path, "-") ? path : "standard input");
+	int result;
+
+	dama_profile_seek_beside(path);
+	result = dama_ini_read_titled(path, gather, &gathering, error) ?:
+		 interpret(&gathering, error);
+	dama_profile_seek_beside(NULL);
+	return result;
+}
+
+int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, const char *text,
+			    struct dama_error *error)
+{
+	struct gathering gathering = begin(scenario, name);
+
+	return dama_ini_read_text(name, text, gather, &gathering, error) ?:
+	       interpret(&gathering, error);
+}

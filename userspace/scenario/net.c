@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <strings.h>
+
+#include "scenario/events.h"
+#include "scenario/net.h"
+#include "util/memory.h"
+
+/* Cuts "frames" off a time, and explains why one in seconds will not do. */
+static int tidy_time(const struct dama_setting *key, char *text, struct dama_error *error)
+{
+	char *unit = text + strspn(text, "0123456789.");
+	u64 time;
+
+	if (unit == text || !*unit)
+		return 0;
+	if (!strcasecmp(unit, "frames") || !strcasecmp(unit, "frame"))
+		*unit = 0;
+	else if (!dama_parse_value(DAMA_UNIT_TIME, text, &time))
+		return dama_fail(error, "%s is a number of frames, not a time such as %.40s",
+				 key->word, text);
+	return 0;
+}
+
+int dama_scenario_set_net(struct dama_scenario *scenario, const char *key, const char *text,
+			  struct dama_error *error)
+{
+	const struct dama_setting *setting = dama_net_key(key);
+	struct dama_text tidied;
+
+	scenario->is_net = true;
+	if (!setting || dama_word_equal("policy", key))
+		return dama_net_set(&scenario->net, key, text, error);
+	if (dama_tidy_value(text, &tidied, error))
+		return dama_fail_in(error, "%s", key);
+	if (dama_net_key_is_time(setting) && tidy_time(setting, tidied.text, error))
+		return -1;
+	return dama_net_set(&scenario->net, key, tidied.text, error);
+}
+
+struct dama_group *dama_scenario_resized(struct dama_scenario *scenario, u32 count,
+					 struct dama_error *error)
+{
+	u32 last = scenario->group_count - 1;
+	u32 others = dama_scenario_terminals(scenario) - scenario->groups[last].count;
+	struct dama_group *groups;
+
+	if (count <= others) {
+		dama_error_set(error, "%u terminals are too few: %u come before the last [terminal], whose count would change",
+			       count, others);
+		return NULL;
+	}
+	groups = dama_scenario_allocate(scenario, last + 1, sizeof(*groups));
+	memcpy(groups, scenario->groups, (last + 1) * sizeof(*groups));
+	groups[last].count = count - others;
+	return groups;
+}
+
+/* The terminals of a net, added up. */
+struct census {
+	u64 first_slots;
+	u64 most_slots;		/* by any max-slots, at the start or in an event */
+	u64 frames;
+	struct dama_settings first;
+	int odd_group;		/* one whose frames differ from the first's, or 0 */
+};
+
+static bool event_sets(const struct dama_event *event, unsigned int setting)
+{
+	return event->words.given & BIT_ULL(setting);
+}
+
+static u32 most_slots(const struct dama_scenario *scenario, u32 group, u32 at_first)
+{
+	u32 most = at_first, i;
+
+	for (i = 0; i < scenario->event_count; i++) {
+		const struct dama_event *event = &scenario->events[i];
+
+		if (event_sets(event, TCA_DAMA_MAX_SLOTS) && dama_audience_has(&event->audience, group))
+			most = max(most, event->words.values.terminal.max_slots);
+	}
+	return most;
+}
+
+static struct census take_census(const struct dama_scenario *scenario)
+{
+	struct dama_role role = { .scenario = scenario, .seed = scenario->seed };
+	struct census census = {};
+	struct dama_events events;
+	struct dama_error ignored;
+
+	for (; role.group < scenario->group_count; role.group++) {
+		const struct dama_settings *settings = &events.config.terminal;
+		u64 count = scenario->groups[role.group].count;
+
+		dama_events_open(&events, &role, &ignored);
+		if (!role.group)
+			census.first = *settings;
+		if (settings->frame != census.first.frame)
+			census.odd_group = (int)role.group;
+		census.first_slots += count * settings->slots;
+		census.most_slots += count * most_slots(scenario, role.group, settings->max_slots);
+		census.frames = max(census.frames, dama_scenario_frames(scenario, settings));
+		dama_events_close(&events);
+	}
+	return census;
+}
+
+static int check_event(const struct dama_scenario *scenario, const struct dama_event *event,
+		       const struct census *census, struct dama_error *error)
+{
+	if (event_sets(event, TCA_DAMA_CONTROLLER))
+		return dama_fail(error, "in a net the controller stays on; crash-at in [net] stops it");
+	if (event_sets(event, TCA_DAMA_FRAME) && dama_scenario_terminals(scenario) > 1)
+		return dama_fail(error, "the terminals of a net share their frames, so no event may change frame");
+	if (event_sets(event, TCA_DAMA_SLOTS) && census->most_slots > scenario->net.pool)
+		return dama_fail(error, "setting slots could overdraw the pool; change max-slots instead");
+	return 0;
+}
+
+static int check_expectations(const struct dama_scenario *scenario, struct dama_error *error)
+{
+	u32 i;
+
+	for (i = 0; i < scenario->expectation_count; i++)
+		if (scenario->expectations[i].metric->of_net)
+			return dama_fail(error, "expectation \"%s\" needs a net: add [net], or give --pool",
+					 scenario->expectations[i].text);
+	return 0;
+}
+
+int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_error *error)
+{
+	struct census census;
+	u32 i;
+
+	if (!scenario->is_net)
+		return check_expectations(scenario, error);
+	census = take_census(scenario);
+	if (census.odd_group)
+		return dama_fail(error, "the terminals of a net share their frames, but %s and %s differ in frame",
+				 scenario->groups->name, scenario->groups[census.odd_group].name);
+	if (census.first_slots > scenario->net.pool)
+		return dama_fail(error, "the terminals start with %llu extra slots, but the pool has %u; lower \"slots\"",
+				 census.first_slots, scenario->net.pool);
+	for (i = 0; i < scenario->event_count; i++)
+		if (check_event(scenario, &scenario->events[i], &census, error))
+			return dama_fail_in(error, "%s:%llu", scenario->name, scenario->events[i].line);
+	return dama_net_check(&scenario->net, error);
+}
+
+static u32 precedence_of(const struct dama_group *group)
+{
+	return group->precedence ?: DAMA_LOWEST_PRECEDENCE;
+}
+
+static void warn_of_precedence(FILE *out, const struct dama_scenario *scenario)
+{
+	bool by_rank = scenario->net.policy == DAMA_PRECEDENCE, ranked = false;
+	u32 i;
+
+	for (i = 1; i < scenario->group_count; i++)
+		ranked |= precedence_of(&scenario->groups[i]) != precedence_of(scenario->groups);
+	if (by_rank && !ranked)
+		fputs("warning: all terminals have the same precedence, so they are served as they come; give a [terminal NAME] one\n",
+		      out);
+	if (ranked && !by_rank && !scenario->sweep.count)
+		fputs("warning: the terminals' precedence counts only in a net with policy precedence\n",
+		      out);
+}
+
+void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario)
+{
+	const struct dama_setting *key;
+	struct dama_config config;
+	struct dama_error ignored;
+	bool controlled = false;
+	u32 i;
+
+	warn_of_precedence(out, scenario);
+	/* A sweep may supply what is missing. */
+	if (scenario->sweep.count)
+		return;
+	dama_for_each_net_key(key)
+		if (!scenario->net.random_slots && strstr(key->word, "random-") &&
+		    dama_field_get(&scenario->net, key->field) != key->initial)
+			fprintf(out, "warning: %s has no effect without random-slots\n", key->word);
+	for (i = 0; i < scenario->group_count; i++)
+		controlled |= !dama_scenario_config(scenario, i, &config, &ignored) &&
+			      config.terminal.controller;
+	if (controlled && !scenario->is_net)
+		fputs("warning: with controller on and no net, nothing answers a request, so nothing grants a slot; add [net], or give --pool\n",
+		      out);
+}
+
+void dama_net_plan_open(struct dama_net_plan *plan, const struct dama_scenario *scenario, u64 seed)
+{
+	struct dama_role role = { .scenario = &plan->scenario, .seed = seed };
+	struct dama_net_host *host = &plan->host;
+	struct census census = take_census(scenario);
+	u32 count = dama_scenario_terminals(scenario);
+
+	plan->scenario = *scenario;
+	plan->scenario.length = (struct dama_span) { .frames = (double)census.frames };
+	dama_words_put(&plan->scenario.varied, dama_setting_find("controller"), 1);
+	plan->roles = dama_zeroed(count, sizeof(*plan->roles));
+	plan->precedences = dama_zeroed(count, sizeof(*plan->precedences));
+	*host = (struct dama_net_host) {
+		.settings = scenario->net,
+		.precedences = plan->precedences,
+		.seed = dama_seed_for(seed, "net", 0),
+	};
+	if (host->settings.pool == DAMA_NET_UNSET)
+		host->settings.pool = census.most_slots;
+	if (!host->settings.random_size)
+		host->settings.random_size = min((u64)census.first.slot, (u64)U32_MAX);
+	for (; role.group < scenario->group_count; role.group++) {
+		const struct dama_group *group = &scenario->groups[role.group];
+
+		for (role.copy = 0; role.copy < group->count; role.copy++) {
+			plan->precedences[host->count] = precedence_of(group);
+			plan->roles[host->count++] = role;
+		}
+	}
+}
+
+void dama_net_plan_close(struct dama_net_plan *plan)
+{
+	free(plan->roles);
+	free(plan->precedences);
+}
+
+static struct dama_spread spread_of(double value)
+{
+	return (struct dama_spread) { value, value * value, 1 };
+}
+
+void dama_result_join_net(struct dama_result *result, const struct dama_net_host *host,
+			  u32 terminal)
+{
+	u64 offered = 0, sent = 0;
+	unsigned int band;
+
+	for (band = 0; band < DAMA_BANDS; band++) {
+		offered += result->status.bands[band].offered_bytes;
+		sent += result->status.bands[band].sent_bytes;
+	}
+	result->net = (struct dama_net_result) {
+		.present = true,
+		.counts = host->tally->terminals[terminal],
+		.pool = host->settings.pool,
+		.most_held = host->tally->most_held,
+		.restarts = host->tally->starts - !!host->tally->starts,
+		.random_slots = host->settings.random_slots,
+		.slots = spread_of((double)result->status.link.slot_frames),
+	};
+	if (offered)
+		result->net.service = spread_of((double)sent / (double)offered);
+}

@@ -1,0 +1,267 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <strings.h>
+
+#include "scenario/arrivals.h"
+#include "scenario/events.h"
+#include "scenario/net.h"
+#include "util/memory.h"
+
+/* Repeating events are played through this often before a run. */
+#define CHANGES_CHECKED	1000
+#define LEAST_DRAIN	87
+#define LONGEST_RUN_NS	(1ULL << 63)
+
+struct dama_owned {
+	struct dama_owned *next;
+	void *memory;
+	struct dama_trace *trace;
+};
+
+static struct dama_owned *own(struct dama_scenario *scenario)
+{
+	struct dama_owned *owned = dama_zeroed(1, sizeof(*owned));
+
+	owned->next = scenario->owned;
+	scenario->owned = owned;
+	return owned;
+}
+
+void *dama_scenario_allocate(struct dama_scenario *scenario, size_t count, size_t size)
+{
+	return own(scenario)->memory = dama_zeroed(count, size);
+}
+
+char *dama_scenario_copy(struct dama_scenario *scenario, const char *text)
+{
+	return own(scenario)->memory = dama_must(strdup(text));
+}
+
+struct dama_trace *dama_scenario_trace(struct dama_scenario *scenario, const char *path,
+				       struct dama_capture_options options,
+				       struct dama_error *error)
+{
+	struct dama_trace *trace = dama_trace_load(path, options, error);
+
+	if (trace)
+		scenario->digest = dama_seed_for(scenario->digest, "trace", trace->digest);
+	return own(scenario)->trace = trace;
+}
+
+void dama_scenario_init(struct dama_scenario *scenario)
+{
+	*scenario = (struct dama_scenario) { .seed = 1, .runs = 1, .load = 1, .group_count = 1 };
+	scenario->groups = dama_scenario_allocate(scenario, 1, sizeof(*scenario->groups));
+	*scenario->groups = (struct dama_group) { .name = "terminal", .count = 1 };
+	dama_net_defaults(&scenario->net);
+}
+
+void dama_scenario_free(struct dama_scenario *scenario)
+{
+	while (scenario->owned) {
+		struct dama_owned *owned = scenario->owned;
+
+		scenario->owned = owned->next;
+		dama_trace_free(owned->trace);
+		free(owned->memory);
+		free(owned);
+	}
+}
+
+struct dama_source dama_default_source(const char *name)
+{
+	return (struct dama_source) {
+		.name = name,
+		.rate.per.frames = 1,
+		.burst = 1,
+		.shape = 1.5,
+		.size = dama_constant(0),
+		.priority = dama_constant(1),
+	};
+}
+
+static struct dama_source *only_source(struct dama_scenario *scenario)
+{
+	scenario->sources = dama_scenario_allocate(scenario, 1, sizeof(*scenario->sources));
+	scenario->source_count = 1;
+	*scenario->sources = dama_default_source("traffic");
+	return scenario->sources;
+}
+
+void dama_scenario_use_poisson(struct dama_scenario *scenario, double mean)
+{
+	only_source(scenario)->rate.amount = mean;
+	scenario->digest = dama_seed_for(scenario->digest, "poisson", (u64)(mean * 1e12));
+}
+
+int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
+			    struct dama_capture_options options, struct dama_error *error)
+{
+	struct dama_trace *trace = dama_scenario_trace(scenario, path, options, error);
+	struct dama_source *source;
+
+	if (!trace)
+		return -1;
+	source = only_source(scenario);
+	source->type = DAMA_TRACE;
+	source->trace = trace;
+	return 0;
+}
+
+int dama_scenario_expect(struct dama_scenario *scenario, const char *sentence,
+			 struct dama_error *error)
+{
+	u32 count = scenario->expectation_count;
+	struct dama_expectation *all = dama_scenario_allocate(scenario, count + 1, sizeof(*all));
+
+	if (dama_expectation_read(sentence, &all[count], error))
+		return -1;
+	if (count)
+		memcpy(all, scenario->expectations, count * sizeof(*all));
+	scenario->expectations = all;
+	scenario->expectation_count++;
+	scenario->digest = dama_seed_for(scenario->digest, sentence, 0);
+	return 0;
+}
+
+int dama_scenario_config(const struct dama_scenario *scenario, u32 group,
+			 struct dama_config *config, struct dama_error *error)
+{
+	struct dama_words words = scenario->common;
+
+	dama_words_merge(&words, &scenario->groups[group].words);
+	dama_words_merge(&words, &scenario->words);
+	dama_words_merge(&words, &scenario->varied);
+	dama_config_default(config);
+	return dama_words_apply(&words, config, error);
+}
+
+u64 dama_scenario_frames(const struct dama_scenario *scenario,
+			 const struct dama_settings *settings)
+{
+	u64 frames = 0, drain = LEAST_DRAIN;
+	u32 i;
+
+	if (dama_span_given(scenario->length))
+		return dama_round_up(dama_span_frames(scenario->length, settings->frame));
+	for (i = 0; i < DAMA_BANDS; i++)
+		drain = max(drain, (u64)settings->expiry[i]);
+	for (i = 0; i < scenario->source_count; i++)
+		if (scenario->sources[i].trace)
+			frames = max(frames, dama_source_end(&scenario->sources[i],
+							     settings->frame) + drain);
+	return frames ?: DAMA_DEFAULT_FRAMES;
+}
+
+int dama_scenario_group(const struct dama_scenario *scenario, const char *name)
+{
+	u32 group;
+
+	for (group = 0; group < scenario->group_count; group++)
+		if (!strcasecmp(scenario->groups[group].name, name))
+			return (int)group;
+	return -1;
+}
+
+u32 dama_scenario_terminals(const struct dama_scenario *scenario)
+{
+	u32 group, count = 0;
+
+	for (group = 0; group < scenario->group_count; group++)
+		count += scenario->groups[group].count;
+	return count;
+}
+
+bool dama_audience_has(const struct dama_audience *audience, u32 group)
+{
+	u32 i;
+
+	for (i = 0; i < audience->count; i++)
+		if (audience->groups[i] == group)
+			return true;
+	return !audience->count;
+}
+
+u64 dama_role_seed(const struct dama_role *role, const char *kind, const char *name)
+{
+	u64 seed = dama_seed_for(role->seed, role->scenario->groups[role->group].name, role->copy);
+
+	return dama_seed_for(dama_seed_for(seed, kind, 0), name, 0);
+}
+
+static bool is_timed(const struct dama_schedule *schedule)
+{
+	return schedule->start.ns || schedule->stop.ns || schedule->length.ns || schedule->every.ns;
+}
+
+static bool uses_times(const struct dama_scenario *scenario)
+{
+	const struct dama_source *source = scenario->sources;
+	const struct dama_event *event = scenario->events;
+	bool timed = scenario->length.ns;
+	u32 i;
+
+	for (i = 0; i < scenario->source_count; i++, source++)
+		timed |= is_timed(&source->schedule) || source->rate.per.ns || source->on.ns ||
+			 source->off.ns || (source->trace && source->trace->timed);
+	for (i = 0; i < scenario->event_count; i++, event++)
+		timed |= is_timed(&event->schedule) || event->mean_gap.ns || event->mean_length.ns;
+	return timed;
+}
+
+static int check_events(const struct dama_role *role, u64 frames, u64 frame_ns,
+			struct dama_error *error)
+{
+	struct dama_events events;
+	struct dama_change change;
+	int result = dama_events_open(&events, role, error), count;
+
+	change.event = events.last;
+	for (count = 0; !result && count < CHANGES_CHECKED; count++) {
+		if (events.config.terminal.frame != frame_ns && uses_times(role->scenario))
+			result = dama_fail(error,
+					   "%s:%llu: this event changes the frame's length, so give every time, rate and trace in frames",
+					   role->scenario->name, change.event->line);
+		if (result || events.next_frame >= frames)
+			break;
+		result = dama_events_next(&events, &change, error);
+	}
+	dama_events_close(&events);
+	return result;
+}
+
+static int check_group(const struct dama_role *role, struct dama_error *error)
+{
+	const struct dama_scenario *scenario = role->scenario;
+	struct dama_arrivals arrivals;
+	struct dama_config config;
+	u64 frames;
+
+	if (dama_scenario_config(scenario, role->group, &config, error))
+		return -1;
+	frames = dama_scenario_frames(scenario, &config.terminal);
+	if (frames > DAMA_MOST_FRAMES || frames > LONGEST_RUN_NS / config.terminal.frame)
+		return dama_fail(error,
+				 "%llu frames are too many: a run lasts at most %llu frames and 292 years",
+				 frames, DAMA_MOST_FRAMES);
+	if (dama_arrivals_open(&arrivals, role, error))
+		return -1;
+	dama_arrivals_close(&arrivals);
+	return check_events(role, frames, config.terminal.frame, error);
+}
+
+int dama_scenario_check(const struct dama_scenario *scenario, struct dama_error *error)
+{
+	struct dama_role role = { .scenario = scenario, .seed = scenario->seed };
+
+	if (dama_scenario_terminals(scenario) > DAMA_MOST_TERMINALS)
+		return dama_fail(error, "more than %d terminals", DAMA_MOST_TERMINALS);
+	for (; role.group < scenario->group_count; role.group++) {
+		if (!check_group(&role, error))
+			continue;
+		if (scenario->group_count > 1)
+			dama_error_prefix(error, "%s: [terminal %s]", scenario->name ?: "scenario",
+					  scenario->groups[role.group].name);
+		return -1;
+	}
+	return dama_scenario_check_net(scenario, error);
+}

@@ -1,0 +1,175 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * An experiment as docs/scenarios.md describes it: terminals, traffic, events
+ * and expectations. Runs only read it, so threads may share one, and a plain
+ * copy with other words or frames is a variant that needs no freeing.
+ */
+#ifndef DAMA_SCENARIO_SCENARIO_H
+#define DAMA_SCENARIO_SCENARIO_H
+
+#include "result/expect.h"
+#include "scenario/distribution.h"
+#include "scenario/packet_trace.h"
+#include "scenario/sweep.h"
+#include "settings/net_keys.h"
+#include "settings/values.h"
+
+#define DAMA_SCENARIO_VERSION	1
+#define DAMA_DEFAULT_FRAMES	500
+#define DAMA_MOST_RUNS		100000
+#define DAMA_MOST_SEED		1000000000000000ULL	/* exact in any JSON reader */
+#define DAMA_MOST_RATE		1e7			/* packets a frame */
+#define DAMA_MOST_TERMINALS	10000			/* with their copies */
+
+/* A [terminal] section. It stands for @count terminals with arrivals of their own. */
+struct dama_group {
+	const char *name;
+	struct dama_words words;
+	u32 count;
+	u32 precedence;				/* in a net; 0 is the lowest there is */
+};
+
+/* The groups that something applies to. None is all of them. */
+struct dama_audience {
+	u32 *groups;
+	u32 count;
+};
+
+/* From @start to @stop, and if @every is given only for @length at a time. */
+struct dama_schedule {
+	struct dama_span start, stop, length, every;
+};
+
+enum dama_source_type {
+	DAMA_POISSON,
+	DAMA_PERIODIC,
+	DAMA_ON_OFF,
+	DAMA_TRACE,
+};
+
+/* Packets, or bits, in each @per. */
+struct dama_rate {
+	double amount;
+	struct dama_span per;
+	bool in_bits;
+};
+
+struct dama_source {
+	const char *name;
+	struct dama_audience audience;
+	enum dama_source_type type;
+	struct dama_schedule schedule;
+	struct dama_rate rate;			/* of bursts; of an on-off source while on */
+	u32 burst;				/* packets that arrive together */
+	struct dama_span on, off;		/* mean lengths */
+	double shape;				/* of their Pareto law */
+	struct dama_distribution size;		/* a constant 0 is one slot */
+	struct dama_distribution priority;
+	struct dama_trace *trace;
+};
+
+/* With a length, fixed or random, the settings return to what they were. */
+struct dama_event {
+	const char *name;
+	u64 line;
+	struct dama_audience audience;
+	struct dama_schedule schedule;
+	struct dama_span mean_gap, mean_length;
+	struct dama_words words;
+};
+
+struct dama_scenario {
+	const char *name;			/* of its file, for messages */
+	const char *title;
+	struct dama_span length;		/* if not given, see dama_scenario_frames() */
+	u64 seed;				/* of the first run; the next has the next */
+	u64 runs;
+	struct dama_words common;		/* under each group's words */
+	struct dama_words words;		/* over them: the command line's */
+	struct dama_words varied;		/* over those, with the same arrivals */
+	double load;				/* multiplies the rate of each source */
+	struct dama_group *groups;		/* at least one */
+	struct dama_source *sources;
+	struct dama_event *events;
+	struct dama_expectation *expectations;
+	u32 group_count, source_count, event_count, expectation_count;
+	bool is_net;				/* whether the terminals share a pool */
+	struct dama_net_settings net;
+	struct dama_sweep sweep;
+	u64 digest;				/* of the files and traffic that went into it */
+	struct dama_owned *owned;
+};
+
+/* One terminal of a scenario, in the run that has @seed. */
+struct dama_role {
+	const struct dama_scenario *scenario;
+	u32 group;
+	u32 copy;				/* from 0 to the group's count less one */
+	u64 seed;
+};
+
+/* One terminal with default settings and no traffic. */
+void dama_scenario_init(struct dama_scenario *scenario);
+
+/*
+ * Read a file, with its traces, into a scenario that was just initialised. Lay
+ * any words or length over it, and then call dama_scenario_check().
+ */
+int dama_scenario_load(struct dama_scenario *scenario, const char *path, struct dama_error *error);
+int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, const char *text,
+			    struct dama_error *error);
+
+/* Each replaces all of the traffic, as --poisson and --trace do. */
+void dama_scenario_use_poisson(struct dama_scenario *scenario, double mean);
+int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
+			    struct dama_capture_options options, struct dama_error *error);
+
+/* The first prints the second's warnings, and those of parts that the run does not reach. */
+void dama_scenario_warn(FILE *out, const struct dama_scenario *scenario);
+void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario);
+
+/* Of the terminals' and the net's settings, once any sweep has been added. */
+void dama_scenario_warn_of_settings(FILE *out, const struct dama_scenario *scenario);
+
+/* Adds an expectation of all the terminals together. */
+int dama_scenario_expect(struct dama_scenario *scenario, const char *sentence,
+			 struct dama_error *error);
+
+/* Whether the settings, traffic and events agree with one another. */
+int dama_scenario_check(const struct dama_scenario *scenario, struct dama_error *error);
+
+void dama_scenario_free(struct dama_scenario *scenario);
+
+/* A group's settings before any event. */
+int dama_scenario_config(const struct dama_scenario *scenario, u32 group,
+			 struct dama_config *config, struct dama_error *error);
+
+/*
+ * How many frames a terminal with @settings runs. Unless a length is given that
+ * is 500 or, with a trace, up to its last packet and the longest expiry beyond.
+ */
+u64 dama_scenario_frames(const struct dama_scenario *scenario,
+			 const struct dama_settings *settings);
+
+/* The group of that name, or -1. */
+int dama_scenario_group(const struct dama_scenario *scenario, const char *name);
+
+/* With every copy. */
+u32 dama_scenario_terminals(const struct dama_scenario *scenario);
+
+bool dama_audience_has(const struct dama_audience *audience, u32 group);
+
+/* The seed of one of a terminal's random streams. */
+u64 dama_role_seed(const struct dama_role *role, const char *kind, const char *name);
+
+/* For those who fill a scenario in: memory that is freed with it. They never fail. */
+void *dama_scenario_allocate(struct dama_scenario *scenario, size_t count, size_t size);
+char *dama_scenario_copy(struct dama_scenario *scenario, const char *text);
+struct dama_trace *dama_scenario_trace(struct dama_scenario *scenario, const char *path,
+				       struct dama_capture_options options,
+				       struct dama_error *error);
+
+/* A Poisson source of priority 1 and one slot's size, with no rate yet. */
+struct dama_source dama_default_source(const char *name);
+
+#endif /* DAMA_SCENARIO_SCENARIO_H */

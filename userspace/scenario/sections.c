@@ -1,0 +1,341 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* What each section of a scenario file means. A new one is a function and a row. */
+#include <ctype.h>
+
+#include "scenario/file.h"
+#include "scenario/net.h"
+
+#define MOST_EXPECTATIONS 200
+
+static int key_version(struct dama_section *section, const char *value, void *member,
+		       struct dama_error *error)
+{
+	u64 version;
+
+	(void)section;
+	(void)member;
+	if (dama_read_count(value, 1, U32_MAX, &version, error))
+		return -1;
+	if (version > DAMA_SCENARIO_VERSION)
+		return dama_fail(error, "%llu is newer than this damactl, which reads version %d",
+				 version, DAMA_SCENARIO_VERSION);
+	return 0;
+}
+
+static int key_frames(struct dama_section *section, const char *value, void *member,
+		      struct dama_error *error)
+{
+	u64 frames;
+
+	(void)section;
+	if (dama_read_count(value, 1, DAMA_MOST_FRAMES, &frames, error))
+		return -1;
+	((struct dama_span *)member)->frames = (double)frames;
+	return 0;
+}
+
+static int key_seed(struct dama_section *section, const char *value, void *member,
+		    struct dama_error *error)
+{
+	(void)section;
+	return dama_read_count(value, 0, DAMA_MOST_SEED, member, error);
+}
+
+static int key_runs(struct dama_section *section, const char *value, void *member,
+		    struct dama_error *error)
+{
+	(void)section;
+	return dama_read_count(value, 1, DAMA_MOST_RUNS, member, error);
+}
+
+static int read_scenario(struct dama_section *section, struct dama_error *error)
+{
+	static const struct dama_key keys[] = {
+		{ "version", key_version, 0 },
+		{ "title", dama_key_text, offsetof(struct dama_scenario, title) },
+		{ "frames", key_frames, offsetof(struct dama_scenario, length) },
+		{ "duration", dama_key_length, offsetof(struct dama_scenario, length) },
+		{ "seed", key_seed, offsetof(struct dama_scenario, seed) },
+		{ "runs", key_runs, offsetof(struct dama_scenario, runs) },
+		{}
+	};
+	const struct dama_entry *version = dama_section_find(section, "version");
+
+	if (version && key_version(section, version->value, NULL, error))
+		return dama_fail_in(error, "version");
+	if (dama_section_find(section, "frames") && dama_section_find(section, "duration"))
+		return dama_fail(error, "give frames or duration, not both");
+	return dama_section_read(section, keys, section->scenario, NULL, error);
+}
+
+static int key_words(struct dama_section *section, const char *value, void *member,
+		     struct dama_error *error)
+{
+	(void)section;
+	return dama_words_parse_line(member, DAMA_SCOPE_LINK, value, error);
+}
+
+static int key_count(struct dama_section *section, const char *value, void *member,
+		     struct dama_error *error)
+{
+	u64 count;
+
+	(void)section;
+	if (dama_read_count(value, 1, DAMA_MOST_TERMINALS, &count, error))
+		return -1;
+	*(u32 *)member = count;
+	return 0;
+}
+
+/* So that a conflict among the only terminal's settings is put on its heading's line. */
+static int check_words(const struct dama_words *words, struct dama_error *error)
+{
+	struct dama_config config;
+
+	dama_config_default(&config);
+	return dama_words_apply(words, &config, error);
+}
+
+static int key_precedence(struct dama_section *section, const char *value, void *member,
+			  struct dama_error *error)
+{
+	u64 precedence;
+
+	if (!*section->name)
+		return dama_fail(error, "it ranks named terminals, so it belongs under one");
+	if (dama_read_count(value, 1, DAMA_LOWEST_PRECEDENCE, &precedence, error))
+		return -1;
+	*(u32 *)member = precedence;
+	return 0;
+}
+
+/* Without a name it holds what all terminals share, and is the only one if none is named. */
+static int read_terminal(struct dama_section *section, struct dama_error *error)
+{
+	static const struct dama_key keys[] = {
+		{ "count", key_count, offsetof(struct dama_group, count) },
+		{ "precedence", key_precedence, offsetof(struct dama_group, precedence) },
+		{ "words", key_words, offsetof(struct dama_group, words) },
+		{}
+	};
+	struct dama_scenario *scenario = section->scenario;
+	struct dama_group group = { .name = section->name, .count = 1 };
+
+	if (dama_section_read(section, keys, &group, &group.words, error))
+		return -1;
+	if (section->siblings > 1 && !section->place) {
+		scenario->groups = dama_scenario_allocate(scenario, section->siblings,
+							  sizeof(group));
+		scenario->group_count = 0;
+	}
+	if (section->siblings == 1 && check_words(&group.words, error))
+		return -1;
+	if (strpbrk(section->name, " ."))
+		return dama_fail(error, "a terminal's name may have no spaces or points");
+	if (*section->name) {
+		scenario->groups[section->siblings > 1 ? scenario->group_count++ : 0] = group;
+		return 0;
+	}
+	scenario->common = group.words;
+	if (section->siblings == 1)
+		scenario->groups->count = group.count;
+	else if (dama_section_find(section, "count"))
+		return dama_fail(error, "count belongs under a named terminal, where there are any");
+	return 0;
+}
+
+static int read_net(struct dama_section *section, struct dama_error *error)
+{
+	const struct dama_entry *entry;
+
+	section->scenario->is_net = true;
+	for (entry = section->entries; entry; entry = entry->next) {
+		char *key = dama_scenario_copy(section->scenario, entry->key), *space;
+
+		while ((space = strchr(key, ' ')))
+			*space = '-';
+		section->failed_line = entry->line;
+		if (dama_scenario_set_net(section->scenario, key, entry->value, error))
+			return -1;
+	}
+	return 0;
+}
+
+static int check_event(struct dama_section *section, const struct dama_event *event,
+		       struct dama_error *error)
+{
+	bool random = dama_span_given(event->mean_gap);
+
+	if (!event->words.given)
+		return dama_fail(error, "the event changes no setting");
+	if (!random && !dama_section_find(section, "at"))
+		return dama_fail(error, "say when, with \"at\" or, for random times, \"mean-gap\"");
+	if (random && dama_section_find(section, "every"))
+		return dama_fail(error, "give every or mean-gap, not both");
+	if (dama_span_given(event->mean_length) && dama_section_find(section, "for"))
+		return dama_fail(error, "give for or mean-length, not both");
+	return dama_schedule_check(section, &event->schedule, error);
+}
+
+static int add_event(struct dama_section *section, struct dama_event *event,
+		     struct dama_error *error)
+{
+	static const struct dama_key keys[] = {
+		{ "terminal", dama_key_audience, offsetof(struct dama_event, audience) },
+		{ "at", dama_key_moment, offsetof(struct dama_event, schedule.start) },
+		{ "for", dama_key_length, offsetof(struct dama_event, schedule.length) },
+		{ "every", dama_key_length, offsetof(struct dama_event, schedule.every) },
+		{ "stop", dama_key_length, offsetof(struct dama_event, schedule.stop) },
+		{ "mean-gap", dama_key_length, offsetof(struct dama_event, mean_gap) },
+		{ "mean-length", dama_key_length, offsetof(struct dama_event, mean_length) },
+		{ "words", key_words, offsetof(struct dama_event, words) },
+		{}
+	};
+	struct dama_scenario *scenario = section->scenario;
+	struct dama_event *events = scenario->events;
+	char name[128];
+
+	snprintf(name, sizeof(name), "%s%s%s", section->kind->name, *section->name ? " " : "",
+		 section->name);
+	event->name = dama_scenario_copy(scenario, name);
+	event->line = section->line;
+	if (dama_section_read(section, keys, event, &event->words, error) ||
+	    check_event(section, event, error))
+		return -1;
+	if (!section->place) {
+		scenario->events = dama_scenario_allocate(scenario,
+							  scenario->event_count + section->siblings,
+							  sizeof(*event));
+		if (events)
+			memcpy(scenario->events, events, scenario->event_count * sizeof(*event));
+	}
+	scenario->events[scenario->event_count++] = *event;
+	return 0;
+}
+
+static int read_event(struct dama_section *section, struct dama_error *error)
+{
+	return add_event(section, &(struct dama_event){}, error);
+}
+
+static int read_outage(struct dama_section *section, struct dama_error *error)
+{
+	struct dama_event event = {};
+
+	if (!dama_section_find(section, "for") && !dama_section_find(section, "mean-length"))
+		return dama_fail(error, "say how long the outage lasts, with for or mean-length");
+	dama_words_put(&event.words, dama_setting_find("outage"), 1);
+	return add_event(section, &event, error);
+}
+
+/* A label such as "p2" would otherwise seem to narrow a sentence that is about all. */
+static int add_labelled(struct dama_scenario *scenario, const struct dama_entry *entry,
+			struct dama_error *error)
+{
+	int labelled = dama_names_priority(entry->key), named = dama_names_priority(entry->value);
+	char sentence[sizeof(scenario->expectations->text) + 1];
+
+	if (!labelled || labelled == named)
+		return dama_scenario_expect(scenario, entry->value, error);
+	if (named)
+		return dama_fail(error, "the label is of priority %d, and its sentence of priority %d",
+				 labelled, named);
+	snprintf(sentence, sizeof(sentence), "p%d: %s", labelled, entry->value);
+	return dama_scenario_expect(scenario, sentence, error);
+}
+
+/* The key is the metric, or else only a label for a whole sentence. */
+static int add_expectation(struct dama_scenario *scenario, const struct dama_entry *entry,
+			   struct dama_error *error)
+{
+	bool comparison = strchr("<>", entry->key[strlen(entry->key) - 1]);
+	char sentence[sizeof(scenario->expectations->text) + 1];
+
+	if (scenario->expectation_count == MOST_EXPECTATIONS)
+		return dama_fail(error, "more than %d expectations", MOST_EXPECTATIONS);
+	if (dama_names_metric(entry->value))
+		return add_labelled(scenario, entry, error);
+	snprintf(sentence, sizeof(sentence), "%s%s %s", entry->key,
+		 comparison ? "=" : isdigit((u8)*entry->value) ? " =" : "", entry->value);
+	return dama_scenario_expect(scenario, sentence, error);
+}
+
+static int read_expect(struct dama_section *section, struct dama_error *error)
+{
+	struct dama_scenario *scenario = section->scenario;
+	int group = dama_scenario_group(scenario, section->name);
+	const struct dama_entry *entry;
+
+	if (*section->name && group < 0)
+		return dama_fail(error, "there is no [terminal %s]", section->name);
+	for (entry = section->entries; entry; entry = entry->next) {
+		section->failed_line = entry->line;
+		if (add_expectation(scenario, entry, error))
+			return -1;
+		scenario->expectations[scenario->expectation_count - 1].group =
+			*section->name ? group : DAMA_ALL_GROUPS;
+	}
+	return 0;
+}
+
+static int read_case(struct dama_section *section, struct dama_error *error)
+{
+	static const struct dama_key keys[] = {
+		{ "words", key_words, offsetof(struct dama_level, words) },
+		{}
+	};
+	struct dama_scenario *scenario = section->scenario;
+	struct dama_level *level;
+
+	if (!*section->name)
+		return dama_fail(error, "a case needs a name, as in [case cautious]");
+	if (!section->place &&
+	    dama_sweep_add_cases(scenario, dama_scenario_allocate(scenario, section->siblings,
+								  sizeof(*level)),
+				 section->siblings, error))
+		return -1;
+	level = &scenario->sweep.axes->levels[section->place];
+	level->label = section->name;
+	return dama_section_read(section, keys, level, &level->words, error);
+}
+
+/* "0,95" could be one threshold or two. */
+static bool is_ambiguous_pair(const struct dama_entry *entry)
+{
+	const struct dama_setting *setting = dama_setting_find(entry->key);
+	const char *comma = strchr(entry->value, ',');
+
+	if (!comma || strpbrk(entry->value, ".:;| ") || strchr(comma + 1, ',') ||
+	    comma == entry->value || !isdigit((u8)comma[-1]) || !isdigit((u8)comma[1]))
+		return false;
+	return !setting || setting->unit != DAMA_UNIT_COUNT || dama_comma_is_ambiguous(entry->value);
+}
+
+static int read_sweep(struct dama_section *section, struct dama_error *error)
+{
+	const struct dama_entry *entry;
+
+	for (entry = section->entries; entry; entry = entry->next) {
+		section->failed_line = entry->line;
+		if (is_ambiguous_pair(entry))
+			return dama_fail(error,
+					 "\"%.40s\" is ambiguous: use a point for decimals, or put a space after the comma",
+					 entry->value);
+		if (dama_sweep_add(section->scenario, entry->key, entry->value, error))
+			return -1;
+	}
+	return 0;
+}
+
+const struct dama_section_kind dama_section_kinds[] = {
+	{ "scenario", false, read_scenario },
+	{ "terminal", true, read_terminal },
+	{ "net", false, read_net },
+	{ "event", true, read_event },
+	{ "outage", true, read_outage },
+	{ "expect", true, read_expect },
+	{ "case", true, read_case },
+	{ "sweep", false, read_sweep },
+	{ "traffic", true, dama_read_traffic_section },
+	{}
+};

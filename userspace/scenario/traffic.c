@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The [traffic] section of a scenario file. */
+#include <ctype.h>
+#include <strings.h>
+
+#include "scenario/file.h"
+#include "util/text.h"
+
+#define MOST_BURST 1000000
+
+struct draft {
+	struct dama_source source;
+	const char *file;
+	struct dama_capture_options capture;
+};
+
+static const struct {
+	const char *name;
+	const char *needs[3];
+	const char *refuses[10];
+} types[] = {
+	[DAMA_POISSON] = { "poisson", {}, { "on", "off", "shape", "file", "filter", "mtu" } },
+	[DAMA_PERIODIC] = { "periodic", {}, { "on", "off", "shape", "file", "filter", "mtu" } },
+	[DAMA_ON_OFF] = { "on-off", { "on", "off" }, { "file", "filter", "mtu" } },
+	[DAMA_TRACE] = { "trace", { "file" }, { "rate", "interval", "burst", "size", "priority",
+						"on", "off", "shape", "every" } },
+};
+
+static int key_type(struct dama_section *section, const char *value, void *member,
+		    struct dama_error *error)
+{
+	size_t type;
+
+	(void)section;
+	for (type = 0; type < ARRAY_SIZE(types); type++) {
+		if (dama_word_equal(types[type].name, value)) {
+			*(enum dama_source_type *)member = type;
+			return 0;
+		}
+	}
+	return dama_fail(error, "\"%.40s\" is not poisson, periodic, on-off or trace", value);
+}
+
+/* What follows the "/" in "10/s" or "3/5min". */
+static int read_period(const char *text, struct dama_span *period, struct dama_error *error)
+{
+	char span[48];
+
+	text += strspn(text, " ");
+	snprintf(span, sizeof(span), "%s%.40s", isdigit((u8)*text) ? "" : "1", text);
+	return !*text || dama_read_span(span, period, error) || !dama_span_given(*period);
+}
+
+static int key_rate(struct dama_section *section, const char *value, void *member,
+		    struct dama_error *error)
+{
+	struct dama_rate *rate = member;
+	const char *unit;
+	char one[24];
+	u64 bits;
+
+	(void)section;
+	if (dama_read_quantity(value, &rate->amount, &unit, error))
+		return -1;
+	if (!*unit || (*unit == '/' && !read_period(unit + 1, &rate->per, error)))
+		return 0;
+	snprintf(one, sizeof(one), "1%.20s", unit);
+	if (strlen(one) > 2 && !strcasecmp(one + strlen(one) - 2, "/s"))
+		one[strlen(one) - 2] = '\0';
+	if (strcasestr(one, "bps"))
+		return dama_fail(error,
+				 "\"%.40s\" is ambiguous, since \"bps\" is bytes a second to tc; write bits a second, as in 2400bit or 64kbit",
+				 value);
+	if (!isalpha((u8)one[1]) || dama_parse_value(DAMA_UNIT_RATE, one, &bits))
+		return dama_fail(error,
+				 "\"%.40s\" is not packets a frame (1.5), packets in a time (10/s), or a bit rate (2400bit)",
+				 value);
+	*rate = (struct dama_rate) { rate->amount * (double)bits, { .ns = NSEC_PER_SEC }, true };
+	return 0;
+}
+
+static int key_interval(struct dama_section *section, const char *value, void *member,
+			struct dama_error *error)
+{
+	struct dama_rate *rate = member;
+
+	rate->amount = 1;
+	return dama_key_length(section, value, &rate->per, error);
+}
+
+static int read_u32(const char *value, u32 least, u32 most, u32 *member, struct dama_error *error)
+{
+	u64 count;
+
+	if (dama_read_count(value, least, most, &count, error))
+		return -1;
+	*member = count;
+	return 0;
+}
+
+static int key_burst(struct dama_section *section, const char *value, void *member,
+		     struct dama_error *error)
+{
+	(void)section;
+	return read_u32(value, 1, MOST_BURST, member, error);
+}
+
+static int key_mtu(struct dama_section *section, const char *value, void *member,
+		   struct dama_error *error)
+{
+	(void)section;
+	return read_u32(value, DAMA_CAPTURE_LEAST_MTU, DAMA_CAPTURE_LARGEST_MTU, member, error);
+}
+
+static int key_shape(struct dama_section *section, const char *value, void *member,
+		     struct dama_error *error)
+{
+	(void)section;
+	return dama_read_real(value, 1.01, 100, member, error);
+}
+
+static int key_size(struct dama_section *section, const char *value, void *member,
+		    struct dama_error *error)
+{
+	(void)section;
+	return dama_distribution_read(value, U32_MAX, member, error);
+}
+
+static int key_priority(struct dama_section *section, const char *value, void *member,
+			struct dama_error *error)
+{
+	(void)section;
+	if (isalpha((u8)*value))
+		return dama_fail(error, "expected 1 to 4, a range such as 1-4, or a mix such as 1:80 2:20");
+	return dama_distribution_read(value, DAMA_BANDS, member, error);
+}
+
+#define KEY(name, read, member) { name, read, offsetof(struct draft, member) }
+
+static const struct dama_key keys[] = {
+	KEY("type", key_type, source.type),
+	KEY("terminal", dama_key_audience, source.audience),
+	KEY("rate", key_rate, source.rate),
+	KEY("interval", key_interval, source.rate),
+	KEY("burst", key_burst, source.burst),
+	KEY("size", key_size, source.size),
+	KEY("priority", key_priority, source.priority),
+	KEY("start", dama_key_moment, source.schedule.start),
+	KEY("stop", dama_key_length, source.schedule.stop),
+	KEY("for", dama_key_length, source.schedule.length),
+	KEY("every", dama_key_length, source.schedule.every),
+	KEY("on", dama_key_length, source.on),
+	KEY("off", dama_key_length, source.off),
+	KEY("shape", key_shape, source.shape),
+	KEY("file", dama_key_text, file),
+	KEY("filter", dama_key_text, capture.filter),
+	KEY("mtu", key_mtu, capture.mtu),
+	{}
+};
+
+/* Without "type", the keys that only one type has imply it. */
+static enum dama_source_type implied_type(struct dama_section *section)
+{
+	if (dama_section_find(section, "file"))
+		return DAMA_TRACE;
+	if (dama_section_find(section, "on") || dama_section_find(section, "off"))
+		return DAMA_ON_OFF;
+	return dama_section_find(section, "interval") ? DAMA_PERIODIC : DAMA_POISSON;
+}
+
+static int check_keys(struct dama_section *section, enum dama_source_type type,
+		      struct dama_error *error)
+{
+	bool has_rate = dama_section_find(section, "rate");
+	const char *const *key;
+
+	for (key = types[type].refuses; *key; key++)
+		if (dama_section_find(section, *key))
+			return dama_fail(error, "%s traffic takes no \"%s\"", types[type].name,
+					 *key);
+	for (key = types[type].needs; *key; key++)
+		if (!dama_section_find(section, *key))
+			return dama_fail(error, "%s traffic needs \"%s\"", types[type].name, *key);
+	if (type != DAMA_TRACE && has_rate == !!dama_section_find(section, "interval"))
+		return dama_fail(error, "%s traffic needs one of rate and interval",
+				 types[type].name);
+	if (!dama_section_find(section, "for") && dama_section_find(section, "every"))
+		return dama_fail(error,
+				 "\"every\" repeats a surge, and needs \"for\"; the time between packets is \"interval\"");
+	return 0;
+}
+
+static int load_trace(struct dama_section *section, struct draft *draft, struct dama_error *error)
+{
+	struct dama_file_name path = dama_file_beside(section->scenario->name, draft->file);
+
+	dama_section_find(section, "file");
+	draft->source.trace = dama_scenario_trace(section->scenario, path.text, draft->capture,
+						  error);
+	return draft->source.trace ? 0 : -1;
+}
+
+int dama_read_traffic_section(struct dama_section *section, struct dama_error *error)
+{
+	struct draft draft = {
+		.source = dama_default_source(*section->name ? section->name : "traffic")
+	};
+	struct dama_scenario *scenario = section->scenario;
+
+	draft.source.type = implied_type(section);
+	if (dama_section_read(section, keys, &draft, NULL, error) ||
+	    check_keys(section, draft.source.type, error) ||
+	    dama_schedule_check(section, &draft.source.schedule, error) ||
+	    (draft.file && load_trace(section, &draft, error)))
+		return -1;
+	if (!section->place)
+		scenario->sources = dama_scenario_allocate(scenario, section->siblings,
+							   sizeof(*scenario->sources));
+	scenario->sources[scenario->source_count++] = draft.source;
+	return 0;
+}

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* What is allowed in a scenario, but is unlikely to be what was meant. */
+#include "scenario/arrivals.h"
+#include "scenario/net.h"
+#include "terminal/advice.h"
+
+void dama_scenario_warn_of_settings(FILE *out, const struct dama_scenario *scenario)
+{
+	struct dama_config config;
+	struct dama_error ignored;
+
+	if (dama_scenario_config(scenario, 0, &config, &ignored))
+		return;
+	/* With random access, a terminal that has no slot at all can still send. */
+	if (!scenario->sweep.count && scenario->group_count == 1 &&
+	    (config.terminal.base || !scenario->net.random_slots))
+		dama_warn_of_settings(out, &config.terminal);
+	dama_scenario_warn_of_net(out, scenario);
+}
+
+void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario)
+{
+	u32 i, warning;
+
+	for (i = 0; i < scenario->source_count; i++) {
+		const struct dama_trace *trace = scenario->sources[i].trace;
+
+		for (warning = 0; trace && warning < DAMA_TRACE_WARNINGS; warning++)
+			if (*trace->warnings[warning].text)
+				fprintf(out, "warning: %s\n", trace->warnings[warning].text);
+	}
+}
+
+static void warn_if_late(FILE *out, const char *kind, const char *name, double start, u64 frames)
+{
+	if (start >= (double)frames)
+		fprintf(out, "warning: [%s%s] begins in frame %.0f, but the run ends with frame %llu\n",
+			kind, name, floor(start), frames - 1);
+}
+
+static void warn_of_source(FILE *out, const struct dama_source *source, u64 frame_ns, u64 frames)
+{
+	u64 end = source->trace ? dama_source_end(source, frame_ns) : 0;
+
+	if (end > frames)
+		fprintf(out, "warning: %s goes on to frame %llu, but the run ends with frame %llu\n",
+			source->trace->name, end - 1, frames - 1);
+	else
+		warn_if_late(out, "traffic ", source->name,
+			     dama_span_frames(source->schedule.start, frame_ns), frames);
+}
+
+/* Times are judged by the frames of the first terminal that they apply to. */
+static bool find_run(const struct dama_scenario *scenario, const struct dama_audience *audience,
+		     u64 *frame_ns, u64 *frames)
+{
+	struct dama_config config;
+	struct dama_error ignored;
+
+	if (dama_scenario_config(scenario, audience->count ? *audience->groups : 0, &config,
+				 &ignored))
+		return false;
+	*frame_ns = config.terminal.frame;
+	*frames = dama_scenario_frames(scenario, &config.terminal);
+	return true;
+}
+
+void dama_scenario_warn(FILE *out, const struct dama_scenario *scenario)
+{
+	const struct dama_source *source = scenario->sources;
+	const struct dama_event *event = scenario->events;
+	u64 frame_ns, frames;
+	u32 i;
+
+	dama_scenario_warn_of_traces(out, scenario);
+	for (i = 0; i < scenario->source_count; i++, source++)
+		if (find_run(scenario, &source->audience, &frame_ns, &frames))
+			warn_of_source(out, source, frame_ns, frames);
+	for (i = 0; i < scenario->event_count; i++, event++)
+		if (find_run(scenario, &event->audience, &frame_ns, &frames))
+			warn_if_late(out, "", event->name,
+				     (double)dama_round_up(dama_span_frames(event->schedule.start,
+									    frame_ns)), frames);
+}

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The DSCP map as text: "ef:1,af11:2,8-15:4", "all:3" or "default". */
+#ifndef DAMA_SETTINGS_DSCP_H
+#define DAMA_SETTINGS_DSCP_H
+
+#include <stdio.h>
+
+#include "util/error.h"
+
+/* Sets the entries of @map that @text names. A failure sets none. */
+int dama_dscp_parse(const char *text, u8 *map, struct dama_error *error);
+
+/* Writes text that gives a complete @map, whatever the map was before. */
+void dama_dscp_print(FILE *out, const u8 *map);
+
+#endif /* DAMA_SETTINGS_DSCP_H */

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <ctype.h>
+#include <stdio.h>
+
+#include "settings/file_values.h"
+
+#define DIGITS "0123456789"
+
+bool dama_comma_is_ambiguous(const char *text)
+{
+	size_t whole = strspn(text, DIGITS);
+
+	return whole >= 1 && whole <= 3 && *text != '0' && text[whole] == ',' &&
+	       strspn(text + whole + 1, DIGITS) == 3;
+}
+
+int dama_tidy_value(const char *text, struct dama_text *tidied, struct dama_error *error)
+{
+	size_t length = strspn(text, DIGITS ".,+");
+	const char *unit = text + length + strspn(text + length, " \t");
+	char *comma;
+
+	if (dama_comma_is_ambiguous(text))
+		return dama_fail(error,
+				 "\"%.40s\" is ambiguous: use a point for decimals, and no separator for thousands",
+				 text);
+	if (strlen(text) >= sizeof(tidied->text))
+		return dama_fail(error, "\"%.40s...\" is too long for a value", text);
+	if (isdigit((u8)*unit))
+		unit = text + length;
+	snprintf(tidied->text, sizeof(tidied->text), "%.*s%s", (int)length, text, unit);
+	comma = memchr(tidied->text, ',', length);
+	if (comma)
+		*comma = '.';
+	return 0;
+}
+
+int dama_read_setting(struct dama_words *words, const char *word, const char *text,
+		      struct dama_error *error)
+{
+	struct dama_text value;
+
+	if (dama_setting_find(word)) {
+		if (dama_tidy_value(text, &value, error))
+			return dama_fail_in(error, "%s", word);
+		text = value.text;
+	}
+	return dama_words_set(words, DAMA_SCOPE_LINK, word, text, error);
+}

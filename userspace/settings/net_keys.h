@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What describes a net apart from its terminals: the keys of a scenario's [net]. */
+#ifndef DAMA_SETTINGS_NET_KEYS_H
+#define DAMA_SETTINGS_NET_KEYS_H
+
+#include "settings/settings.h"
+
+#define DAMA_NET_UNSET		U32_MAX
+#define DAMA_LOWEST_PRECEDENCE	100
+#define DAMA_MOST_RANDOM_SLOTS	1024
+
+enum dama_policy {
+	DAMA_FIRST_COME,
+	DAMA_FAIR_SHARE,
+	DAMA_PRECEDENCE,
+};
+
+/* Times are in frames. See docs/net.md. */
+struct dama_net_settings {
+	u32 pool;			/* unset is all that the terminals can hold */
+	u32 policy;
+	u32 patience;			/* unset is for ever */
+	u32 delay, jitter, loss;	/* of the orderwire; the last in parts of DAMA_CERTAIN */
+	u32 retry;			/* 0 is the longest round trip and a frame */
+	u32 crash_at, crash_for, crash_every;
+	u32 random_slots;
+	u32 random_size;		/* bytes; 0 is the first terminal's slot */
+	u32 random_priority, random_retries, random_backoff;
+};
+
+/* Their fields are in struct dama_net_settings. It ends with a NULL word. */
+extern const struct dama_setting dama_net_keys[];
+
+#define dama_for_each_net_key(key) for ((key) = dama_net_keys; (key)->word; (key)++)
+
+const struct dama_setting *dama_net_key(const char *word);
+
+/* Whether its value is a number of frames. */
+bool dama_net_key_is_time(const struct dama_setting *key);
+
+void dama_net_defaults(struct dama_net_settings *settings);
+
+/* An error names the key. */
+int dama_net_set(struct dama_net_settings *settings, const char *word, const char *text,
+		 struct dama_error *error);
+
+/* Whether the values agree with one another. */
+int dama_net_check(const struct dama_net_settings *settings, struct dama_error *error);
+
+/* What dama_net_set() would read back as @value. */
+struct dama_text dama_net_format(const struct dama_setting *key, u64 value);
+
+const char *dama_policy_name(u32 policy);
+int dama_policy_read(const char *text, u64 *policy, struct dama_error *error);
+
+#endif /* DAMA_SETTINGS_NET_KEYS_H */

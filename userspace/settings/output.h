@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Settings written out: as words that can be typed back in, JSON, and help. */
+#ifndef DAMA_SETTINGS_OUTPUT_H
+#define DAMA_SETTINGS_OUTPUT_H
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "settings/words.h"
+
+/* One line of words, without its end. It names every setting in @scope. */
+void dama_config_print(FILE *out, const struct dama_config *config,
+		       enum dama_scope scope);
+
+/* The same, for the settings that differ from @usual, or from the defaults if NULL. */
+void dama_config_print_changes(FILE *out, const struct dama_config *config,
+			       const struct dama_config *usual, enum dama_scope scope);
+
+/* Keys are words with "_" for "-". Times are in ns, and their keys say so. */
+json_t *dama_config_json(const struct dama_config *config, enum dama_scope scope);
+
+/* Each word with its default, range and meaning. */
+void dama_words_print_help(FILE *out, enum dama_scope scope);
+
+#endif /* DAMA_SETTINGS_OUTPUT_H */

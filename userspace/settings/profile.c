@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <dirent.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "settings/file_values.h"
+#include "settings/profile.h"
+#include "util/ini.h"
+#include "util/text.h"
+
+#define SUFFIX		".ini"
+#define SYSTEM_FOLDER	"/etc/dama/profiles"
+#define MOST_ANCESTORS	4
+
+/* The folders to search, with colons between. */
+struct folders {
+	char text[3 * PATH_MAX];
+};
+
+static struct folders search_path(void)
+{
+	const char *config = getenv("XDG_CONFIG_HOME"), *home = getenv("HOME");
+	struct folders folders;
+
+	if (config && !*config)
+		config = NULL;
+	snprintf(folders.text, sizeof(folders.text), "%s:%s%s/dama/profiles:" SYSTEM_FOLDER,
+		 getenv("DAMA_PROFILE_PATH") ?: "", config ?: home ?: "", config ? "" : "/.config");
+	return folders;
+}
+
+static bool has_suffix(const char *name)
+{
+	size_t length = strlen(name), suffix = strlen(SUFFIX);
+
+	return length > suffix && !strcmp(name + length - suffix, SUFFIX);
+}
+
+static bool is_path(const char *name)
+{
+	return strchr(name, '/') || has_suffix(name);
+}
+
+/* Leaves @file empty if no user's file has that name. */
+static void find_file(const char *name, char file[PATH_MAX])
+{
+	struct folders folders = search_path();
+	char *rest = folders.text, *folder;
+
+	if (is_path(name)) {
+		snprintf(file, PATH_MAX, "%s", name);
+		return;
+	}
+	while ((folder = strsep(&rest, ":")))
+		if (*folder && snprintf(file, PATH_MAX, "%s/%s" SUFFIX, folder, name) < PATH_MAX &&
+		    !access(file, F_OK))
+			return;
+	*file = 0;
+}
+
+/* The file whose words are being read, any of which may name a profile. */
+static const char *referrer;
+
+void dama_profile_seek_beside(const char *file)
+{
+	referrer = file;
+}
+
+/* @name, as meant by @file, which may be NULL. */
+static struct dama_file_name beside(const char *file, const char *name)
+{
+	return dama_file_beside(file && is_path(name) ? file : "", name);
+}
+
+static const char *shipped_text(const char *name)
+{
+	const struct dama_shipped_profile *shipped;
+
+	for (shipped = dama_shipped_profiles; shipped->name; shipped++)
+		if (dama_word_equal(shipped->name, name))
+			return shipped->text;
+	return NULL;
+}
+
+struct reader {
+	struct dama_profile *profile;
+	const char *file;
+	unsigned int depth;
+	u64 seen[2];			/* settings, in [profile] and in [back] */
+	bool inherited;
+};
+
+static int read_profile(struct dama_profile *profile, const char *name, unsigned int depth,
+			struct dama_error *error);
+
+static int inherit(struct reader *reader, const char *name, struct dama_error *error)
+{
+	if (reader->inherited || reader->seen[0] || reader->seen[1])
+		return dama_fail(error, "\"profile\" may stand only once, before the settings");
+	if (reader->depth == MOST_ANCESTORS)
+		return dama_fail(error, "profiles build on each other in a circle, or over %d deep",
+				 MOST_ANCESTORS);
+	reader->inherited = true;
+	return read_profile(reader->profile, beside(reader->file, name).text, reader->depth + 1,
+			    error);
+}
+
+static int read_setting(struct reader *reader, bool back, const struct dama_ini_entry *entry,
+			struct dama_error *error)
+{
+	struct dama_profile_part *part = back ? &reader->profile->back : &reader->profile->both;
+	struct dama_words words = {};
+	unsigned int id;
+
+	if (dama_word_equal("profile", entry->key))
+		return back ? dama_fail(error, "\"profile\" belongs under [profile]") :
+			      inherit(reader, entry->value, error);
+	if (dama_read_setting(&words, entry->key, entry->value, error))
+		return -1;
+	if (words.given & DAMA_STATE_SETTINGS)
+		return dama_fail(error, "%s is a link's state, so give it beside the profile",
+				 entry->key);
+	if (words.given & reader->seen[back] & ~BIT_ULL(TCA_DAMA_DSCP_MAP))
+		return dama_fail(error, "%s is given twice", entry->key);
+	reader->seen[back] |= words.given;
+	dama_words_merge(&part->words, &words);
+	for (id = 0; id < ARRAY_SIZE(part->notes); id++)
+		if (words.given & BIT_ULL(id))
+			snprintf(part->notes[id], sizeof(part->notes[id]), "%s", entry->comment);
+	return 0;
+}
+
+static int read_entry(void *context, const struct dama_ini_entry *entry, struct dama_error *error)
+{
+	bool back = dama_word_equal("back", entry->section);
+	struct reader *reader = context;
+	struct dama_profile *profile = reader->profile;
+
+	if (!back && *entry->section && !dama_word_equal("profile", entry->section))
+		return dama_fail(error, "unknown section [%.60s]; a profile has [profile] and [back]",
+				 entry->section);
+	if (!entry->key)
+		return 0;
+	if (dama_word_equal("version", entry->key)) {
+		if (strcmp(entry->value, "1") != 0)
+			return dama_fail(error, "this release reads profiles of version 1, not \"%.20s\"",
+					 entry->value);
+	} else if (dama_word_equal("summary", entry->key)) {
+		if (!reader->depth)
+			snprintf(profile->summary, sizeof(profile->summary), "%s", entry->value);
+	} else if (dama_word_equal("source", entry->key)) {
+		if (!reader->depth || !*profile->source)
+			snprintf(profile->source, sizeof(profile->source), "%s", entry->value);
+	} else {
+		return read_setting(reader, back, entry, error);
+	}
+	return 0;
+}
+
+static int read_profile(struct dama_profile *profile, const char *name, unsigned int depth,
+			struct dama_error *error)
+{
+	const char *text = shipped_text(name);
+	char file[PATH_MAX];
+	struct reader reader = { .profile = profile, .file = file, .depth = depth };
+
+	find_file(name, file);
+	if (!*file && !text)
+		return dama_fail(error, "no profile \"%.60s\"; \"damactl profiles\" lists them",
+				 name);
+	if (!depth)
+		memcpy(profile->file, file, strlen(file) + 1);
+	if (*file ? dama_ini_read(file, read_entry, &reader, error) :
+		    dama_ini_read_text(name, text, read_entry, &reader, error))
+		return -1;
+	if (!reader.inherited && !reader.seen[0] && !reader.seen[1])
+		return dama_fail(error, "%.200s: the profile names no settings", file);
+	return 0;
+}
+
+static int settle(struct dama_profile *profile, struct dama_error *error)
+{
+	dama_config_default(&profile->config);
+	if (dama_words_apply(&profile->both.words, &profile->config, error))
+		return dama_fail_in(error, "%s", profile->file);
+	profile->back_config = profile->config;
+	if (dama_words_apply(&profile->back.words, &profile->back_config, error))
+		return dama_fail_in(error, "%s: [back]", profile->file);
+	return 0;
+}
+
+struct dama_profile *dama_profile_load(const char *name, struct dama_error *error)
+{
+	struct dama_profile *profile = calloc(1, sizeof(*profile));
+
+	if (!profile)
+		dama_error_set(error, "out of memory");
+	else if (!read_profile(profile, beside(referrer, name).text, 0, error) &&
+		 !settle(profile, error))
+		return profile;
+	free(profile);
+	return NULL;
+}
+
+static int is_profile_file(const struct dirent *entry)
+{
+	return entry->d_name[0] != '.' && has_suffix(entry->d_name);
+}
+
+static void each_in_folder(const char *folder, void (*visit)(const char *name, void *context),
+			   void *context)
+{
+	struct dirent **entries = NULL;
+	int count = scandir(folder, &entries, is_profile_file, alphasort), i;
+
+	for (i = 0; i < count; i++) {
+		char *name = entries[i]->d_name, here[PATH_MAX], found[PATH_MAX];
+
+		snprintf(here, sizeof(here), "%s/%s", folder, name);
+		name[strlen(name) - strlen(SUFFIX)] = 0;
+		find_file(name, found);
+		if (!shipped_text(name) && !strcmp(here, found))
+			visit(name, context);
+		free(entries[i]);
+	}
+	free(entries);
+}
+
+void dama_profile_each(void (*visit)(const char *name, void *context), void *context)
+{
+	const struct dama_shipped_profile *shipped;
+	struct folders folders = search_path();
+	char *rest = folders.text, *folder;
+
+	for (shipped = dama_shipped_profiles; shipped->name; shipped++)
+		visit(shipped->name, context);
+	while ((folder = strsep(&rest, ":")))
+		each_in_folder(folder, visit, context);
+}

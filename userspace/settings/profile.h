@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Named kinds of link, shipped or in users' files: see dama-profile(5). */
+#ifndef DAMA_SETTINGS_PROFILE_H
+#define DAMA_SETTINGS_PROFILE_H
+
+#include <limits.h>
+
+#include "settings/words.h"
+
+/* These say what a link is doing, not what kind it is. No profile touches them. */
+#define DAMA_STATE_SETTINGS (BIT_ULL(TCA_DAMA_OUTAGE) | BIT_ULL(TCA_DAMA_CONTROLLER) | \
+			     BIT_ULL(TCA_DAMA_ALIGN) | BIT_ULL(TCA_DAMA_BASE_TIME))
+
+struct dama_profile_part {
+	struct dama_words words;
+	char notes[64][128];		/* where each value comes from, by setting id */
+};
+
+struct dama_profile {
+	char file[PATH_MAX];		/* empty if it is shipped */
+	char summary[256];
+	char source[256];
+	struct dama_profile_part both;
+	struct dama_profile_part back;	/* what differs from the far end to the near */
+	struct dama_config config, back_config;
+};
+
+/* @name is a profile's, or a path. The caller frees the result. */
+struct dama_profile *dama_profile_load(const char *name, struct dama_error *error);
+
+/* Makes a relative path start from the folder of @file, or if NULL from the current one. */
+void dama_profile_seek_beside(const char *file);
+
+/* Visits each name once: the shipped ones, then users'. */
+void dama_profile_each(void (*visit)(const char *name, void *context), void *context);
+
+/* Ends with a NULL name. */
+extern const struct dama_shipped_profile {
+	const char *name;
+	const char *text;
+} dama_shipped_profiles[];
+
+#endif /* DAMA_SETTINGS_PROFILE_H */

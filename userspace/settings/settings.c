@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <ctype.h>
+#include <errno.h>
+#include <stdio.h>
+
+#include "settings/settings.h"
+
+_Static_assert((int)TCA_DAMA_MAX < (int)DAMA_FIRST_CHANNEL_SETTING,
+	       "terminal and channel settings share one mask");
+
+#define ROW(number, member, text, kind, start, low, high, bounds, purpose) \
+	{ .word = (text), .range = (bounds), .help = (purpose), .initial = (start), \
+	  .least = (low), .most = (high), .id = (number), .unit = DAMA_UNIT_##kind, \
+	  .field = DAMA_FIELD(struct dama_config, member) }
+
+const struct dama_setting dama_setting_table[] = {
+#define DAMA_SETTING(attr, member, ...) ROW(TCA_DAMA_##attr, terminal.member, __VA_ARGS__),
+#include <dama/settings.def>
+#undef DAMA_SETTING
+	ROW(DAMA_SET_JITTER, channel.jitter, "jitter", TIME, 0, 0, 2 * NSEC_PER_SEC,
+	    "0s to 2s", "most that a packet's delay varies, either way"),
+	ROW(DAMA_SET_LOSS, channel.loss, "loss", PERCENT, 0, 0, DAMA_CERTAIN,
+	    "0% to 100%", "share of sent packets that are lost"),
+	ROW(DAMA_SET_LOSS_BURST, channel.loss_burst, "loss-burst", RATIO, DAMA_UNITY,
+	    DAMA_UNITY, 10000ULL * DAMA_UNITY,
+	    "1 to 10000", "mean packets lost in a row; 1 is independent loss"),
+	ROW(DAMA_SET_CORRUPT, channel.corrupt, "corrupt", PERCENT, 0, 0, DAMA_CERTAIN,
+	    "0% to 100%", "share of sent packets that have a bit flipped"),
+	ROW(DAMA_SET_REORDER, channel.reorder, "reorder", SWITCH, 0, 0, 1,
+	    "off or on", "let jitter reorder packets"),
+	{}
+};
+
+bool dama_word_equal(const char *word, const char *typed)
+{
+	for (; *word; word++, typed++)
+		if (*word != (*typed == '_' ? '-' : tolower((u8)*typed)))
+			return false;
+	return !*typed;
+}
+
+const struct dama_setting *dama_setting_find(const char *word)
+{
+	const struct dama_setting *setting;
+
+	dama_for_each_setting(setting)
+		if (dama_word_equal(setting->word, word))
+			return setting;
+	return NULL;
+}
+
+struct dama_choices dama_setting_choices(const struct dama_setting *setting)
+{
+	struct dama_choices out = { "" };
+	const char *name;
+	u64 value;
+
+	if (dama_unit_example(setting->unit))
+		return out;
+	for (value = 0; (name = dama_value_name(setting->unit, value)); value++) {
+		size_t used = strlen(out.text);
+
+		snprintf(out.text + used, sizeof(out.text) - used, "%s%s",
+			 value ? "|" : "", name);
+	}
+	return out;
+}
+
+/* "1.000" is a whole number as it stands, but a thousand to some. */
+static bool is_ambiguous(enum dama_unit unit, const char *text)
+{
+	return (unit == DAMA_UNIT_COUNT || unit == DAMA_UNIT_SIZE) &&
+	       !strcmp(text + strspn(text, "0123456789"), ".000");
+}
+
+int dama_setting_parse(const struct dama_setting *setting, const char *text,
+		       u64 *value, struct dama_error *error)
+{
+	int result = dama_parse_value(setting->unit, text, value);
+	struct dama_choices choices = dama_setting_choices(setting);
+	const char *word = setting->word;
+
+	if (is_ambiguous(setting->unit, text))
+		return dama_fail(error, "%s: \"%.40s\" is ambiguous: use no separator for thousands",
+				 word, text);
+	if (result == -EINVAL)
+		return dama_fail(error, "%s needs %s, not \"%.60s\"", word,
+				 dama_unit_example(setting->unit) ?: choices.text, text);
+	if (result == -EDOM)
+		return dama_fail(error, "%s is held in whole %s, so it cannot be %.60s",
+				 word, dama_unit_step(setting->unit), text);
+	if (result || *value < setting->least || *value > setting->most)
+		return dama_fail(error, "%s must be %s, not %.60s", word,
+				 setting->range, text);
+	return 0;
+}
+
+void dama_config_default(struct dama_config *config)
+{
+	const struct dama_setting *setting;
+
+	memset(config, 0, sizeof(*config));
+	dama_settings_default(&config->terminal);
+	dama_for_each_setting(setting)
+		if (dama_setting_is_channel(setting))
+			dama_field_set(config, setting->field, setting->initial);
+}

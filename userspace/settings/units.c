@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <ctype.h>
+#include <errno.h>
+#include <stdio.h>
+#include <strings.h>
+
+#include <dama/settings.h>
+
+#include "settings/units.h"
+
+#define KILO 1000ULL
+#define MEGA (KILO * KILO)
+#define GIGA (MEGA * KILO)
+#define TERA (GIGA * KILO)
+
+/* Lists end with a NULL name. Those marked for writing come largest first. */
+struct suffix {
+	const char *name;
+	u64 scale;
+	bool written;
+};
+
+static const struct suffix count_suffixes[] = { { "", 1, true }, {} };
+static const struct suffix ratio_suffixes[] = { { "", DAMA_UNITY, true }, {} };
+
+static const struct suffix percent_suffixes[] = {
+	{ "%", DAMA_CERTAIN / 100, true }, { "", DAMA_CERTAIN / 100, false }, {}
+};
+
+static const struct suffix size_suffixes[] = {
+	{ "Gb", 1 << 30, true }, { "Mb", 1 << 20, true }, { "", 1, true },
+	{ "b", 1, false }, { "k", 1 << 10, false }, { "kb", 1 << 10, false },
+	{ "m", 1 << 20, false }, { "g", 1 << 30, false },
+	{ "kbit", 1 << 7, false }, { "mbit", 1 << 17, false },
+	{ "gbit", 1 << 27, false }, {}
+};
+
+static const struct suffix time_suffixes[] = {
+	{ "s", GIGA, true }, { "ms", MEGA, true }, { "us", KILO, true },
+	{ "ns", 1, true }, { "", KILO, false },
+	{ "sec", GIGA, false }, { "secs", GIGA, false },
+	{ "msec", MEGA, false }, { "msecs", MEGA, false },
+	{ "usec", KILO, false }, { "usecs", KILO, false }, { "µs", KILO, false },
+	{ "nsec", 1, false }, { "nsecs", 1, false },
+	{ "min", 60 * GIGA, false }, { "h", 3600 * GIGA, false }, {}
+};
+
+static const struct suffix rate_suffixes[] = {
+	{ "Tbit", TERA, true }, { "Gbit", GIGA, true }, { "Mbit", MEGA, true },
+	{ "Kbit", KILO, true }, { "bit", 1, true }, { "", 1, false },
+	{ "kibit", 1ULL << 10, false }, { "mibit", 1ULL << 20, false },
+	{ "gibit", 1ULL << 30, false }, { "tibit", 1ULL << 40, false },
+	{ "bps", 8, false }, { "kbps", 8 * KILO, false }, { "mbps", 8 * MEGA, false },
+	{ "gbps", 8 * GIGA, false }, { "tbps", 8 * TERA, false },
+	{ "kibps", 8ULL << 10, false }, { "mibps", 8ULL << 20, false },
+	{ "gibps", 8ULL << 30, false }, { "tibps", 8ULL << 40, false }, {}
+};
+
+static const char *const rate_names[] = { "unlimited", NULL };
+static const char *const switch_names[] = { "off", "on", NULL };
+
+static const char *const started_names[] = {
+	[TC_DAMA_STARTED_FINISH] = "finish",
+	[TC_DAMA_STARTED_DROP] = "drop",
+	NULL
+};
+
+static const char *const rule_names[TC_DAMA_RULE_MAX + 2] = {
+	[TC_DAMA_RULE_PROPOSED] = "proposed",
+	[TC_DAMA_RULE_LEGACY] = "legacy",
+	[TC_DAMA_RULE_LEGACY_LITERAL] = "legacy-literal",
+	[TC_DAMA_RULE_FIXED] = "fixed",
+	[TC_DAMA_RULE_CALL] = "call",
+	[TC_DAMA_RULE_DEADLINE] = "deadline",
+};
+
+static const struct unit {
+	const struct suffix *suffixes;
+	const char *const *names;	/* of the values from 0 on */
+	const char *example;
+	const char *step;
+} units[] = {
+	[DAMA_UNIT_COUNT] = { count_suffixes, NULL, "a whole number", "numbers" },
+	[DAMA_UNIT_RATIO] = { ratio_suffixes, NULL, "a number such as 0.95", "thousandths" },
+	[DAMA_UNIT_SIZE] = { size_suffixes, NULL, "a size such as 224 or 64Kb", "bytes" },
+	[DAMA_UNIT_TIME] = { time_suffixes, NULL, "a time such as 250ms", "nanoseconds" },
+	[DAMA_UNIT_RATE] = { rate_suffixes, rate_names, "a rate such as 9600bit or 2Mbit",
+			     "bits a second" },
+	[DAMA_UNIT_PERCENT] = { percent_suffixes, NULL, "a percentage such as 0.5%",
+				"parts per billion" },
+	[DAMA_UNIT_SWITCH] = { NULL, switch_names, NULL, NULL },
+	[DAMA_UNIT_RULE] = { NULL, rule_names, NULL, NULL },
+	[DAMA_UNIT_STARTED] = { NULL, started_names, NULL, NULL },
+};
+
+const char *dama_unit_example(enum dama_unit unit)
+{
+	return units[unit].example;
+}
+
+const char *dama_unit_step(enum dama_unit unit)
+{
+	return units[unit].step;
+}
+
+const char *dama_value_name(enum dama_unit unit, u64 value)
+{
+	const char *const *name = units[unit].names;
+
+	for (; name && *name; name++)
+		if (!value--)
+			return *name;
+	return NULL;
+}
+
+/* Adds the digits after the point, last first, so that each step is exact. */
+static int add_fraction(const char *first, const char *end, u64 scale, u64 *value)
+{
+	u64 fraction = 0;
+
+	while (end > first) {
+		fraction += (u64)(*--end - '0') * scale;
+		if (fraction % 10)
+			return -EDOM;
+		fraction /= 10;
+	}
+	return check_add_overflow(*value, fraction, value) ? -ERANGE : 0;
+}
+
+static const char *skip_digits(const char *text)
+{
+	while (isdigit((u8)*text))
+		text++;
+	return text;
+}
+
+static int parse_number(const struct suffix *suffix, const char *text, u64 *value)
+{
+	const char *digit = text + (*text == '-' || *text == '+');
+	const char *point = skip_digits(digit);
+	const char *fraction = point + (*point == '.');
+	const char *end = skip_digits(fraction);
+	u64 whole = 0;
+
+	while (suffix->name && strcasecmp(suffix->name, end) != 0)
+		suffix++;
+	if (!suffix->name || (point == digit && end == fraction))
+		return -EINVAL;
+	if (*text == '-')
+		return -ERANGE;
+	for (; digit < point; digit++)
+		if (check_mul_overflow(whole, 10, &whole) ||
+		    check_add_overflow(whole, *digit - '0', &whole))
+			return -ERANGE;
+	if (check_mul_overflow(whole, suffix->scale, value))
+		return -ERANGE;
+	return add_fraction(fraction, end, suffix->scale, value);
+}
+
+int dama_parse_value(enum dama_unit unit, const char *text, u64 *value)
+{
+	const char *name;
+
+	for (*value = 0; (name = dama_value_name(unit, *value)); ++*value)
+		if (!strcasecmp(name, text))
+			return 0;
+	if (!units[unit].suffixes)
+		return -EINVAL;
+	return parse_number(units[unit].suffixes, text, value);
+}
+
+/* The largest unit that divides @value, or else the smallest. */
+static const struct suffix *suffix_for(const struct suffix *suffix, u64 value)
+{
+	while (suffix[1].written && value % suffix->scale)
+		suffix++;
+	return suffix;
+}
+
+struct dama_text dama_format_value(enum dama_unit unit, u64 value)
+{
+	const struct suffix *suffix = units[unit].suffixes;
+	const char *name = dama_value_name(unit, value);
+	struct dama_text out;
+	char *end = out.text;
+	u64 rest;
+
+	if (name) {
+		snprintf(out.text, sizeof(out.text), "%s", name);
+		return out;
+	}
+	if (!suffix || (!value && unit == DAMA_UNIT_SIZE))
+		suffix = count_suffixes;
+	suffix = suffix_for(suffix, value);
+	end += sprintf(end, "%llu", value / suffix->scale);
+	rest = value % suffix->scale;
+	if (rest)
+		*end++ = '.';
+	for (; rest; rest = rest * 10 % suffix->scale)
+		*end++ = (char)('0' + rest * 10 / suffix->scale);
+	sprintf(end, "%s", suffix->name);
+	return out;
+}
+
+static struct dama_text describe(double value, const char *const *names)
+{
+	struct dama_text out;
+
+	for (; value >= 9999.5 && names[1]; names++)
+		value /= 1000;
+	snprintf(out.text, sizeof(out.text), value < 99.95 ? "%.3g %s" : "%.0f %s",
+		 value, *names);
+	return out;
+}
+
+struct dama_text dama_describe_rate(double bytes, u64 nanoseconds)
+{
+	static const char *const names[] = { "bit/s", "kbit/s", "Mbit/s", "Gbit/s", NULL };
+
+	return describe(bytes * 8 * (double)GIGA / (double)nanoseconds, names);
+}
+
+struct dama_text dama_describe_time(double nanoseconds)
+{
+	static const char *const names[] = { "ms", "s", NULL };
+
+	if (nanoseconds >= (double)GIGA)
+		return describe(nanoseconds / (double)GIGA, names + 1);
+	return describe(nanoseconds / (double)MEGA, names);
+}

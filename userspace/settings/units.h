@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Values as people type them, in tc's units, read and written exactly. */
+#ifndef DAMA_SETTINGS_UNITS_H
+#define DAMA_SETTINGS_UNITS_H
+
+#include <dama/port.h>
+
+enum dama_unit {
+	DAMA_UNIT_COUNT,
+	DAMA_UNIT_RATIO,	/* held in thousandths */
+	DAMA_UNIT_SIZE,		/* bytes */
+	DAMA_UNIT_TIME,		/* ns; a bare number is microseconds, as in tc */
+	DAMA_UNIT_RATE,		/* bit/s; "unlimited" is 0 */
+	DAMA_UNIT_PERCENT,	/* held in parts of DAMA_CERTAIN */
+	DAMA_UNIT_SWITCH,
+	DAMA_UNIT_RULE,
+	DAMA_UNIT_STARTED,
+};
+
+#define DAMA_CERTAIN 1000000000U
+
+struct dama_text {
+	char text[40];
+};
+
+/*
+ * Returns 0, -EINVAL if @text is not such a value, -ERANGE if it is negative or
+ * beyond 64 bits, or -EDOM if it is finer than the unit holds.
+ */
+int dama_parse_value(enum dama_unit unit, const char *text, u64 *value);
+
+/* The result parses back to @value. */
+struct dama_text dama_format_value(enum dama_unit unit, u64 value);
+
+/* A value's name if the unit is a list of names, and NULL beyond the list. */
+const char *dama_value_name(enum dama_unit unit, u64 value);
+
+/* "a time such as 250ms", and the smallest step, "nanoseconds". */
+const char *dama_unit_example(enum dama_unit unit);
+const char *dama_unit_step(enum dama_unit unit);
+
+/* Rounded, for prose: "185 bit/s", "4.2 s". */
+struct dama_text dama_describe_rate(double bytes, u64 nanoseconds);
+struct dama_text dama_describe_time(double nanoseconds);
+
+#endif /* DAMA_SETTINGS_UNITS_H */

@@ -1,0 +1,308 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
+#include "channel/random_loss.h"
+#include "settings/dscp.h"
+#include "settings/profile.h"
+#include "settings/words.h"
+
+#define SPACE		" \t\r\n"
+#define MOST_TOKENS	256
+#define SLOTS		BIT_ULL(TCA_DAMA_SLOTS)
+
+#define EXPIRY_USAGE "expiry needs four values, one for each priority, as in \"expiry 7 14 44 87\""
+
+void dama_words_put(struct dama_words *words, const struct dama_setting *setting,
+		    u64 value)
+{
+	dama_field_set(&words->values, setting->field, value);
+	words->given |= BIT_ULL(setting->id);
+	words->preset &= ~BIT_ULL(setting->id);
+}
+
+/* Splits @text in place. Returns the count, or -1 if there are over @most. */
+static int split(char *text, const char *separators, char **tokens, int most)
+{
+	char *token, *state;
+	int count = 0;
+
+	for (token = strtok_r(text, separators, &state); token;
+	     token = strtok_r(NULL, separators, &state)) {
+		if (count == most)
+			return -1;
+		tokens[count++] = token;
+	}
+	return count;
+}
+
+static int set_one(struct dama_words *words, const struct dama_setting *setting,
+		   const char *text, struct dama_error *error)
+{
+	u64 value;
+
+	if (dama_setting_parse(setting, text, &value, error))
+		return -1;
+	dama_words_put(words, setting, value);
+	return 0;
+}
+
+static int set_expiries(struct dama_words *words, char *const *values,
+			struct dama_error *error)
+{
+	const struct dama_setting *first = dama_setting_find("expiry1");
+	int band;
+
+	for (band = 0; band < DAMA_BANDS; band++) {
+		if (dama_is_word(values[band]))
+			return dama_fail(error, EXPIRY_USAGE);
+		if (set_one(words, first + band, values[band], error))
+			return -1;
+	}
+	return 0;
+}
+
+static int set_expiry_list(struct dama_words *words, const char *value,
+			   struct dama_error *error)
+{
+	char list[128], *values[DAMA_BANDS];
+
+	if (snprintf(list, sizeof(list), "%s", value) >= (int)sizeof(list) ||
+	    split(list, SPACE ",", values, DAMA_BANDS) != DAMA_BANDS)
+		return dama_fail(error, EXPIRY_USAGE);
+	return set_expiries(words, values, error);
+}
+
+static int set_dscp(struct dama_words *words, const char *value,
+		    struct dama_error *error)
+{
+	struct dama_words map = { .given = BIT_ULL(TCA_DAMA_DSCP_MAP) };
+
+	if (dama_dscp_parse(value, map.values.terminal.dscp, error))
+		return -1;
+	dama_words_merge(words, &map);
+	return 0;
+}
+
+/*
+ * It names the defaults too, so that a change leaves nothing of another profile.
+ * The default of "slots" would take away the slots held, so that is left out.
+ */
+static int set_profile(struct dama_words *words, const char *value,
+		       struct dama_error *error)
+{
+	struct dama_profile *profile = dama_profile_load(value, error);
+	struct dama_words all;
+
+	if (!profile)
+		return -1;
+	all = dama_words_preset(&profile->config,
+				DAMA_STATE_SETTINGS | (SLOTS & ~profile->both.words.given));
+	all.back = profile->back_config;
+	all.back_given |= profile->back.words.given;
+	free(profile);
+	dama_words_merge(words, &all);
+	return 0;
+}
+
+/* Words that stand for several settings. */
+static const struct compound {
+	const char *word;
+	int (*set)(struct dama_words *words, const char *value, struct dama_error *error);
+} compounds[] = {
+	{ "expiry", set_expiry_list },
+	{ "dscp", set_dscp },
+	{ "profile", set_profile },
+};
+
+static const struct compound *find_compound(const char *word)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(compounds); i++)
+		if (dama_word_equal(compounds[i].word, word))
+			return &compounds[i];
+	return NULL;
+}
+
+bool dama_is_word(const char *word)
+{
+	return dama_setting_find(word) || find_compound(word);
+}
+
+int dama_words_set(struct dama_words *words, enum dama_scope scope,
+		   const char *word, const char *value, struct dama_error *error)
+{
+	const struct dama_setting *setting = dama_setting_find(word);
+	const struct compound *compound = find_compound(word);
+
+	if (!setting && !compound)
+		return dama_fail(error, "unknown word \"%.60s\"; \"damactl words\" lists them",
+				 word);
+	if (!*value)
+		return dama_fail(error, "%s needs a value", word);
+	if (!setting) {
+		int result = compound->set(words, value, error);
+
+		if (scope == DAMA_SCOPE_TERMINAL)
+			words->given &= ~(words->preset & DAMA_CHANNEL_SETTINGS);
+		return result;
+	}
+	if (scope == DAMA_SCOPE_TERMINAL && dama_setting_is_channel(setting))
+		return dama_fail(error,
+				 "%s belongs to the radio path, not to the qdisc; use \"damactl link\", or netem on a later hop",
+				 setting->word);
+	return set_one(words, setting, value, error);
+}
+
+int dama_words_parse(struct dama_words *words, enum dama_scope scope, int argc,
+		     char *const *argv, struct dama_error *error)
+{
+	struct dama_words parsed = *words;
+	int at = 0;
+
+	while (at < argc) {
+		const char *word = argv[at++];
+		const char *value = at < argc && !dama_is_word(argv[at]) ? argv[at] : "";
+
+		if (dama_word_equal("expiry", word) && !strpbrk(value, SPACE ",")) {
+			if (argc - at < DAMA_BANDS)
+				return dama_fail(error, EXPIRY_USAGE);
+			if (set_expiries(&parsed, argv + at, error))
+				return -1;
+			at += DAMA_BANDS;
+		} else {
+			if (dama_words_set(&parsed, scope, word, value, error))
+				return -1;
+			at++;
+		}
+	}
+	*words = parsed;
+	return 0;
+}
+
+int dama_words_parse_line(struct dama_words *words, enum dama_scope scope,
+			  const char *line, struct dama_error *error)
+{
+	char *copy = strdup(line), *tokens[MOST_TOKENS];
+	int count, result;
+
+	if (!copy)
+		return dama_fail(error, "out of memory");
+	count = split(copy, SPACE, tokens, MOST_TOKENS);
+	if (count < 0)
+		result = dama_fail(error, "more than %d words", MOST_TOKENS);
+	else
+		result = dama_words_parse(words, scope, count, tokens, error);
+	free(copy);
+	return result;
+}
+
+static void overlay(struct dama_config *config, const struct dama_words *words)
+{
+	const struct dama_setting *setting;
+
+	dama_for_each_setting(setting)
+		if (words->given & BIT_ULL(setting->id))
+			dama_field_set(config, setting->field,
+				       dama_field_get(&words->values, setting->field));
+	dama_settings_map_dscp(&config->terminal, words->values.terminal.dscp);
+}
+
+void dama_words_merge(struct dama_words *words, const struct dama_words *later)
+{
+	u64 named = words->given & ~words->preset;
+	struct dama_words winning = *later;
+	unsigned int code;
+
+	winning.given &= ~(later->preset & named);
+	for (code = 0; code < TC_DAMA_DSCP_CODES; code++) {
+		u8 *priority = &winning.values.terminal.dscp[code];
+		u64 bit = BIT_ULL(code), preset = later->preset_dscp & bit;
+
+		if (preset && words->values.terminal.dscp[code] && !(words->preset_dscp & bit))
+			*priority = 0;
+		if (*priority)
+			words->preset_dscp = (words->preset_dscp & ~bit) | preset;
+	}
+	overlay(&words->values, &winning);
+	if (later->preset) {
+		/* An earlier profile's slots go with it, though this one may name none. */
+		words->given &= ~(words->preset & SLOTS);
+		words->back = later->back;
+		words->back_given = later->back_given;
+	}
+	words->given |= later->given;
+	words->preset = words->given & ~(named | (later->given & ~later->preset));
+}
+
+struct dama_words dama_words_reversed(const struct dama_words *words)
+{
+	struct dama_words profile = dama_words_preset(&words->back, ~words->back_given);
+	struct dama_words reversed = *words;
+
+	if (words->preset)
+		dama_words_merge(&reversed, &profile);
+	return reversed;
+}
+
+struct dama_words dama_words_preset(const struct dama_config *config, u64 left_out)
+{
+	struct dama_words words = { .values = *config, .back = *config, .preset_dscp = U64_MAX };
+	const struct dama_setting *setting;
+
+	words.given = BIT_ULL(TCA_DAMA_DSCP_MAP);
+	dama_for_each_setting(setting)
+		words.given |= BIT_ULL(setting->id) & ~left_out;
+	words.preset = words.given;
+	words.back_given = words.given;
+	return words;
+}
+
+struct dama_words dama_words_between(const struct dama_config *from, const struct dama_config *to)
+{
+	struct dama_words words = { .values = *to };
+	const struct dama_setting *setting;
+
+	dama_for_each_setting(setting)
+		if (dama_field_get(from, setting->field) != dama_field_get(to, setting->field))
+			words.given |= BIT_ULL(setting->id);
+	/* base-time alone would turn alignment on. */
+	if (words.given & BIT_ULL(TCA_DAMA_BASE_TIME))
+		words.given |= BIT_ULL(TCA_DAMA_ALIGN);
+	if (memcmp(from->terminal.dscp, to->terminal.dscp, TC_DAMA_DSCP_CODES) != 0)
+		words.given |= BIT_ULL(TCA_DAMA_DSCP_MAP);
+	return words;
+}
+
+int dama_words_check(const struct dama_words *words, struct dama_error *error)
+{
+	const struct dama_setting *setting;
+	unsigned int code;
+
+	dama_for_each_setting(setting) {
+		u64 value = dama_field_get(&words->values, setting->field);
+
+		if (words->given & BIT_ULL(setting->id) &&
+		    (value < setting->least || value > setting->most))
+			return dama_fail(error, "%s must be %s", setting->word, setting->range);
+	}
+	for (code = 0; code < TC_DAMA_DSCP_CODES; code++)
+		if (words->values.terminal.dscp[code] > DAMA_BANDS)
+			return dama_fail(error, "dscp must give priorities 1 to %d", DAMA_BANDS);
+	return 0;
+}
+
+int dama_words_apply(const struct dama_words *words, struct dama_config *config,
+		     struct dama_error *error)
+{
+	struct dama_config changed = *config;
+
+	overlay(&changed, words);
+	if (!dama_settings_reconcile(&changed.terminal, words->given))
+		return dama_fail(error, DAMA_TOO_MANY_SLOTS ", which is %u",
+				 changed.terminal.max_slots);
+	if (dama_channel_check(&changed.channel, error))
+		return -1;
+	*config = changed;
+	return 0;
+}

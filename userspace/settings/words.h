@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* WORDS: the settings that someone named, on a command line or in a file. */
+#ifndef DAMA_SETTINGS_WORDS_H
+#define DAMA_SETTINGS_WORDS_H
+
+#include "settings/settings.h"
+
+/* All zeroes is no words at all. */
+struct dama_words {
+	struct dama_config values;	/* 0 in the DSCP map is "not named" */
+	u64 given;			/* a bit for each setting's id */
+	u64 preset;			/* those of them that only a profile gave */
+	u64 preset_dscp;		/* the same, for DSCP codes */
+	struct dama_config back;	/* the profile's values for the way back */
+	u64 back_given;			/* the settings that it gives there */
+};
+
+/* Whether the channel's settings (loss, jitter and so on) can be honoured. */
+enum dama_scope {
+	DAMA_SCOPE_TERMINAL,
+	DAMA_SCOPE_LINK,
+};
+
+/*
+ * Adds the words in @argv to @words. A later word overrides an earlier one, but
+ * "profile NAME" only fills in what no other word names, wherever it stands.
+ */
+int dama_words_parse(struct dama_words *words, enum dama_scope scope, int argc,
+		     char *const *argv, struct dama_error *error);
+
+/* The same, for words in one string, with white space between. */
+int dama_words_parse_line(struct dama_words *words, enum dama_scope scope,
+			  const char *line, struct dama_error *error);
+
+/* The same, for one word and all of its value, as in "expiry = 7 14 44 87". */
+int dama_words_set(struct dama_words *words, enum dama_scope scope,
+		   const char *word, const char *value, struct dama_error *error);
+
+/* The same, for a value that is known to be in range. */
+void dama_words_put(struct dama_words *words, const struct dama_setting *setting,
+		    u64 value);
+
+bool dama_is_word(const char *word);
+
+/* Lays @later over @words, as if it had been typed after them. */
+void dama_words_merge(struct dama_words *words, const struct dama_words *later);
+
+/* What @words mean for the way back over a link, where a profile may differ. */
+struct dama_words dama_words_reversed(const struct dama_words *words);
+
+/* The fewest words that change @from into @to. */
+struct dama_words dama_words_between(const struct dama_config *from, const struct dama_config *to);
+
+/* Words that give all of @config but its @left_out settings, as weakly as a profile. */
+struct dama_words dama_words_preset(const struct dama_config *config, u64 left_out);
+
+/* For words that another process parsed: refuses values that parsing would have. */
+int dama_words_check(const struct dama_words *words, struct dama_error *error);
+
+/* Changes @config as the qdisc would: wholly, or on failure not at all. */
+int dama_words_apply(const struct dama_words *words, struct dama_config *config,
+		     struct dama_error *error);
+
+#endif /* DAMA_SETTINGS_WORDS_H */

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "sim/what_if.h"
+#include "terminal/engine.h"
+#include "util/memory.h"
+
+static void keep_spare(struct dama_shadow *shadow, struct dama_packet *packet)
+{
+	packet->next = shadow->spare;
+	shadow->spare = packet;
+}
+
+static void take_back(struct dama_shadow *shadow)
+{
+	struct dama_engine *engine = &shadow->engine;
+	struct dama_packet *packet;
+
+	while ((packet = dama_take_sent(engine, DAMA_NEVER) ?: dama_take_dropped(engine)))
+		keep_spare(shadow, packet);
+}
+
+static void offer(struct dama_shadow *shadow, unsigned int band, u32 packets, u64 bytes)
+{
+	for (packets = min(packets, DAMA_SHADOW_PACKETS); packets; packets--) {
+		struct dama_packet *packet = shadow->spare;
+		u64 size = min(bytes / packets, (u64)U32_MAX);
+
+		if (packet)
+			shadow->spare = packet->next;
+		else
+			packet = dama_zeroed(1, sizeof(*packet));
+		if (!dama_offer(&shadow->engine, packet, band, size, 0))
+			keep_spare(shadow, packet);
+		bytes -= size;
+	}
+}
+
+void dama_shadow_start(struct dama_shadow *shadow, const struct dama_settings *settings)
+{
+	struct dama_storage storage = { .window_size = dama_storage_for(settings).window_size };
+	struct dama_settings own = *settings;
+
+	dama_flush(&shadow->engine);
+	take_back(shadow);
+	free(shadow->engine.storage.window);
+	storage.window = dama_zeroed(storage.window_size, sizeof(*storage.window));
+
+	/* The bytes that were seen have the overhead in them already. */
+	own.overhead = 0;
+	own.controller = 0;
+	dama_start(&shadow->engine, &own, &storage, 0);
+	dama_shadow_clear_counts(shadow);
+}
+
+/* A queue is first in, first out, so what waits is what came last. */
+static void restore_queue(struct dama_shadow *shadow, const struct dama_past *past,
+			  unsigned int band, u64 usual_size)
+{
+	struct dama_engine *engine = &shadow->engine;
+	u64 waiting = past->last.queued[band], seen = 0, age = 0;
+
+	while (seen < waiting && age < past->known)
+		seen += dama_past_at(past, age++)->packets[band];
+	if (seen < waiting) {
+		engine->tally.frame = past->last.frame - min(age, past->last.frame);
+		offer(shadow, band, waiting - seen, (waiting - seen) * usual_size);
+		waiting = seen;
+	}
+	while (age--) {
+		const struct dama_traffic *traffic = dama_past_at(past, age);
+		u64 all = traffic->packets[band], left = all - (seen - waiting);
+
+		engine->tally.frame = past->last.frame - age;
+		if (all)
+			offer(shadow, band, left, traffic->bytes[band] * left / all);
+		seen = waiting;
+	}
+}
+
+static void restore_queues(struct dama_shadow *shadow, const struct dama_past *past)
+{
+	struct dama_queue *queues = shadow->engine.queues;
+	u64 waiting = 0, bytes = 0, sent;
+	unsigned int band;
+
+	for (band = 0; band < DAMA_BANDS; band++)
+		waiting += past->last.queued[band];
+	for (band = 0; band < DAMA_BANDS && waiting; band++) {
+		restore_queue(shadow, past, band, past->last.backlog_bytes / waiting);
+		bytes += queues[band].stats.queued_bytes;
+	}
+
+	/* What is missing from the backlog has been sent of the first packets. */
+	sent = bytes - min(bytes, past->last.backlog_bytes);
+	for (band = 0; band < DAMA_BANDS; band++) {
+		if (!queues[band].fifo.head)
+			continue;
+		queues[band].head_sent = min(sent, dama_tag(queues[band].fifo.head)->bytes - 1ULL);
+		sent -= queues[band].head_sent;
+	}
+}
+
+/* Of a window's @sum, the frames that were not seen have equal shares of the rest. */
+static u64 bytes_of_frame(const struct dama_past *past, u64 age, unsigned int bands, u64 window,
+			  u64 sum_left)
+{
+	if (age < past->known)
+		return dama_traffic_bytes(dama_past_at(past, age), bands);
+	return age <= window && (s64)sum_left > 0 ? sum_left / (window - age + 1) : 0;
+}
+
+static void restore_windows(struct dama_engine *engine, const struct dama_past *past)
+{
+	const struct dama_settings *settings = &engine->settings;
+	const struct tc_dama_frame *last = &past->last;
+	struct dama_load total = { last->offered_all, last->offered_high };
+	u32 mask = engine->storage.window_size - 1;
+	u64 age;
+
+	engine->offered.all = total.all + dama_traffic_bytes(dama_past_at(past, 0), DAMA_BANDS);
+	engine->offered.high = total.high + dama_traffic_bytes(dama_past_at(past, 0),
+							       DAMA_HIGH_BANDS);
+	for (age = 1; age <= max(settings->window, settings->span); age++) {
+		engine->storage.window[(last->frame - age + 1) & mask] = total;
+		total.all -= bytes_of_frame(past, age, DAMA_BANDS, settings->window, total.all);
+		total.high -= bytes_of_frame(past, age, DAMA_HIGH_BANDS, settings->span,
+					     total.high);
+	}
+}
+
+void dama_shadow_restore(struct dama_shadow *shadow, const struct dama_settings *settings,
+			 const struct dama_past *past)
+{
+	struct dama_engine *engine = &shadow->engine;
+	const struct tc_dama_frame *last = &past->last;
+	struct dama_settings measured = *settings;
+
+	/* With a rule, frame 0 could ask for a change or make one. */
+	measured.slots = last->extra_slots;
+	measured.rule = TC_DAMA_RULE_FIXED;
+	dama_shadow_start(shadow, &measured);
+	engine->settings.rule = settings->rule;
+
+	restore_queues(shadow, past);
+	restore_windows(engine, past);
+	engine->tally = *last;
+	engine->idle_since = last->frame + 1;
+	if (last->pending)
+		dama_grant(engine, last->extra_slots + last->pending,
+			   past->pending_since + settings->grant_delay);
+	shadow->counted_from = last->frame;
+}
+
+void dama_shadow_play(struct dama_shadow *shadow, const struct dama_traffic *traffic)
+{
+	unsigned int band;
+
+	dama_step(&shadow->engine);
+	take_back(shadow);
+	shadow->max_extra_slots = max(shadow->max_extra_slots, shadow->engine.slots.held);
+	for (band = 0; band < DAMA_BANDS; band++)
+		offer(shadow, band, traffic->packets[band], traffic->bytes[band]);
+}
+
+void dama_shadow_clear_counts(struct dama_shadow *shadow)
+{
+	struct dama_engine *engine = &shadow->engine;
+	struct dama_queue *queue;
+
+	for (queue = engine->queues; queue < engine->queues + DAMA_BANDS; queue++)
+		queue->stats = (struct tc_dama_class_xstats) {
+			.offered = queue->stats.queued,
+			.offered_bytes = queue->stats.queued_bytes,
+			.queued = queue->stats.queued,
+			.queued_bytes = queue->stats.queued_bytes,
+		};
+	engine->slots.grants = 0;
+	engine->slots.releases = 0;
+	engine->slot_frames = 0;
+	engine->capacity_bytes = 0;
+	shadow->counted_from = engine->tally.frame;
+	shadow->max_extra_slots = 0;
+}
+
+void dama_shadow_result(const struct dama_shadow *shadow, struct dama_result *result)
+{
+	struct dama_status status;
+
+	dama_terminal_status(&shadow->engine, &status);
+	status.link.frame -= shadow->counted_from + 1;
+	dama_result_of_status(result, &status);
+	result->max_extra_slots = shadow->max_extra_slots;
+}
+
+void dama_shadow_close(struct dama_shadow *shadow)
+{
+	dama_flush(&shadow->engine);
+	take_back(shadow);
+	while (shadow->spare) {
+		struct dama_packet *packet = shadow->spare;
+
+		shadow->spare = packet->next;
+		free(packet);
+	}
+	dama_terminal_stop(&shadow->engine);
+}

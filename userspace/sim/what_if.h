@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A copy of a terminal on which to ask "what if": the engine, fed with whole
+ * frames of traffic. Packets of one frame and priority share one size.
+ */
+#ifndef DAMA_SIM_WHAT_IF_H
+#define DAMA_SIM_WHAT_IF_H
+
+#include "result/result.h"
+#include "terminal/history.h"
+
+/* More than this of one priority in a frame are merged. */
+#define DAMA_SHADOW_PACKETS 256U
+
+/* All zeroes is ready to be started or restored, any number of times. */
+struct dama_shadow {
+	struct dama_engine engine;
+	struct dama_packet *spare;
+	u64 counted_from;		/* frame */
+	u32 max_extra_slots;
+};
+
+/* An empty terminal at the end of frame 0. It needs no controller. */
+void dama_shadow_start(struct dama_shadow *shadow, const struct dama_settings *settings);
+
+/* The terminal as it was measured at the end of the last frame of @past. */
+void dama_shadow_restore(struct dama_shadow *shadow, const struct dama_settings *settings,
+			 const struct dama_past *past);
+
+/* Plays the next frame, in which @traffic arrives. */
+void dama_shadow_play(struct dama_shadow *shadow, const struct dama_traffic *traffic);
+
+/* Begins the statistics again, so that a warm-up does not count. */
+void dama_shadow_clear_counts(struct dama_shadow *shadow);
+
+/* Of the frames played since then, which must be at least one. */
+void dama_shadow_result(const struct dama_shadow *shadow, struct dama_result *result);
+
+void dama_shadow_close(struct dama_shadow *shadow);
+
+#endif /* DAMA_SIM_WHAT_IF_H */

@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "settings/units.h"
+#include "terminal/advice.h"
+
+/* The request and release thresholds that watch one window. */
+struct band {
+	const char *request_word, *release_word;
+	u32 request, release;
+	u32 usual_request, usual_release;
+};
+
+static double capacity_with(const struct dama_settings *settings, u32 slots)
+{
+	return (double)settings->base + (double)slots * (double)settings->slot;
+}
+
+static struct dama_text ratio(u32 thousandths)
+{
+	return dama_format_value(DAMA_UNIT_RATIO, thousandths);
+}
+
+static int warn_of_no_release(FILE *out, const struct dama_settings *settings,
+			      const struct band *band)
+{
+	if (band->release * settings->slot < DAMA_UNITY * (settings->base + settings->slot))
+		return 0;
+	fprintf(out, "warning: with %s %s the first extra slot is never released; keep it below (base + slot) / slot = %.3f\n",
+		band->release_word, ratio(band->release).text,
+		capacity_with(settings, 1) / (double)settings->slot);
+	return 1;
+}
+
+static int warn_of_overlap(FILE *out, const struct dama_settings *settings,
+			   const struct band *band)
+{
+	double margin = (double)settings->slot * ((double)band->release - DAMA_UNITY);
+	u32 slots;
+
+	/* The paper's own X1 and X3 overlap from four slots on: say only what is worse. */
+	if (band->request >= band->usual_request && band->release >= band->usual_release)
+		return 0;
+	for (slots = 0; slots < settings->max_slots; slots++) {
+		if (capacity_with(settings, slots) * (DAMA_UNITY - (double)band->request) <= margin)
+			continue;
+		fprintf(out, "warning: %s %s and %s %s overlap, so a steady load can oscillate between %u and %u extra slots; raise either\n",
+			band->request_word, ratio(band->request).text, band->release_word,
+			ratio(band->release).text, slots, slots + 1);
+		return 1;
+	}
+	return 0;
+}
+
+static int warn_of_thresholds(FILE *out, const struct dama_settings *settings)
+{
+	struct dama_settings usual;
+	struct band bands[2];
+	int warnings = 0;
+	size_t i;
+
+	dama_settings_default(&usual);
+	bands[0] = (struct band){ "x1", "x3", settings->x1, settings->x3, usual.x1, usual.x3 };
+	bands[1] = (struct band){ "x2", "x4", settings->x2, settings->x4, usual.x2, usual.x4 };
+	for (i = 0; i < ARRAY_SIZE(bands); i++)
+		warnings += warn_of_no_release(out, settings, &bands[i]) +
+			    warn_of_overlap(out, settings, &bands[i]);
+	return warnings;
+}
+
+static int warn_of_capacity(FILE *out, const struct dama_settings *settings)
+{
+	bool fixed = settings->rule == TC_DAMA_RULE_FIXED && !settings->controller;
+	u32 slots = fixed ? settings->slots : settings->max_slots;
+	double most;
+
+	if (settings->rule == TC_DAMA_RULE_CALL)
+		slots = min(slots, max(settings->slots, 1U));
+	most = capacity_with(settings, slots);
+	if (!settings->base && !slots) {
+		fputs("warning: with base 0 and no extra slots, nothing can be sent\n", out);
+		return 1;
+	}
+	if (!settings->burst_rate ||
+	    most * 8 * NSEC_PER_SEC <= (double)settings->burst_rate * (double)settings->frame)
+		return 0;
+	fprintf(out, "warning: burst-rate %s is below the %s that the slots can carry, so a full frame overruns the next\n",
+		dama_format_value(DAMA_UNIT_RATE, settings->burst_rate).text,
+		dama_describe_rate(most, settings->frame).text);
+	return 1;
+}
+
+int dama_warn_of_settings(FILE *out, const struct dama_settings *settings)
+{
+	int warnings = warn_of_capacity(out, settings);
+
+	if (settings->rule == TC_DAMA_RULE_PROPOSED && settings->max_slots)
+		warnings += warn_of_thresholds(out, settings);
+	if (settings->rule == TC_DAMA_RULE_LEGACY_LITERAL && settings->max_slots > 1) {
+		fputs("warning: rule legacy-literal oscillates for ever, as the printed equations do; rule legacy gives the paper's results\n",
+		      out);
+		warnings++;
+	}
+	return warnings;
+}
+
+static bool explain_wait(FILE *out, const struct dama_settings *settings,
+			 const struct tc_dama_xstats *link)
+{
+	u64 frames = link->pending_frame - link->frame;
+
+	if (link->pending_frame != TC_DAMA_NEVER && link->pending_slots > link->extra_slots)
+		fprintf(out, "waiting for a grant: extra slot %u comes in frame %llu, within %s",
+			link->pending_slots, link->pending_frame,
+			dama_describe_time((double)frames * (double)settings->frame).text);
+	else if (link->request > 0)
+		fprintf(out, "waiting for a grant: the controller was asked in frame %llu",
+			link->request_frame);
+	else
+		return false;
+	return true;
+}
+
+static void explain_no_request(FILE *out, const struct dama_settings *settings,
+			       const struct tc_dama_xstats *link)
+{
+	double capacity = (double)link->capacity / DAMA_UNITY;
+
+	if (settings->rule == TC_DAMA_RULE_FIXED || settings->rule == TC_DAMA_RULE_CALL)
+		fprintf(out, "rule %s asks for no more",
+			dama_value_name(DAMA_UNIT_RULE, settings->rule));
+	else if (link->extra_slots >= settings->max_slots)
+		fprintf(out, "it holds max-slots %u", settings->max_slots);
+	else if (settings->rule == TC_DAMA_RULE_PROPOSED)
+		fprintf(out, "a slot is requested once %u frames offer over %.0f bytes (now %llu), or priorities 1 and 2 over %.0f in %u (now %llu)",
+			settings->window, capacity * settings->window * settings->x2,
+			link->offered_all, capacity * settings->span * settings->x1,
+			settings->span, link->offered_high);
+	else
+		fputs("the rule has not yet asked for more", out);
+}
+
+void dama_explain_status(FILE *out, const struct dama_settings *settings,
+			 const struct dama_status *status)
+{
+	const struct tc_dama_xstats *link = &status->link;
+	unsigned int band;
+	u64 backlog = 0;
+
+	for (band = 0; band < DAMA_BANDS; band++)
+		backlog += status->bands[band].queued_bytes;
+
+	if (settings->outage) {
+		fprintf(out, "in an outage: nothing is sent, and %llu bytes wait", backlog);
+	} else if (backlog > link->capacity) {
+		fprintf(out, "overloaded: %llu bytes wait, and the link carries %llu a frame (%s); ",
+			backlog, link->capacity,
+			dama_describe_rate((double)link->capacity, settings->frame).text);
+		if (!explain_wait(out, settings, link))
+			explain_no_request(out, settings, link);
+	} else if (!explain_wait(out, settings, link)) {
+		return;
+	}
+	fputc('\n', out);
+}

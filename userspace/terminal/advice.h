@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Plain words for behaviour that is correct but looks like a fault. */
+#ifndef DAMA_TERMINAL_ADVICE_H
+#define DAMA_TERMINAL_ADVICE_H
+
+#include <stdio.h>
+
+#include "terminal/status.h"
+
+/* Writes a "warning:" line for each unwise setting, and returns how many. */
+int dama_warn_of_settings(FILE *out, const struct dama_settings *settings);
+
+/* Writes one line if the link is out, overloaded or waiting for a grant. */
+void dama_explain_status(FILE *out, const struct dama_settings *settings,
+			 const struct dama_status *status);
+
+#endif /* DAMA_TERMINAL_ADVICE_H */

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <errno.h>
+
+#include "terminal/follow.h"
+#include "util/clock.h"
+
+/* Short frames are read in batches; during long ones a deletion is noticed. */
+#define SHORTEST_WAIT	(10 * NSEC_PER_MSEC)
+#define LONGEST_WAIT	(2 * NSEC_PER_SEC)
+
+static int read_batch(struct dama_follower *follower, struct dama_error *error)
+{
+	struct dama_device *device = follower->device;
+	struct dama_status status;
+	int result;
+
+	result = device->backend->get_status(device, &status, follower->next,
+					     &follower->batch, error);
+	follower->taken = 0;
+	if (!result && follower->status.link.created &&
+	    status.link.created != follower->status.link.created) {
+		dama_error_set(error, "the terminal on %s was replaced", device->place.device);
+		result = -ENODEV;
+	}
+	if (result)
+		follower->batch.count = 0;
+	else
+		follower->status = status;
+	return result;
+}
+
+int dama_follow(struct dama_follower *follower, struct dama_device *device, bool past,
+		struct dama_error *error)
+{
+	int result;
+
+	*follower = (struct dama_follower){ .device = device, .next = past ? 0 : TC_DAMA_NEVER };
+	result = read_batch(follower, error);
+	follower->next = follower->batch.count ? follower->batch.frames[0].frame :
+						 follower->status.link.frame;
+	return result;
+}
+
+int dama_follow_next(struct dama_follower *follower, struct tc_dama_frame *frame,
+		     struct dama_error *error)
+{
+	if (follower->taken == follower->batch.count) {
+		/* A short batch was all there was: let the caller wait once. */
+		bool drained = follower->taken && follower->taken < DAMA_GENL_MAX_FRAMES;
+		int result = 0;
+
+		follower->taken = 0;
+		follower->batch.count = 0;
+		if (!drained)
+			result = read_batch(follower, error);
+		if (result || !follower->batch.count)
+			return result;
+	}
+	*frame = follower->batch.frames[follower->taken++];
+	follower->missed += frame->frame - follower->next;
+	follower->next = frame->frame + 1;
+	return 1;
+}
+
+void dama_follow_wait(const struct dama_follower *follower)
+{
+	u64 now = dama_now();
+	u64 when = max(follower->status.link.next_start, now + SHORTEST_WAIT);
+
+	dama_sleep_until(min(when, now + LONGEST_WAIT));
+}

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <errno.h>
+#include <linux/pkt_sched.h>
+#include <linux/rtnetlink.h>
+
+#include "terminal/attributes.h"
+#include "terminal/qdisc.h"
+
+#define KIND "dama"
+
+int dama_place_set_device(struct dama_place *place, const char *name, struct dama_error *error)
+{
+	place->ifindex = strlen(name) < IFNAMSIZ ? (int)if_nametoindex(name) : 0;
+	if (!place->ifindex)
+		return dama_fail(error,
+				 "no device \"%.60s\" in this network namespace; \"ip link\" lists them, and --netns NAME enters another",
+				 name);
+	snprintf(place->device, sizeof(place->device), "%s", name);
+	return 0;
+}
+
+static struct nl_msg *new_request(int type, int flags, const struct dama_place *place,
+				  const struct dama_words *words)
+{
+	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
+	struct tcmsg header = {
+		.tcm_ifindex = place->ifindex,
+		.tcm_parent = place->parent ?: TC_H_ROOT,
+		.tcm_handle = place->handle,
+	};
+
+	if (request && !nlmsg_append(request, &header, sizeof(header), NLMSG_ALIGNTO) &&
+	    !nla_put_string(request, TCA_KIND, KIND) &&
+	    !(words && dama_options_put(request, words)))
+		return request;
+	nlmsg_free(request);
+	return NULL;
+}
+
+struct handles {
+	int ifindex;
+	bool used[1 << 16];
+};
+
+static int note_handle(struct nl_msg *message, void *context)
+{
+	const struct tcmsg *header = nlmsg_data(nlmsg_hdr(message));
+	struct handles *handles = context;
+
+	if (header->tcm_ifindex == handles->ifindex)
+		handles->used[header->tcm_handle >> 16] = true;
+	return NL_OK;
+}
+
+static int pick_free_handle(struct nl_sock *route, struct dama_place *place,
+			    struct dama_error *error)
+{
+	struct handles handles = { .ifindex = place->ifindex };
+	int result = dama_netlink_talk(route, new_request(RTM_GETQDISC, NLM_F_DUMP, place, NULL),
+				       note_handle, &handles, error);
+	u32 major = 1;
+
+	while (major < ARRAY_SIZE(handles.used) - 1 && handles.used[major])
+		major++;
+	place->handle = major << 16;
+	return result;
+}
+
+int dama_qdisc_add(struct nl_sock *route, const struct dama_place *place,
+		   const struct dama_words *words, bool replace, struct dama_error *error)
+{
+	int flags = NLM_F_CREATE | (replace ? NLM_F_REPLACE : NLM_F_EXCL);
+	struct dama_place named = *place;
+	int result = 0;
+
+	/* Without a handle, the kernel replaces another kind even under NLM_F_EXCL. */
+	if (!replace && !named.handle)
+		result = pick_free_handle(route, &named, error);
+	if (!result)
+		result = dama_netlink_talk(route, new_request(RTM_NEWQDISC, flags, &named, words),
+					   NULL, NULL, error);
+	if (result == -ENOENT && strstr(error->text, "kind is unknown"))
+		dama_error_set(error,
+			       "the kernel has no sch_dama module; load it with \"sudo modprobe sch_dama\" or \"sudo insmod build/sch_dama.ko\", or use \"damactl run\", which works without it");
+	else if (result == -EEXIST)
+		dama_error_set(error,
+			       "%s already has a qdisc there; use \"damactl change\" to alter a dama qdisc, or --replace to replace another",
+			       place->device);
+	return result;
+}
+
+int dama_qdisc_change(struct nl_sock *route, const struct dama_place *place,
+		      const struct dama_words *words, struct dama_error *error)
+{
+	return dama_netlink_talk(route, new_request(RTM_NEWQDISC, 0, place, words),
+				 NULL, NULL, error);
+}
+
+int dama_qdisc_delete(struct nl_sock *route, const struct dama_place *place,
+		      struct dama_error *error)
+{
+	return dama_netlink_talk(route, new_request(RTM_DELQDISC, 0, place, NULL),
+				 NULL, NULL, error);
+}
+
+struct search {
+	const struct dama_place *wanted;
+	void (*visit)(const struct dama_place *place, const struct dama_config *config,
+		      void *context);
+	void *context;
+};
+
+static bool matches(const struct dama_place *wanted, const struct tcmsg *header)
+{
+	return (!wanted->ifindex || wanted->ifindex == header->tcm_ifindex) &&
+	       (!wanted->parent || wanted->parent == header->tcm_parent) &&
+	       (!wanted->handle || wanted->handle == header->tcm_handle);
+}
+
+static int on_qdisc(struct nl_msg *message, void *context)
+{
+	const struct tcmsg *header = nlmsg_data(nlmsg_hdr(message));
+	const struct search *search = context;
+	struct nlattr *found[TCA_MAX + 1];
+	struct dama_config config;
+	struct dama_place place;
+
+	if (nlmsg_parse(nlmsg_hdr(message), sizeof(*header), found, TCA_MAX, NULL) ||
+	    !found[TCA_KIND] || nla_strcmp(found[TCA_KIND], KIND) != 0 ||
+	    !matches(search->wanted, header))
+		return NL_OK;
+
+	place = *search->wanted;
+	place.ifindex = header->tcm_ifindex;
+	place.parent = header->tcm_parent;
+	place.handle = header->tcm_handle;
+	if (!place.device[0] && !if_indextoname(place.ifindex, place.device))
+		return NL_OK;
+	dama_options_get(found[TCA_OPTIONS], &config);
+	search->visit(&place, &config, search->context);
+	return NL_OK;
+}
+
+int dama_qdisc_list(struct nl_sock *route, const struct dama_place *wanted,
+		    void (*visit)(const struct dama_place *place,
+				  const struct dama_config *config, void *context),
+		    void *context, struct dama_error *error)
+{
+	struct search search = { wanted, visit, context };
+
+	return dama_netlink_talk(route, new_request(RTM_GETQDISC, NLM_F_DUMP, wanted, NULL),
+				 on_qdisc, &search, error);
+}

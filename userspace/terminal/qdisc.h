@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Adding, changing, finding and deleting dama qdiscs, over rtnetlink. */
+#ifndef DAMA_TERMINAL_QDISC_H
+#define DAMA_TERMINAL_QDISC_H
+
+#include <net/if.h>
+
+#include "os/netlink.h"
+#include "settings/words.h"
+
+/* Where a qdisc is. In a search, a member that is 0 matches any. */
+struct dama_place {
+	char device[IFNAMSIZ];
+	int ifindex;
+	u32 parent;
+	u32 handle;
+};
+
+/* Fills in the name and index of a device in the caller's namespace. */
+int dama_place_set_device(struct dama_place *place, const char *name, struct dama_error *error);
+
+/*
+ * These return 0 or a negative errno. Adding gives -ENOENT if the kernel lacks
+ * the module, and -EEXIST if the place is taken and @replace is false. A parent
+ * of 0 is the root.
+ */
+int dama_qdisc_add(struct nl_sock *route, const struct dama_place *place,
+		   const struct dama_words *words, bool replace, struct dama_error *error);
+int dama_qdisc_change(struct nl_sock *route, const struct dama_place *place,
+		      const struct dama_words *words, struct dama_error *error);
+int dama_qdisc_delete(struct nl_sock *route, const struct dama_place *place,
+		      struct dama_error *error);
+
+/* Calls @visit for each dama qdisc that matches @wanted. It must not use @route. */
+int dama_qdisc_list(struct nl_sock *route, const struct dama_place *wanted,
+		    void (*visit)(const struct dama_place *place,
+				  const struct dama_config *config, void *context),
+		    void *context, struct dama_error *error);
+
+#endif /* DAMA_TERMINAL_QDISC_H */

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A terminal's statistics at one instant, as JSON and as text. */
+#ifndef DAMA_TERMINAL_STATUS_H
+#define DAMA_TERMINAL_STATUS_H
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include <dama/settings.h>
+
+struct dama_status {
+	struct tc_dama_xstats link;
+	struct tc_dama_class_xstats bands[DAMA_BANDS];
+};
+
+/* Fifteen digits write a value such as 0.97 as it was typed. */
+#define DAMA_JSON_FLAGS JSON_REAL_PRECISION(15)
+
+static inline json_t *dama_json_count(u64 count)
+{
+	return json_integer((json_int_t)count);
+}
+
+/* Writes @value on a line of its own, and frees it. */
+void dama_json_print(FILE *out, json_t *value);
+
+double dama_mean_extra_slots(const struct tc_dama_xstats *link);
+double dama_mean_delay(const struct tc_dama_class_xstats *band);
+
+/* Packets dropped at either limit, by a reset or by collisions. */
+u64 dama_band_dropped(const struct tc_dama_class_xstats *band);
+
+/* The delay histogram's length without its last zeroes. */
+unsigned int dama_delay_bins(const struct tc_dama_class_xstats *band);
+
+json_t *dama_link_json(const struct tc_dama_xstats *link);
+json_t *dama_band_json(const struct tc_dama_class_xstats *band);
+
+/* The link's keys, and the bands under "priorities". */
+json_t *dama_status_json(const struct dama_status *status);
+
+/* Indented lines, the last without its end, as tc wants them. */
+void dama_link_print(FILE *out, const struct tc_dama_xstats *link);
+void dama_band_print(FILE *out, const struct tc_dama_class_xstats *band);
+
+/* The link's lines and a table of the priorities. */
+void dama_status_print(FILE *out, const struct dama_status *status);
+
+#endif /* DAMA_TERMINAL_STATUS_H */

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
+#include "terminal/tun.h"
+
+struct listing {
+	struct dama_places *found;
+	bool out_of_memory;
+};
+
+static void add_place(const struct dama_place *place, const struct dama_config *config,
+		      void *context)
+{
+	struct listing *listing = context;
+	struct dama_places *found = listing->found;
+	struct dama_place *grown = reallocarray(found->places, found->count + 1, sizeof(*grown));
+
+	(void)config;
+	if (!grown) {
+		listing->out_of_memory = true;
+		return;
+	}
+	grown[found->count++] = *place;
+	found->places = grown;
+}
+
+/* A terminal on TUN has no handle or parent, which tells it from a qdisc. */
+static void add_tun_places(const struct dama_place *wanted, struct listing *listing)
+{
+	struct if_nameindex *devices, *device;
+
+	if (wanted->handle || wanted->parent)
+		return;
+	devices = if_nameindex();
+	for (device = devices; device && device->if_index; device++) {
+		struct dama_place place = { .ifindex = (int)device->if_index };
+		struct dama_device *terminal;
+		struct dama_error ignored;
+
+		if (wanted->ifindex && wanted->ifindex != place.ifindex)
+			continue;
+		snprintf(place.device, sizeof(place.device), "%s", device->if_name);
+		terminal = dama_tun_device_open(&place, &ignored);
+		if (terminal)
+			add_place(&place, NULL, listing);
+		dama_device_close(terminal);
+	}
+	if (devices)
+		if_freenameindex(devices);
+}
+
+int dama_device_list(const struct dama_place *wanted, struct dama_places *found,
+		     struct dama_error *error)
+{
+	struct nl_sock *route = dama_netlink_open(NETLINK_ROUTE, error);
+	struct listing listing = { .found = found };
+	int result;
+
+	*found = (struct dama_places){};
+	if (!route)
+		return -1;
+	result = dama_qdisc_list(route, wanted, add_place, &listing, error);
+	nl_socket_free(route);
+	add_tun_places(wanted, &listing);
+	if (listing.out_of_memory)
+		result = dama_fail(error, "out of memory");
+	if (!result && !found->count && wanted->ifindex)
+		result = dama_fail(error, "%s has no %sdama qdisc; add one with \"damactl add %s\"",
+				   wanted->device, wanted->handle ? "such " : "", wanted->device);
+	if (result) {
+		free(found->places);
+		*found = (struct dama_places){};
+	}
+	return result;
+}
+
+struct dama_device *dama_device_open_at(const struct dama_place *place,
+					struct dama_error *error)
+{
+	return place->handle ? dama_kernel_device_open(place, error) :
+			       dama_tun_device_open(place, error);
+}
+
+struct dama_device *dama_device_open(const char *name, u32 handle, struct dama_error *error)
+{
+	struct dama_place wanted = { .handle = handle };
+	struct dama_device *device = NULL;
+	struct dama_places found;
+
+	if (dama_place_set_device(&wanted, name, error) ||
+	    dama_device_list(&wanted, &found, error))
+		return NULL;
+	if (found.count == 1)
+		device = dama_device_open_at(found.places, error);
+	else
+		dama_error_set(error,
+			       "%s has %zu dama qdiscs; pick one with --handle, from \"damactl show %s\"",
+			       name, found.count, name);
+	free(found.places);
+	return device;
+}
+
+void dama_device_close(struct dama_device *device)
+{
+	if (device)
+		device->backend->close(device);
+}

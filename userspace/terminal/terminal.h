@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A live terminal, whichever back end runs it. */
+#ifndef DAMA_TERMINAL_TERMINAL_H
+#define DAMA_TERMINAL_TERMINAL_H
+
+#include <dama/engine.h>
+
+#include "terminal/qdisc.h"
+#include "terminal/status.h"
+
+/* Finished frames, oldest first. A full batch means that there may be more. */
+struct dama_frames {
+	unsigned int count;
+	struct tc_dama_frame frames[DAMA_GENL_MAX_FRAMES];
+};
+
+struct dama_device;
+
+/* Each returns 0, or less with an error. -ENODEV means that the terminal is gone. */
+struct dama_backend {
+	const char *name;
+	int (*get_config)(struct dama_device *device, struct dama_config *config,
+			  struct dama_error *error);
+	/* With @frames, also reads the history from frame @since on. */
+	int (*get_status)(struct dama_device *device, struct dama_status *status, u64 since,
+			  struct dama_frames *frames, struct dama_error *error);
+	int (*change)(struct dama_device *device, const struct dama_words *words,
+		      struct dama_error *error);
+	/* See DAMA_CMD_GRANT, DAMA_CMD_RESERVE and DAMA_CMD_CONTEND. */
+	int (*grant)(struct dama_device *device, u32 slots, u64 frame, struct dama_error *error);
+	int (*reserve)(struct dama_device *device, u32 slots, u32 frames,
+		       struct dama_error *error);
+	int (*contend)(struct dama_device *device, const struct dama_bid *bid,
+		       struct tc_dama_contender *contender, struct dama_error *error);
+	int (*remove)(struct dama_device *device, struct dama_error *error);
+	void (*close)(struct dama_device *device);
+};
+
+/* A back end puts this first in a structure of its own. */
+struct dama_device {
+	const struct dama_backend *backend;
+	struct dama_place place;
+};
+
+struct dama_places {
+	struct dama_place *places;	/* the caller frees it */
+	size_t count;
+};
+
+/* The terminals in the caller's network namespace that match @wanted. */
+int dama_device_list(const struct dama_place *wanted, struct dama_places *found,
+		     struct dama_error *error);
+
+/* Opens a place that was listed. The device stays usable from any namespace. */
+struct dama_device *dama_device_open_at(const struct dama_place *place,
+					struct dama_error *error);
+
+/* Opens the one terminal on a device; @handle, if not 0, picks among several. */
+struct dama_device *dama_device_open(const char *name, u32 handle, struct dama_error *error);
+
+void dama_device_close(struct dama_device *device);
+
+/* The back ends */
+struct dama_device *dama_kernel_device_open(const struct dama_place *place,
+					    struct dama_error *error);
+struct dama_device *dama_tun_device_open(const struct dama_place *place,
+					 struct dama_error *error);
+
+#endif /* DAMA_TERMINAL_TERMINAL_H */

@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The back end for a terminal that a process runs on a TUN device. */
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/nsfs.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "terminal/tun.h"
+
+#define PATIENCE_SECONDS 10
+
+struct tun_device {
+	struct dama_device device;
+	int connection;
+	struct dama_tun_reply reply;
+};
+
+static struct tun_device *tun_of(struct dama_device *device)
+{
+	return (struct tun_device *)device;
+}
+
+socklen_t dama_tun_address(int ifindex, struct sockaddr_un *address)
+{
+	*address = (struct sockaddr_un){ .sun_family = AF_UNIX };
+	return offsetof(struct sockaddr_un, sun_path) + 1 +
+	       snprintf(address->sun_path + 1, sizeof(address->sun_path) - 1, "dama/%d", ifindex);
+}
+
+uid_t dama_tun_peer(int connection)
+{
+	struct ucred peer = { .uid = (uid_t)-1 };
+	socklen_t size = sizeof(peer);
+
+	getsockopt(connection, SOL_SOCKET, SO_PEERCRED, &peer, &size);
+	return peer.uid;
+}
+
+static int ask(struct dama_device *device, struct dama_tun_request request,
+	       struct dama_error *error)
+{
+	struct dama_tun_reply *reply = &tun_of(device)->reply;
+	int connection = tun_of(device)->connection;
+	ssize_t length;
+
+	request.protocol = DAMA_TUN_PROTOCOL;
+	length = TEMP_FAILURE_RETRY(send(connection, &request, sizeof(request), MSG_NOSIGNAL));
+	if (length > 0)
+		length = TEMP_FAILURE_RETRY(recv(connection, reply, sizeof(*reply), 0));
+	if (length < 0 && errno == EAGAIN) {
+		/* A late answer must not be taken for the next one. */
+		shutdown(connection, SHUT_RDWR);
+		dama_error_set(error, "the process that runs %s does not answer",
+			       device->place.device);
+		return -ETIMEDOUT;
+	}
+	if (length <= 0) {
+		dama_error_set(error, "the terminal on %s is gone", device->place.device);
+		return -ENODEV;
+	}
+	if ((size_t)length < offsetof(struct dama_tun_reply, frames.frames) ||
+	    reply->protocol != DAMA_TUN_PROTOCOL || reply->frames.count > DAMA_GENL_MAX_FRAMES ||
+	    (char *)reply + length != (char *)(reply->frames.frames + reply->frames.count))
+		return dama_fail(error, "%s is run by another release of damactl; take the link down and up",
+				 device->place.device);
+	if (reply->result)
+		dama_error_set(error, "%.700s", reply->error.text);
+	return reply->result;
+}
+
+static int get_config(struct dama_device *device, struct dama_config *config,
+		      struct dama_error *error)
+{
+	int result = ask(device, (struct dama_tun_request){ .command = DAMA_TUN_GET }, error);
+
+	*config = tun_of(device)->reply.config;
+	return result;
+}
+
+static int get_status(struct dama_device *device, struct dama_status *status, u64 since,
+		      struct dama_frames *frames, struct dama_error *error)
+{
+	struct dama_tun_request request = {
+		.command = frames ? DAMA_TUN_GET_FRAMES : DAMA_TUN_GET, .frame = since
+	};
+	int result = ask(device, request, error);
+
+	*status = tun_of(device)->reply.status;
+	if (frames && !result)
+		*frames = tun_of(device)->reply.frames;
+	return result;
+}
+
+static int change(struct dama_device *device, const struct dama_words *words,
+		  struct dama_error *error)
+{
+	struct dama_tun_request request = { .command = DAMA_TUN_CHANGE, .words = *words };
+
+	return ask(device, request, error);
+}
+
+static int grant(struct dama_device *device, u32 slots, u64 frame, struct dama_error *error)
+{
+	struct dama_tun_request request = {
+		.command = DAMA_TUN_GRANT, .slots = slots, .frame = frame
+	};
+
+	return ask(device, request, error);
+}
+
+static int reserve(struct dama_device *device, u32 slots, u32 frames, struct dama_error *error)
+{
+	struct dama_tun_request request = {
+		.command = DAMA_TUN_RESERVE, .slots = slots, .duration = frames
+	};
+
+	return ask(device, request, error);
+}
+
+static int contend(struct dama_device *device, const struct dama_bid *bid,
+		   struct tc_dama_contender *contender, struct dama_error *error)
+{
+	struct dama_tun_request request = { .command = DAMA_TUN_CONTEND, .bid = *bid };
+	int result = ask(device, request, error);
+
+	*contender = tun_of(device)->reply.contender;
+	return result;
+}
+
+int dama_tun_set_path(struct dama_device *device, const struct dama_path_settings *path,
+		      struct dama_error *error)
+{
+	struct dama_tun_request request = { .command = DAMA_TUN_SET_PATH, .path = *path };
+
+	return ask(device, request, error);
+}
+
+int dama_tun_count_lost(struct dama_device *device, u64 *lost, struct dama_error *error)
+{
+	int result = ask(device, (struct dama_tun_request){ .command = DAMA_TUN_GET }, error);
+
+	*lost = tun_of(device)->reply.lost;
+	return result;
+}
+
+static int refuse_removal(struct dama_device *device, struct dama_error *error)
+{
+	return dama_fail(error, "%s is one end of a link over TUN, and has no qdisc; remove it with \"damactl link down\"",
+			 device->place.device);
+}
+
+static void disconnect(struct dama_device *device)
+{
+	close(tun_of(device)->connection);
+	free(device);
+}
+
+static const struct dama_backend tun_backend = {
+	.name = "tun",
+	.get_config = get_config,
+	.get_status = get_status,
+	.change = change,
+	.grant = grant,
+	.reserve = reserve,
+	.contend = contend,
+	.remove = refuse_removal,
+	.close = disconnect,
+};
+
+static bool owns_this_namespace(uid_t user)
+{
+	int network = open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC);
+	int users = ioctl(network, NS_GET_USERNS);
+	uid_t owner;
+	bool owns = !ioctl(users, NS_GET_OWNER_UID, &owner) && owner == user;
+
+	close(users);
+	close(network);
+	return owns;
+}
+
+/* Anyone can take an abstract name, but only these could have made the device. */
+static bool is_genuine(int connection)
+{
+	uid_t user = dama_tun_peer(connection);
+
+	return user == 0 || user == geteuid() || owns_this_namespace(user);
+}
+
+struct dama_device *dama_tun_device_open(const struct dama_place *place,
+					 struct dama_error *error)
+{
+	struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
+	struct tun_device *tun = calloc(1, sizeof(*tun));
+	struct sockaddr_un address;
+	socklen_t length = dama_tun_address(place->ifindex, &address);
+
+	if (!tun) {
+		dama_error_set(error, "out of memory");
+		return NULL;
+	}
+	tun->device = (struct dama_device){ &tun_backend, *place };
+	tun->connection = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
+	setsockopt(tun->connection, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
+	setsockopt(tun->connection, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
+	if (!connect(tun->connection, (struct sockaddr *)&address, length) &&
+	    is_genuine(tun->connection))
+		return &tun->device;
+	dama_error_set(error, "the terminal on %s is gone", place->device);
+	disconnect(&tun->device);
+	return NULL;
+}

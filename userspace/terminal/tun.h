@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * How damactl talks to the process that runs a terminal on TUN. The socket has
+ * an abstract name, so it lives in the device's network namespace and leaves no
+ * file. As with a qdisc, anyone there may read; only root and the user who made
+ * the link may change.
+ */
+#ifndef DAMA_TERMINAL_TUN_H
+#define DAMA_TERMINAL_TUN_H
+
+#include <sys/socket.h>
+#include <sys/un.h>
+
+#include "channel/random_loss.h"
+#include "terminal/terminal.h"
+
+/* Both sides are this program. A change to the structures must raise it. */
+#define DAMA_TUN_PROTOCOL 3
+
+enum dama_tun_command {
+	DAMA_TUN_GET,
+	DAMA_TUN_GET_FRAMES,
+	DAMA_TUN_CHANGE,		/* from here on, they need privilege */
+	DAMA_TUN_GRANT,
+	DAMA_TUN_RESERVE,
+	DAMA_TUN_CONTEND,
+	DAMA_TUN_SET_PATH,
+};
+
+struct dama_tun_request {
+	u32 protocol;
+	u32 command;
+	u64 frame;
+	u32 slots;
+	u32 duration;
+	struct dama_bid bid;
+	struct dama_words words;
+	struct dama_path_settings path;
+};
+
+/* The frames are sent only as far as they are filled. */
+struct dama_tun_reply {
+	u32 protocol;
+	int result;
+	struct dama_error error;
+	struct dama_config config;
+	struct dama_status status;
+	u64 lost;
+	struct tc_dama_contender contender;
+	struct dama_frames frames;
+};
+
+/* Returns the address's length. */
+socklen_t dama_tun_address(int ifindex, struct sockaddr_un *address);
+
+/* The user at the other end of a connection, or -1. */
+uid_t dama_tun_peer(int connection);
+
+/* The radio path behind a device that dama_tun_device_open() gave. */
+int dama_tun_set_path(struct dama_device *device, const struct dama_path_settings *path,
+		      struct dama_error *error);
+int dama_tun_count_lost(struct dama_device *device, u64 *lost, struct dama_error *error);
+
+#endif /* DAMA_TERMINAL_TUN_H */

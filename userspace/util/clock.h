@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* CLOCK_MONOTONIC, the clock of a terminal's frames, in nanoseconds. */
+#ifndef DAMA_UTIL_CLOCK_H
+#define DAMA_UTIL_CLOCK_H
+
+#include <time.h>
+
+#include <dama/port.h>
+
+static inline struct timespec dama_timespec(u64 nanoseconds)
+{
+	return (struct timespec) {
+		.tv_sec = (time_t)(nanoseconds / NSEC_PER_SEC),
+		.tv_nsec = (long)(nanoseconds % NSEC_PER_SEC),
+	};
+}
+
+static inline u64 dama_clock_read(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return (u64)now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
+}
+
+static inline u64 dama_now(void)
+{
+	return dama_clock_read(CLOCK_MONOTONIC);
+}
+
+/* Returns early if a signal is caught. */
+static inline void dama_sleep_until(u64 when)
+{
+	struct timespec time = dama_timespec(when);
+
+	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL);
+}
+
+#endif /* DAMA_UTIL_CLOCK_H */

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "util/error.h"
+
+void dama_error_set(struct dama_error *error, const char *format, ...)
+{
+	va_list arguments;
+	char *letter;
+
+	va_start(arguments, format);
+	vsnprintf(error->text, sizeof(error->text), format, arguments);
+	va_end(arguments);
+
+	/* Messages quote users' files, which must not steer a terminal. */
+	for (letter = error->text; *letter; letter++)
+		if ((u8)*letter < ' ' && *letter != '\n')
+			*letter = '?';
+}
+
+void dama_error_prefix(struct dama_error *error, const char *format, ...)
+{
+	struct dama_error cause = *error, place;
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(place.text, sizeof(place.text), format, arguments);
+	va_end(arguments);
+	dama_error_set(error, "%s: %s", place.text, cause.text);
+}

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * inih's limits and options differ between distributions, so it is given one
+ * trimmed line at a time, and only the start of a long one.
+ */
+#include <ctype.h>
+#include <ini.h>
+
+#include "util/ini.h"
+
+#define LONGEST_NAME 120	/* of a section or key; within inih's line */
+
+struct reading {
+	struct dama_lines lines;
+	char section[LONGEST_NAME + 1];
+	char key[LONGEST_NAME + 1];
+	dama_ini_visitor *visit;
+	void *context;
+	bool titled;
+};
+
+static const char *closing_quote(const char *text)
+{
+	static const char *const pairs[][2] = {
+		{ "\"", "\"" }, { "'", "'" }, { "\u201c", "\u201d" }, { "\u2018", "\u2019" },
+	};
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(pairs); i++)
+		if (!strncmp(text, pairs[i][0], strlen(pairs[i][0])))
+			return pairs[i][1];
+	return NULL;
+}
+
+/* Cuts the comment off @text, looking from @from on, and returns it. */
+static const char *cut_comment(const char *text, char *from)
+{
+	for (; *from; from++) {
+		if ((*from == '#' || *from == ';') && (from == text || isspace((u8)from[-1]))) {
+			*from = '\0';
+			return dama_trim(from + 1);
+		}
+	}
+	return "";
+}
+
+static void split_value(char *text, struct dama_ini_entry *entry)
+{
+	const char *quote = closing_quote(text);
+	size_t width = quote ? strlen(quote) : 0;
+	char *end = quote ? strstr(text + width, quote) : NULL;
+
+	entry->comment = cut_comment(text, end ? end + width : text);
+	text = dama_trim(text);
+	if (end && !end[width]) {
+		*end = '\0';
+		text += width;
+	}
+	entry->value = text;
+}
+
+static int note_key(void *context, const char *section, const char *key, const char *value)
+{
+	struct reading *reading = context;
+
+	(void)section;
+	(void)value;
+	snprintf(reading->key, sizeof(reading->key), "%s", key ?: "");
+	return 1;
+}
+
+static int parse_pair(struct reading *reading, char *line, struct dama_ini_entry *entry,
+		      struct dama_error *error)
+{
+	char start[LONGEST_NAME + 2];
+	size_t length = strcspn(line, "=:");
+
+	snprintf(start, sizeof(start), "%.*s", (int)min(length, (size_t)LONGEST_NAME) + 1, line);
+	reading->key[0] = '\0';
+	entry->key = reading->key;
+	if (!ini_parse_string(start, note_key, reading) && reading->key[0] && line[length])
+		split_value(dama_trim(line + length + 1), entry);
+	else if (reading->titled && !reading->section[0])
+		*entry = (struct dama_ini_entry) { "", "", line, "", entry->line };
+	else
+		return dama_fail(error, "expected \"key = value\" or \"[section]\", not \"%.60s\"",
+				 line);
+	return 0;
+}
+
+static int parse_heading(struct reading *reading, char *line, struct dama_ini_entry *entry,
+			 struct dama_error *error)
+{
+	char *end = strchr(line, ']');
+
+	if (!end)
+		return dama_fail(error, "the heading \"%.60s\" lacks its \"]\"", line);
+	*end++ = '\0';
+	entry->comment = cut_comment(end, end);
+	if (*dama_trim(end))
+		return dama_fail(error, "unexpected \"%.60s\" after a heading", dama_trim(end));
+	line = dama_trim(line + 1);
+	if (!*line || strlen(line) > LONGEST_NAME)
+		return dama_fail(error, "a heading needs 1 to %d bytes", LONGEST_NAME);
+	snprintf(reading->section, sizeof(reading->section), "%s", line);
+	return 0;
+}
+
+static int read_line(struct reading *reading, struct dama_error *error)
+{
+	struct dama_ini_entry entry = {
+		.section = reading->section,
+		.value = "",
+		.line = reading->lines.number,
+	};
+	char *line = dama_trim(reading->lines.line);
+
+	if (!*line || *line == '#' || *line == ';')
+		return 0;
+	if ((*line == '[' ? parse_heading : parse_pair)(reading, line, &entry, error) ||
+	    reading->visit(reading->context, &entry, error))
+		return dama_fail_on(&reading->lines, error);
+	return 0;
+}
+
+static int read_all(struct reading *reading, struct dama_error *error)
+{
+	int result;
+
+	do {
+		result = dama_lines_next(&reading->lines, error);
+		if (result > 0 && read_line(reading, error))
+			result = -1;
+	} while (result > 0);
+	dama_lines_close(&reading->lines);
+	return result;
+}
+
+static int read_file(struct reading *reading, const char *path, struct dama_error *error)
+{
+	if (dama_lines_open(&reading->lines, path, DAMA_LARGEST_INI, error))
+		return -1;
+	return read_all(reading, error);
+}
+
+int dama_ini_read(const char *path, dama_ini_visitor *visit, void *context,
+		  struct dama_error *error)
+{
+	return read_file(&(struct reading) { .visit = visit, .context = context }, path, error);
+}
+
+int dama_ini_read_titled(const char *path, dama_ini_visitor *visit, void *context,
+			 struct dama_error *error)
+{
+	struct reading reading = { .visit = visit, .context = context, .titled = true };
+
+	return read_file(&reading, path, error);
+}
+
+int dama_ini_read_text(const char *name, const char *text, dama_ini_visitor *visit,
+		       void *context, struct dama_error *error)
+{
+	struct reading reading = { .visit = visit, .context = context };
+
+	if (dama_lines_adopt(&reading.lines, fmemopen((char *)text, strlen(text), "r"), name,
+			     DAMA_LARGEST_INI, error))
+		return -1;
+	return read_all(&reading, error);
+}

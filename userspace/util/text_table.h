@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A table of text, for a terminal, a page or a manual. Its first row is the headings. */
+#ifndef DAMA_UTIL_TEXT_TABLE_H
+#define DAMA_UTIL_TEXT_TABLE_H
+
+#include <stdio.h>
+
+#include <dama/port.h>
+
+enum dama_style {
+	DAMA_PLAIN,
+	DAMA_HTML,
+	DAMA_MARKDOWN,
+};
+
+/* All zeroes is an empty one. Every row must have as many cells as the first. */
+struct dama_grid {
+	char **cells;
+	size_t count, room;
+	size_t columns;		/* known once the first row has ended */
+	size_t labels;		/* columns at the left that are not numbers */
+};
+
+__printf(2, 3) void dama_grid_add(struct dama_grid *grid, const char *format, ...);
+void dama_grid_end_headings(struct dama_grid *grid);
+
+/* Prints it and empties it. */
+void dama_grid_print(FILE *out, struct dama_grid *grid, enum dama_style style);
+
+/* Writes @text so that it stays text: never markup, and never a terminal's commands. */
+void dama_print_text(FILE *out, const char *text, enum dama_style style);
+
+/* A paragraph, or with @heading a heading, of such text. */
+__printf(4, 5)
+void dama_print_line(FILE *out, enum dama_style style, bool heading, const char *format, ...);
+
+#endif /* DAMA_UTIL_TEXT_TABLE_H */
