@@ -43,7 +43,7 @@ static void change(struct run *run)
 	while (skip-- && !dama_setting_is_channel(setting + 1))
 		setting++;
 	dama_words_put(&words, setting, take_number(run, setting->least, setting->most));
-	dama_terminal_change(&run->engine, &words, &error);
+	dama_engine_change(&run->engine, &words, &error);
 }
 
 static void offer(struct run *run)
@@ -146,7 +146,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	struct dama_error error;
 
 	dama_settings_default(&settings);
-	fuzz_assert(!dama_terminal_start(&run.engine, &settings, true, 0, &error));
+	fuzz_assert(!dama_engine_open(&run.engine, &settings, true, 0, &error));
 	while (run.next < run.end) {
 		execute(&run);
 		collect(&run, run.engine.frame_start);
@@ -155,6 +155,6 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	dama_flush(&run.engine);
 	collect(&run, DAMA_NEVER);
 	fuzz_assert(run.returned == run.made && !run.engine.memory);
-	dama_terminal_stop(&run.engine);
+	dama_engine_close(&run.engine);
 	return 0;
 }

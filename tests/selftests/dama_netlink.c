@@ -15,7 +15,7 @@
 
 #include "terminal/terminal.h"
 
-static struct dama_device *device;
+static struct dama_terminal *device;
 static struct dama_error error;
 static struct dama_place place;
 static struct nl_sock *route;
@@ -49,7 +49,7 @@ static struct dama_config read_config(void)
 {
 	struct dama_config config;
 
-	expect(!device->backend->get_config(device, &config, &error));
+	expect(!device->ops->get_config(device, &config, &error));
 	return config;
 }
 
@@ -119,7 +119,7 @@ static struct dama_status read_status(void)
 	struct dama_status status;
 	int i;
 
-	expect(!device->backend->get_status(device, &status, 0, &frames, &error));
+	expect(!device->ops->get_status(device, &status, 0, &frames, &error));
 	for (i = 0; i < DAMA_BANDS; i++) {
 		const struct tc_dama_class_xstats *band = &status.bands[i];
 
@@ -179,7 +179,7 @@ static void random_changes(long count)
 
 static void orders(void)
 {
-	const struct dama_backend *backend = device->backend;
+	const struct dama_terminal_ops *backend = device->ops;
 
 	expect(backend->grant(device, 1, 0, &error) == -EINVAL);
 	expect(strstr(error.text, "controller"));
@@ -230,7 +230,7 @@ static int starved_get(void)
 {
 	struct dama_status status;
 
-	return device->backend->get_status(device, &status, 0, NULL, &error);
+	return device->ops->get_status(device, &status, 0, NULL, &error);
 }
 
 static int starved_send(void)
@@ -277,7 +277,7 @@ int main(int argc, char **argv)
 	route = dama_netlink_open(NETLINK_ROUTE, &error);
 	expect(route && !dama_place_set_device(&place, argv[1], &error));
 	expect(!dama_qdisc_add(route, &place, &(struct dama_words){}, false, &error));
-	device = dama_device_open(argv[1], 0, &error);
+	device = dama_terminal_open(argv[1], 0, &error);
 	expect(device);
 
 	if (!strcmp(argv[2], "malformed"))

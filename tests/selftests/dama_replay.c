@@ -87,7 +87,7 @@ static void start_both(const char *name, int argc, char **argv)
 	struct nl_sock *route = dama_netlink_open(NETLINK_ROUTE, &error);
 	struct dama_words words = {};
 	struct dama_place place = {};
-	struct dama_device *device;
+	struct dama_terminal *device;
 	struct dama_config config;
 
 	must(route ? 0 : -1);
@@ -98,12 +98,12 @@ static void start_both(const char *name, int argc, char **argv)
 	must(dama_qdisc_add(route, &place, &words, false, &error));
 	nl_socket_free(route);
 
-	device = dama_device_open(name, 0, &error);
+	device = dama_terminal_open(name, 0, &error);
 	must(device ? dama_follow(&follower, device, false, &error) : -1);
 	if (follower.status.link.frame)
 		errx(1, "frame 0 ended before the replay began");
-	must(dama_terminal_start(&model, &config.terminal, false,
-				 follower.status.link.frame_start, &error));
+	must(dama_engine_open(&model, &config.terminal, false,
+			      follower.status.link.frame_start, &error));
 }
 
 static void receive_until(u64 end)
@@ -162,13 +162,13 @@ static void write_frames(FILE *out)
 
 static void write_status(void)
 {
-	struct dama_device *device = follower.device;
+	struct dama_terminal *device = follower.terminal;
 	FILE *out = fopen("status.json", "w");
 	struct dama_status status;
 
 	if (!out)
 		err(1, "status.json");
-	must(device->backend->get_status(device, &status, 0, NULL, &error));
+	must(device->ops->get_status(device, &status, 0, NULL, &error));
 	dama_json_print(out, dama_status_json(&status));
 	fclose(out);
 }

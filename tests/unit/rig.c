@@ -21,7 +21,7 @@ void rig_start(struct dama_engine *engine, const char *words)
 
 	dama_config_default(&config);
 	assert_int_equal(dama_words_apply(&parsed, &config, &error), 0);
-	assert_int_equal(dama_terminal_start(engine, &config.terminal, true, 0, &error), 0);
+	assert_int_equal(dama_engine_open(engine, &config.terminal, true, 0, &error), 0);
 }
 
 void rig_change(struct dama_engine *engine, const char *words)
@@ -29,7 +29,7 @@ void rig_change(struct dama_engine *engine, const char *words)
 	struct dama_words parsed = parse(words);
 	struct dama_error error;
 
-	assert_int_equal(dama_terminal_change(engine, &parsed, &error), 0);
+	assert_int_equal(dama_engine_change(engine, &parsed, &error), 0);
 }
 
 int rig_offer(struct dama_engine *engine, int count, int priority, u32 bytes)
@@ -77,5 +77,5 @@ void rig_stop(struct dama_engine *engine)
 	dama_flush(engine);
 	rig_collect(engine);
 	assert_int_equal(engine->waiting + engine->in_flight + engine->memory, 0);
-	dama_terminal_stop(engine);
+	dama_engine_close(engine);
 }

@@ -39,8 +39,8 @@ static void assert_same(struct dama_engine *a, struct dama_engine *b, const char
 	const struct tc_dama_frame *record;
 	struct dama_status of_a, of_b;
 
-	dama_terminal_status(a, &of_a);
-	dama_terminal_status(b, &of_b);
+	dama_engine_status(a, &of_a);
+	dama_engine_status(b, &of_b);
 	if (memcmp(&of_a, &of_b, sizeof(of_a)) != 0)
 		fail_msg("statistics differ under: %s", words);
 	for (record = dama_history(a, 0); record; record = dama_history(a, record->frame + 1))

@@ -14,12 +14,12 @@ static struct counts cross(struct dama_channel channel, u64 seed)
 {
 	enum dama_outcome last = DAMA_ARRIVES;
 	struct counts counts = {};
-	struct dama_path path;
+	struct dama_channel_model path;
 	int i;
 
-	dama_path_start(&path, seed);
+	dama_channel_start(&path, seed);
 	for (i = 0; i < PACKETS; i++) {
-		enum dama_outcome outcome = dama_path_cross(&path, &channel);
+		enum dama_outcome outcome = dama_channel_outcome(&path, &channel);
 
 		counts.lost += outcome == DAMA_LOST;
 		counts.bursts += outcome == DAMA_LOST && last != DAMA_LOST;
@@ -66,16 +66,16 @@ static void bursts_must_be_long_enough_for_the_loss(void **state)
 static void jitter_keeps_order_unless_asked(void **state)
 {
 	struct dama_channel channel = { .jitter = 100 };
-	struct dama_path path;
+	struct dama_channel_model path;
 	u64 now;
 
 	(void)state;
 	for (channel.reorder = 0; channel.reorder <= 1; channel.reorder++) {
 		u64 last = 0, overtaken = 0;
 
-		dama_path_start(&path, 1);
+		dama_channel_start(&path, 1);
 		for (now = 0; now < 100000; now += 10) {
-			u64 arrival = dama_path_arrival(&path, &channel, now, 40);
+			u64 arrival = dama_channel_arrival(&path, &channel, now, 40);
 
 			assert_in_range(arrival, now, now + 140);
 			overtaken += arrival < last;

@@ -27,7 +27,7 @@ struct run {
 
 static struct run run, other;
 
-static int record(void *context, struct dama_station *station, struct dama_error *error)
+static int record(void *context, struct dama_sim_hop *station, struct dama_error *error)
 {
 	struct run *into = context;
 

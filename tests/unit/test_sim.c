@@ -19,7 +19,7 @@ static void load(struct dama_scenario *scenario, const char *text)
 		fail_msg("%s", error.text);
 }
 
-static int count_frame(void *context, struct dama_station *station, struct dama_error *cause)
+static int count_frame(void *context, struct dama_sim_hop *station, struct dama_error *cause)
 {
 	u64 *frames = context;
 

@@ -7,12 +7,12 @@
 #include "util/clock.h"
 
 static struct dama_tun_reply reply;
-static struct dama_lane lane;
+static struct dama_tun_hop hop;
 
 static int obey(struct dama_tun_request request, bool privileged)
 {
 	request.protocol = DAMA_TUN_PROTOCOL;
-	dama_lane_obey(&lane, &request, privileged, &reply);
+	dama_tun_hop_serve(&hop, &request, privileged, &reply);
 	return reply.result;
 }
 
@@ -26,7 +26,7 @@ static void orders_are_checked_as_the_module_checks_them(void **state)
 
 	(void)state;
 	dama_settings_default(&settings);
-	assert_int_equal(dama_lane_start(&lane, &settings, 1, dama_now(), &error), 0);
+	assert_int_equal(dama_tun_hop_start(&hop, &settings, 1, dama_now(), &error), 0);
 	assert_int_equal(obey(grant, true), -EINVAL);
 	dama_words_put(&change.words, dama_setting_find("controller"), 1);
 	assert_int_equal(obey(change, false), -EPERM);
@@ -44,7 +44,7 @@ static void orders_are_checked_as_the_module_checks_them(void **state)
 	assert_int_equal(reply.status.link.pending_frame, 900);
 	assert_int_equal(reply.status.link.pending_slots, 2);
 	assert_int_equal(reply.status.link.reserved_slots, 3);
-	dama_lane_stop(&lane);
+	dama_tun_hop_stop(&hop);
 }
 
 static void values_out_of_range_change_nothing(void **state)
@@ -57,7 +57,7 @@ static void values_out_of_range_change_nothing(void **state)
 
 	(void)state;
 	dama_config_default(&config);
-	assert_int_equal(dama_lane_start(&lane, &config.terminal, 1, dama_now(), &error), 0);
+	assert_int_equal(dama_tun_hop_start(&hop, &config.terminal, 1, dama_now(), &error), 0);
 	dama_for_each_setting(setting) {
 		if (!setting->least)
 			continue;
@@ -74,8 +74,8 @@ static void values_out_of_range_change_nothing(void **state)
 	assert_int_equal(obey(path, true), 0);
 	path.path.channel.loss = DAMA_CERTAIN + 1;
 	assert_int_equal(obey(path, true), -ERANGE);
-	assert_int_equal(lane.path_settings.channel.loss, 0);
-	dama_lane_stop(&lane);
+	assert_int_equal(hop.path_settings.channel.loss, 0);
+	dama_tun_hop_stop(&hop);
 }
 
 int main(void)

@@ -72,7 +72,7 @@ static void vector_is_reproduced(void **state)
 	fclose(file);
 	rig_start(&engine, json_string_value(json_object_get(expected, "words")));
 	replay(&engine, *state);
-	dama_terminal_status(&engine, &status);
+	dama_engine_status(&engine, &status);
 	actual = dama_status_json(&status);
 	for (band = 0; band < DAMA_BANDS; band++)
 		assert_includes(json_array_get(json_object_get(actual, "priorities"), band),

@@ -22,7 +22,7 @@ static struct dama_traffic draw(const gsl_rng *random, double rate)
 }
 
 static void play(struct dama_engine *engine, const struct dama_traffic *traffic,
-		 struct dama_past *past)
+		 struct dama_history *history)
 {
 	struct tc_dama_frame frame;
 	int band;
@@ -31,52 +31,52 @@ static void play(struct dama_engine *engine, const struct dama_traffic *traffic,
 	for (band = 0; band < DAMA_BANDS; band++)
 		rig_offer(engine, (int)traffic->packets[band], band + 1, 224);
 	dama_report_frame(engine, &frame);
-	dama_past_add(past, &frame);
+	dama_history_add(history, &frame);
 }
 
 /* Restored from frame records alone, it must go on as the terminal itself does. */
 static void a_shadow_has_the_future_of_its_terminal(void **state)
 {
 	gsl_rng *random = dama_random_open(1);
-	struct dama_shadow shadow = {};
+	struct dama_what_if what_if = {};
 	struct dama_engine engine;
-	struct dama_past past;
+	struct dama_history history;
 	int frame;
 
 	(void)state;
 	rig_start(&engine, "base 0 started drop expiry 3 6 9 12");
-	dama_past_open(&past, 100);
+	dama_history_open(&history, 100);
 	for (frame = 0; frame < 3000; frame++) {
 		struct dama_traffic traffic = draw(random, frame % 200 < 40 ? 5 : 0.5);
 
 		if (frame % 37 == 1)
-			dama_shadow_restore(&shadow, &engine.settings, &past);
-		play(&engine, &traffic, &past);
+			dama_what_if_restore(&what_if, &engine.settings, &history);
+		play(&engine, &traffic, &history);
 		if (!frame)
 			continue;
-		dama_shadow_play(&shadow, &traffic);
-		assert_memory_equal(&shadow.engine.tally.frame, &engine.tally.frame,
+		dama_what_if_play(&what_if, &traffic);
+		assert_memory_equal(&what_if.engine.tally.frame, &engine.tally.frame,
 				    offsetof(struct tc_dama_frame, backlog_bytes));
-		assert_int_equal(shadow.engine.tally.expired, engine.tally.expired);
-		assert_int_equal(shadow.engine.waiting, engine.waiting);
+		assert_int_equal(what_if.engine.tally.expired, engine.tally.expired);
+		assert_int_equal(what_if.engine.waiting, engine.waiting);
 	}
 	assert_true(rig_stats(&engine, 4)->expired);
-	dama_shadow_close(&shadow);
-	dama_past_close(&past);
+	dama_what_if_close(&what_if);
+	dama_history_close(&history);
 	gsl_rng_free(random);
 	rig_stop(&engine);
 }
 
-static void add_surges(struct dama_past *past, const gsl_rng *random, int frames, double period,
-		       double length)
+static void add_surges(struct dama_history *history, const gsl_rng *random, int frames,
+		       double period, double length)
 {
 	while (frames--) {
-		struct tc_dama_frame frame = { .frame = past->last.frame + 1 };
+		struct tc_dama_frame frame = { .frame = history->last.frame + 1 };
 		double rate = fmod((double)frame.frame, period) < length ? 1 + 30 / length : 0.13;
 
 		frame.offered[0] = gsl_ran_poisson(random, rate);
 		frame.offered_bytes[0] = 224ULL * frame.offered[0];
-		dama_past_add(past, &frame);
+		dama_history_add(history, &frame);
 	}
 }
 
@@ -90,21 +90,22 @@ static void periods_are_found_and_noise_has_none(void **state)
 		{ 1500, 100, 10, 9000 },
 	};
 	gsl_rng *random = dama_random_open(2);
-	struct dama_past past;
+	struct dama_history history;
 	size_t i;
 
 	(void)state;
-	dama_past_open(&past, 16384);
+	dama_history_open(&history, 16384);
 	for (i = 0; i < 100; i++) {
-		add_surges(&past, random, 20, 1, 60);
-		assert_float_equal(dama_period_find(&past), 0, 0);
+		add_surges(&history, random, 20, 1, 60);
+		assert_float_equal(dama_period_find(&history), 0, 0);
 	}
 	/* Each follows the one before in the same past. */
 	for (i = 0; i < ARRAY_SIZE(rhythms); i++) {
-		add_surges(&past, random, rhythms[i].frames, rhythms[i].period, rhythms[i].length);
-		assert_float_equal(dama_period_find(&past), rhythms[i].period, rhythms[i].error);
+		add_surges(&history, random, rhythms[i].frames, rhythms[i].period,
+			   rhythms[i].length);
+		assert_float_equal(dama_period_find(&history), rhythms[i].period, rhythms[i].error);
 	}
-	dama_past_close(&past);
+	dama_history_close(&history);
 	gsl_rng_free(random);
 }
 

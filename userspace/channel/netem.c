@@ -16,9 +16,9 @@
  */
 #define NETEM_LIMIT INT_MAX
 
-static u32 probability(double chance)
+static u32 probability(double loss_random)
 {
-	return (u32)(chance * U32_MAX);
+	return (u32)(loss_random * U32_MAX);
 }
 
 static u32 share(u32 parts)

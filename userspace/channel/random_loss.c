@@ -46,19 +46,19 @@ static void seed_stream(unsigned short *state, u64 seed)
 	memcpy(state, &seed, 3 * sizeof(*state));
 }
 
-void dama_path_start(struct dama_path *path, u64 seed)
+void dama_channel_start(struct dama_channel_model *path, u64 seed)
 {
-	*path = (struct dama_path){};
-	seed_stream(path->chance, seed);
-	seed_stream(path->wobble, ~seed);
+	*path = (struct dama_channel_model){};
+	seed_stream(path->loss_random, seed);
+	seed_stream(path->jitter_random, ~seed);
 }
 
-static bool happens(struct dama_path *path, u32 parts)
+static bool happens(struct dama_channel_model *path, u32 parts)
 {
-	return parts && erand48(path->chance) * DAMA_CERTAIN < parts;
+	return parts && erand48(path->loss_random) * DAMA_CERTAIN < parts;
 }
 
-static bool loses(struct dama_path *path, const struct dama_channel *channel)
+static bool loses(struct dama_channel_model *path, const struct dama_channel *channel)
 {
 	struct dama_bursts bursts;
 
@@ -66,25 +66,26 @@ static bool loses(struct dama_path *path, const struct dama_channel *channel)
 		path->in_burst = false;
 		return happens(path, channel->loss);
 	}
-	if (erand48(path->chance) < (path->in_burst ? bursts.end : bursts.begin))
+	if (erand48(path->loss_random) < (path->in_burst ? bursts.end : bursts.begin))
 		path->in_burst = !path->in_burst;
 	return path->in_burst;
 }
 
-enum dama_outcome dama_path_cross(struct dama_path *path, const struct dama_channel *channel)
+enum dama_outcome dama_channel_outcome(struct dama_channel_model *path,
+				       const struct dama_channel *channel)
 {
 	if (loses(path, channel))
 		return DAMA_LOST;
 	return happens(path, channel->corrupt) ? DAMA_CORRUPTED : DAMA_ARRIVES;
 }
 
-u64 dama_path_arrival(struct dama_path *path, const struct dama_channel *channel, u64 now,
-		      u64 delay)
+u64 dama_channel_arrival(struct dama_channel_model *path, const struct dama_channel *channel,
+			 u64 now, u64 delay)
 {
 	u64 arrival;
 
 	if (channel->jitter)
-		delay += (u64)(erand48(path->wobble) * 2 * (double)channel->jitter);
+		delay += (u64)(erand48(path->jitter_random) * 2 * (double)channel->jitter);
 	arrival = now + delay - min(delay, channel->jitter);
 	if (!channel->reorder)
 		arrival = max(arrival, path->last_arrival);
@@ -92,9 +93,9 @@ u64 dama_path_arrival(struct dama_path *path, const struct dama_channel *channel
 	return arrival;
 }
 
-void dama_path_corrupt(struct dama_path *path, u8 *data, u32 length)
+void dama_channel_corrupt(struct dama_channel_model *path, u8 *data, u32 length)
 {
-	u64 bit = (u64)(erand48(path->wobble) * 8 * length);
+	u64 bit = (u64)(erand48(path->jitter_random) * 8 * length);
 
 	if (length)
 		data[bit / 8] ^= 1 << bit % 8;

@@ -9,9 +9,9 @@
 #include "settings/settings.h"
 
 /* One direction's state. Its settings may change from packet to packet. */
-struct dama_path {
-	unsigned short chance[3];	/* for loss and corruption */
-	unsigned short wobble[3];	/* apart, so that jitter does not alter what is lost */
+struct dama_channel_model {
+	/* Two random streams, so that jitter does not change which packets are lost. */
+	unsigned short loss_random[3], jitter_random[3];
 	bool in_burst;
 	u64 last_arrival;		/* ns */
 };
@@ -48,16 +48,17 @@ static inline u64 dama_path_delay(const struct dama_config *config)
 	return min(config->terminal.delay, config->channel.jitter);
 }
 
-void dama_path_start(struct dama_path *path, u64 seed);
+void dama_channel_start(struct dama_channel_model *path, u64 seed);
 
 /* Call it once for each packet sent, in order. */
-enum dama_outcome dama_path_cross(struct dama_path *path, const struct dama_channel *channel);
+enum dama_outcome dama_channel_outcome(struct dama_channel_model *path,
+				       const struct dama_channel *channel);
 
 /* When a packet that enters at @now arrives: @delay later, give or take the jitter. */
-u64 dama_path_arrival(struct dama_path *path, const struct dama_channel *channel, u64 now,
-		      u64 delay);
+u64 dama_channel_arrival(struct dama_channel_model *path, const struct dama_channel *channel,
+			 u64 now, u64 delay);
 
 /* Flips one bit. */
-void dama_path_corrupt(struct dama_path *path, u8 *data, u32 length);
+void dama_channel_corrupt(struct dama_channel_model *path, u8 *data, u32 length);
 
 #endif /* DAMA_CHANNEL_RANDOM_LOSS_H */

@@ -8,7 +8,7 @@
 static int change(struct cli *cli)
 {
 	struct dama_words words = {};
-	struct dama_device *device;
+	struct dama_terminal *terminal;
 	struct dama_config config;
 	struct dama_error error;
 	u32 handle = 0;
@@ -20,10 +20,10 @@ static int change(struct cli *cli)
 	cli_expect_operands(cli, 2, INT_MAX, "what to change");
 	cli_words(cli, 1, DAMA_SCOPE_TERMINAL, &words);
 
-	device = dama_device_open(cli->operands[0], handle, &error);
-	failed = !device || device->backend->change(device, &words, &error) ||
-		 device->backend->get_config(device, &config, &error);
-	dama_device_close(device);
+	terminal = dama_terminal_open(cli->operands[0], handle, &error);
+	failed = !terminal || terminal->ops->change(terminal, &words, &error) ||
+		 terminal->ops->get_config(terminal, &config, &error);
+	dama_terminal_close(terminal);
 	if (failed)
 		return cli_fail(&error);
 	dama_warn_of_settings(stderr, &config.terminal);

@@ -4,7 +4,7 @@
 
 static int del(struct cli *cli)
 {
-	struct dama_device *device;
+	struct dama_terminal *terminal;
 	struct dama_error error;
 	u32 handle = 0;
 	bool failed;
@@ -13,9 +13,9 @@ static int del(struct cli *cli)
 		handle = cli_handle(cli, "--handle");
 	cli_expect_operands(cli, 1, 1, "the device");
 
-	device = dama_device_open(cli->operands[0], handle, &error);
-	failed = !device || device->backend->remove(device, &error);
-	dama_device_close(device);
+	terminal = dama_terminal_open(cli->operands[0], handle, &error);
+	failed = !terminal || terminal->ops->remove(terminal, &error);
+	dama_terminal_close(terminal);
 	return failed ? cli_fail(&error) : EXIT_SUCCESS;
 }
 

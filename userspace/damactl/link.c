@@ -42,12 +42,12 @@ static void print_ends(FILE *out, const struct dama_record *record)
 }
 
 static json_t *link_json(const char *name, const struct dama_record *record,
-			 const struct dama_account *account)
+			 const struct dama_link_status *account)
 {
 	json_t *object = json_pack("{s:s, s:s}", "name", name, "state", "up");
 	enum dama_side side;
 
-	json_object_update_new(object, dama_account_json(account, &record->link));
+	json_object_update_new(object, dama_link_status_json(account, &record->link));
 	dama_for_each_side(side) {
 		const char *place = record->places[side];
 
@@ -57,7 +57,7 @@ static json_t *link_json(const char *name, const struct dama_record *record,
 	return object;
 }
 
-static void print_details(const struct dama_account *account)
+static void print_details(const struct dama_link_status *account)
 {
 	enum dama_side side;
 
@@ -66,7 +66,7 @@ static void print_details(const struct dama_account *account)
 		dama_config_print(stdout, &account->configs[side], DAMA_SCOPE_LINK);
 		putchar('\n');
 	}
-	dama_account_print(stdout, account);
+	dama_link_status_print(stdout, account);
 }
 
 struct listing {
@@ -79,18 +79,18 @@ struct listing {
 static void list_one(const char *name, void *context)
 {
 	struct listing *listing = context;
-	struct dama_account account;
+	struct dama_link_status account;
 	struct dama_record record;
 	struct dama_error error;
 	bool failed = dama_lasting_open(name, &record, &error);
 
 	listing->count++;
 	if (!failed) {
-		failed = dama_account_read(&account, &record.link, &error);
+		failed = dama_link_status_read(&account, &record.link, &error);
 		if (!failed && listing->array) {
 			json_array_append_new(listing->array, link_json(name, &record, &account));
 		} else if (!failed) {
-			printf("%s: up, on the %s back end\n", name, record.link.carrier->name);
+			printf("%s: up, on the %s back end\n", name, record.link.backend->name);
 			print_ends(stdout, &record);
 			if (listing->detailed)
 				print_details(&account);
@@ -261,7 +261,7 @@ static int check_for_net(const char *name, const struct dama_play *play,
 	u32 i;
 
 	for (i = 0; i < play->scenario.event_count; i++, event++)
-		if (dama_audience_has(&event->audience, play->roles[DAMA_NEAR].group) &&
+		if (dama_selection_has(&event->selection, play->roles[DAMA_NEAR].group) &&
 		    dama_net_check_change(name, &event->words, error))
 			return -1;
 	return dama_net_check_change(name, &first, error);

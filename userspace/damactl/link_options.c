@@ -4,13 +4,13 @@
 #define LEAST_MSS	88
 #define LARGEST_MSS	(DAMA_LARGEST_MTU - 40)
 
-const struct dama_carrier *backend_option(const struct cli *cli)
+const struct dama_backend *backend_option(const struct cli *cli)
 {
-	const struct dama_carrier *carrier = dama_carrier_find(optarg);
+	const struct dama_backend *backend = dama_backend_find(optarg);
 
-	if (!carrier && strcmp(optarg, "auto") != 0)
+	if (!backend && strcmp(optarg, "auto") != 0)
 		cli_usage_error(cli, "--backend is auto, kernel or tun, not \"%s\"", optarg);
-	return carrier;
+	return backend;
 }
 
 static void read_subnet(const struct cli *cli, struct dama_link_plan *plan)
@@ -50,7 +50,7 @@ void link_option(const struct cli *cli, int option, struct link_options *options
 					error.text);
 		break;
 	case 'E':
-		options->plan.carrier = backend_option(cli);
+		options->plan.backend = backend_option(cli);
 		break;
 	case 'M':
 		options->plan.mtu = cli_number(cli, "--mtu", DAMA_LEAST_MTU, DAMA_LARGEST_MTU);
@@ -101,11 +101,11 @@ void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan)
 
 int link_report(struct dama_session *session, FILE *text, FILE *json, struct dama_error *error)
 {
-	struct dama_account account;
+	struct dama_link_status account;
 	json_t *object, *played = NULL;
 	bool unmet;
 
-	if (dama_account_read(&account, session->link, error))
+	if (dama_link_status_read(&account, session->link, error))
 		return -1;
 	if (session->played) {
 		played = dama_play_report(session->play, error);
@@ -118,11 +118,11 @@ int link_report(struct dama_session *session, FILE *text, FILE *json, struct dam
 	}
 	unmet = json_is_false(json_object_get(played, "met"));
 	if (text)
-		dama_account_print(text, &account);
+		dama_link_status_print(text, &account);
 	if (played)
 		dama_play_print(text ?: unmet ? stderr : NULL, played);
 
-	object = dama_account_json(&account, session->link);
+	object = dama_link_status_json(&account, session->link);
 	if (played)
 		json_object_set_new(object, "scenario", played);
 	if (json)

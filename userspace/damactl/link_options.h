@@ -54,6 +54,6 @@ void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan);
 int link_report(struct dama_session *session, FILE *text, FILE *json, struct dama_error *error);
 
 /* The argument of --backend. NULL is the best that works. */
-const struct dama_carrier *backend_option(const struct cli *cli);
+const struct dama_backend *backend_option(const struct cli *cli);
 
 #endif /* DAMACTL_LINK_OPTIONS_H */

@@ -18,10 +18,10 @@ static int merge(struct cli *cli)
 		result = dama_inputs_read(&inputs, cli->operands[i], &error);
 	settle_destinations(cli, &to);
 	if (!result)
-		result = dama_findings_check(&inputs.findings, &error) ?:
-			 dama_publish_findings(&inputs.findings, &to, &error);
+		result = dama_results_check(&inputs.results, &error) ?:
+			 dama_write_results(&inputs.results, &to, &error);
 	dama_inputs_free(&inputs);
-	return publication_status(result, &error);
+	return results_status(result, &error);
 }
 
 static struct command merge_command = {

@@ -101,10 +101,10 @@ static int watch(struct monitor *monitor, struct dama_error *error)
 static int monitor_device(struct cli *cli)
 {
 	struct monitor monitor = { .most_rows = U64_MAX, .slots = -1 };
-	struct dama_device *device;
+	struct dama_terminal *terminal;
 	struct dama_error error;
 	int option, result = -1;
-	bool past = false;
+	bool from_history = false;
 	u32 handle = 0;
 
 	while ((option = cli_option(cli)) != -1) {
@@ -113,7 +113,7 @@ static int monitor_device(struct cli *cli)
 		else if (option == 'f')
 			monitor.most_rows = cli_number(cli, "--frames", 1, U64_MAX);
 		else if (option == 'p')
-			past = true;
+			from_history = true;
 		else if (monitor.format != TABLE && monitor.format != (enum format)option)
 			cli_usage_error(cli, "choose one of --csv and --json");
 		else
@@ -122,10 +122,10 @@ static int monitor_device(struct cli *cli)
 	cli_expect_operands(cli, 1, 1, "the device");
 
 	cli_catch_signals();
-	device = dama_device_open(cli->operands[0], handle, &error);
-	if (device && !dama_follow(&monitor.follower, device, past, &error))
+	terminal = dama_terminal_open(cli->operands[0], handle, &error);
+	if (terminal && !dama_follow(&monitor.follower, terminal, from_history, &error))
 		result = watch(&monitor, &error);
-	dama_device_close(device);
+	dama_terminal_close(terminal);
 	if (result == -ENODEV) {
 		fprintf(stderr, "damactl: the terminal on %s has ended\n", cli->operands[0]);
 		return EXIT_SUCCESS;

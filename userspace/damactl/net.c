@@ -49,10 +49,10 @@ static int run(struct request *request)
 		settle_destinations(request->cli, &request->to);
 		cli_catch_signals();
 		result = dama_netns_isolate(&error) ?:
-			 dama_publish_experiment(experiment, &request->to, &error);
+			 dama_write_experiment(experiment, &request->to, &error);
 	}
 	dama_scenario_free(&scenario);
-	return cli_stopped && result < 0 ? 128 + cli_stopped : publication_status(result, &error);
+	return cli_stopped && result < 0 ? 128 + cli_stopped : results_status(result, &error);
 }
 
 static int describe(const struct request *request, bool with_figures)
@@ -237,7 +237,7 @@ static u64 take_option(struct cli *cli, int option, struct request *request)
 	unsigned int place = 0;
 
 	if (option == 'E')
-		request->stage.carrier = backend_option(cli);
+		request->stage.backend = backend_option(cli);
 	else if (option == 'F')
 		request->to.frames = optarg;
 	else if (option == 'f')

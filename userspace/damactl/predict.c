@@ -174,7 +174,7 @@ static int predict(struct cli *cli)
 	else
 		dama_prediction_print(stdout, report);
 	json_decref(report);
-	return publication_status(unmet, &error);
+	return results_status(unmet, &error);
 }
 
 static struct command predict_command = {

@@ -234,7 +234,7 @@ void settle_destinations(struct cli *cli, struct dama_destinations *to)
 		cli_usage_error(cli, "%s", error.text);
 }
 
-int publication_status(int result, const struct dama_error *error)
+int results_status(int result, const struct dama_error *error)
 {
 	if (result < 0)
 		return cli_fail(error);

@@ -116,7 +116,7 @@ const char *output_path(const struct cli *cli, const char *option);
  */
 void settle_destinations(struct cli *cli, struct dama_destinations *to);
 
-/* The exit status for what dama_publish_experiment() or its like returned. */
-int publication_status(int result, const struct dama_error *error);
+/* The exit status for what dama_write_experiment() or its like returned. */
+int results_status(int result, const struct dama_error *error);
 
 #endif /* DAMACTL_SCENARIO_OPTIONS_H */

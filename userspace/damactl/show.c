@@ -14,16 +14,16 @@ static struct dama_text handle_text(u32 handle)
 	return out;
 }
 
-static void print_text(const struct dama_device *device, const struct dama_config *config,
+static void print_text(const struct dama_terminal *terminal, const struct dama_config *config,
 		       const struct dama_status *status)
 {
-	const struct dama_place *place = &device->place;
+	const struct dama_place *place = &terminal->place;
 
 	printf("%s: dama", place->device);
 	if (place->handle)
 		printf(" %s parent %s", handle_text(place->handle).text,
 		       handle_text(place->parent).text);
-	printf(" (%s back end), carrying %s\n  ", device->backend->name,
+	printf(" (%s back end), carrying %s\n  ", terminal->ops->name,
 	       dama_describe_rate((double)status->link.capacity, config->terminal.frame).text);
 	dama_config_print(stdout, config, DAMA_SCOPE_TERMINAL);
 	putchar('\n');
@@ -31,14 +31,14 @@ static void print_text(const struct dama_device *device, const struct dama_confi
 	dama_explain_status(stdout, &config->terminal, status);
 }
 
-static json_t *describe(const struct dama_device *device, const struct dama_config *config,
+static json_t *describe(const struct dama_terminal *terminal, const struct dama_config *config,
 			const struct dama_status *status)
 {
-	const struct dama_place *place = &device->place;
+	const struct dama_place *place = &terminal->place;
 	json_t *object = json_object();
 
 	json_object_set_new(object, "device", json_string(place->device));
-	json_object_set_new(object, "backend", json_string(device->backend->name));
+	json_object_set_new(object, "backend", json_string(terminal->ops->name));
 	if (place->handle) {
 		json_object_set_new(object, "handle", json_string(handle_text(place->handle).text));
 		json_object_set_new(object, "parent", json_string(handle_text(place->parent).text));
@@ -48,20 +48,20 @@ static json_t *describe(const struct dama_device *device, const struct dama_conf
 	return object;
 }
 
-/* Prints the terminal, or adds it to @list if there is one. Closes @device. */
-static int show_one(struct dama_device *device, json_t *list, struct dama_error *error)
+/* Prints the terminal, or adds it to @list if there is one. Closes @terminal. */
+static int show_one(struct dama_terminal *terminal, json_t *list, struct dama_error *error)
 {
 	struct dama_config config;
 	struct dama_status status;
 	bool failed;
 
-	failed = !device || device->backend->get_config(device, &config, error) ||
-		 device->backend->get_status(device, &status, 0, NULL, error);
+	failed = !terminal || terminal->ops->get_config(terminal, &config, error) ||
+		 terminal->ops->get_status(terminal, &status, 0, NULL, error);
 	if (!failed && list)
-		json_array_append_new(list, describe(device, &config, &status));
+		json_array_append_new(list, describe(terminal, &config, &status));
 	else if (!failed)
-		print_text(device, &config, &status);
-	dama_device_close(device);
+		print_text(terminal, &config, &status);
+	dama_terminal_close(terminal);
 	return failed ? -1 : 0;
 }
 
@@ -73,12 +73,12 @@ static int show_all(const char *name, u32 handle, json_t *list, struct dama_erro
 	size_t i;
 
 	if ((name && dama_place_set_device(&wanted, name, error)) ||
-	    dama_device_list(&wanted, &found, error))
+	    dama_terminal_list(&wanted, &found, error))
 		return -1;
 	if (!found.count && !list)
 		fputs("no dama terminals in this network namespace\n", stderr);
 	for (i = 0; i < found.count && !result; i++)
-		result = show_one(dama_device_open_at(&found.places[i], error), list, error);
+		result = show_one(dama_terminal_open_at(&found.places[i], error), list, error);
 	free(found.places);
 	return result;
 }
@@ -103,7 +103,7 @@ static int show(struct cli *cli)
 
 	list = json ? json_array() : NULL;
 	if (json && name)
-		result = show_one(dama_device_open(name, handle, &error), list, &error);
+		result = show_one(dama_terminal_open(name, handle, &error), list, &error);
 	else
 		result = show_all(name, handle, list, &error);
 	if (json && !result)

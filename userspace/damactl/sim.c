@@ -112,10 +112,10 @@ static int simulate(struct cli *cli)
 		warn(&scenario);
 		result = request.check_only ?
 			 dama_sweep_check(&scenario, &error) :
-			 dama_publish_experiment(request.experiment, &request.to, &error);
+			 dama_write_experiment(request.experiment, &request.to, &error);
 	}
 	dama_scenario_free(&scenario);
-	return publication_status(result, &error);
+	return results_status(result, &error);
 }
 
 static struct command sim_command = {

@@ -22,7 +22,7 @@ struct point {
 
 struct work {
 	const struct dama_experiment *experiment;
-	struct dama_findings *findings;
+	struct dama_results *results;
 	struct dama_error *error;
 	pthread_mutex_t lock;	/* for all that follows, and for each point's count */
 	struct point *current;
@@ -90,8 +90,8 @@ static void finish_run(struct work *work, struct point *point, const struct dama
 	if (!last)
 		return;
 	if (!failed)
-		dama_findings_set(work->findings, point->index,
-				  point_json(&work->experiment->scenario->sweep, point));
+		dama_results_set(work->results, point->index,
+				 point_json(&work->experiment->scenario->sweep, point));
 	dama_summary_close(point->summary);
 	free(point);
 }
@@ -177,20 +177,20 @@ static void run_all(struct work *work)
 	report_progress(work);
 }
 
-int dama_experiment_run(const struct dama_experiment *experiment, struct dama_findings *findings,
+int dama_experiment_run(const struct dama_experiment *experiment, struct dama_results *results,
 			struct dama_error *error)
 {
 	const struct dama_scenario *scenario = experiment->scenario;
 	struct dama_shard shard = experiment->shard;
 	struct work work = {
 		.experiment = experiment,
-		.findings = findings,
+		.results = results,
 		.error = error,
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 	};
 	u64 points = dama_sweep_points(&scenario->sweep);
 
-	dama_findings_start(findings, scenario, shard);
+	dama_results_start(results, scenario, shard);
 	if (scenario->runs * dama_result_count(scenario) > DAMA_MOST_SAMPLES)
 		return dama_fail(error, "with %u named terminals there can be at most %u runs",
 				 scenario->group_count, DAMA_MOST_SAMPLES / dama_result_count(scenario));

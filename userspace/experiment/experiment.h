@@ -28,8 +28,8 @@ struct dama_experiment {
 	void *context;
 };
 
-/* Checks the whole scenario and then runs it. Free @findings even after a failure. */
-int dama_experiment_run(const struct dama_experiment *experiment, struct dama_findings *findings,
+/* Checks the whole scenario and then runs it. Free @results even after a failure. */
+int dama_experiment_run(const struct dama_experiment *experiment, struct dama_results *results,
 			struct dama_error *error);
 
 #endif /* DAMA_EXPERIMENT_EXPERIMENT_H */

@@ -47,82 +47,82 @@ static json_t *fingerprint(const struct dama_scenario *scenario)
 	return json_sprintf("%016llx", digest);
 }
 
-void dama_findings_start(struct dama_findings *findings, const struct dama_scenario *scenario,
-			 struct dama_shard shard)
+void dama_results_start(struct dama_results *results, const struct dama_scenario *scenario,
+			struct dama_shard shard)
 {
 	json_t *swept = json_array();
 	u32 axis;
 
 	for (axis = 0; axis < scenario->sweep.count; axis++)
 		json_array_append_new(swept, json_string(scenario->sweep.axes[axis].name));
-	*findings = (struct dama_findings) {
+	*results = (struct dama_results) {
 		.count = dama_sweep_points(&scenario->sweep),
 		.shard = shard,
 	};
-	findings->points = dama_zeroed(findings->count, sizeof(*findings->points));
-	findings->head = dama_must(json_pack("{ss si ss* sI sI so si so}",
-					     "format", DAMA_FINDINGS_FORMAT,
-					     "version", DAMA_FINDINGS_VERSION,
-					     "title", scenario->title,
-					     "seed", (json_int_t)scenario->seed,
-					     "runs", (json_int_t)scenario->runs, "swept", swept,
-					     "point_count", findings->count,
-					     "fingerprint", fingerprint(scenario)));
+	results->points = dama_zeroed(results->count, sizeof(*results->points));
+	results->head = dama_must(json_pack("{ss si ss* sI sI so si so}",
+					    "format", DAMA_RESULTS_FORMAT,
+					    "version", DAMA_RESULTS_VERSION,
+					    "title", scenario->title,
+					    "seed", (json_int_t)scenario->seed,
+					    "runs", (json_int_t)scenario->runs, "swept", swept,
+					    "point_count", results->count,
+					    "fingerprint", fingerprint(scenario)));
 }
 
-static bool is_flat(const struct dama_findings *findings)
+static bool is_flat(const struct dama_results *results)
 {
-	return findings->count == 1 && !findings->shard.count &&
-	       !json_array_size(dama_findings_swept(findings));
+	return results->count == 1 && !results->shard.count &&
+	       !json_array_size(dama_results_swept(results));
 }
 
-void dama_findings_set(struct dama_findings *findings, u32 index, json_t *point)
+void dama_results_set(struct dama_results *results, u32 index, json_t *point)
 {
 	if (json_is_false(json_object_get(point, "met")))
-		__atomic_store_n(&findings->unmet, true, __ATOMIC_RELAXED);
+		__atomic_store_n(&results->unmet, true, __ATOMIC_RELAXED);
 	/* A large net's point takes longer to write and read back than to simulate. */
-	if (is_flat(findings)) {
-		findings->only = point;
+	if (is_flat(results)) {
+		results->only = point;
 		return;
 	}
-	findings->points[index] = dama_must(json_dumps(point, DAMA_JSON_FLAGS));
+	results->points[index] = dama_must(json_dumps(point, DAMA_JSON_FLAGS));
 	json_decref(point);
 }
 
-json_t *dama_findings_point(const struct dama_findings *findings, u32 index)
+json_t *dama_results_point(const struct dama_results *results, u32 index)
 {
-	if (findings->only)
-		return dama_must(json_copy(findings->only));
-	return dama_must(json_loads(findings->points[index], 0, NULL));
+	if (results->only)
+		return dama_must(json_copy(results->only));
+	return dama_must(json_loads(results->points[index], 0, NULL));
 }
 
-json_t *dama_findings_swept(const struct dama_findings *findings)
+json_t *dama_results_swept(const struct dama_results *results)
 {
-	return json_object_get(findings->head, "swept");
+	return json_object_get(results->head, "swept");
 }
 
 /* One point is one flat object, as "damactl show" prints. A sweep has a line for each. */
-void dama_findings_print(FILE *out, const struct dama_findings *findings)
+void dama_results_print(FILE *out, const struct dama_results *results)
 {
 	const char *separator = "";
 	u32 i;
 
-	if (findings->only) {
-		json_t *point = dama_findings_point(findings, 0);
+	if (results->only) {
+		json_t *point = dama_results_point(results, 0);
 
-		json_object_update(point, findings->head);
+		json_object_update(point, results->head);
 		dama_json_print(out, point);
 		return;
 	}
 	fputc('{', out);
-	json_dumpf(findings->head, out, JSON_EMBED);
-	if (findings->shard.count)
-		fprintf(out, ", \"shard\": %u, \"shards\": %u", findings->shard.number,
-			findings->shard.count);
+	json_dumpf(results->head, out, JSON_EMBED);
+	if (results->shard.count)
+		fprintf(out, ", \"shard\": %u, \"shards\": %u", results->shard.number,
+			results->shard.count);
 	fputs(", \"points\": [", out);
-	for (i = 0; i < findings->count; i++) {
-		if (findings->points[i]) {
-			fprintf(out, "%s\n%s", separator, findings->points[i]);
+	for (i = 0; i < results->count; i++) {
+		if (results->points[i]) {
+			fprintf(out, "%s\n%s", separator, results->points[i]);
 			separator = ",";
 		}
 	}
@@ -142,24 +142,24 @@ static json_t *take_head(json_t *document)
 	return head;
 }
 
-static int adopt_head(struct dama_findings *findings, json_t *head, struct dama_error *error)
+static int adopt_head(struct dama_results *results, json_t *head, struct dama_error *error)
 {
 	double count = dama_json_number(head, "point_count");
 
-	if (strcmp(dama_json_text(head, "format"), DAMA_FINDINGS_FORMAT) != 0 || count < 1 ||
+	if (strcmp(dama_json_text(head, "format"), DAMA_RESULTS_FORMAT) != 0 || count < 1 ||
 	    count > DAMA_MOST_POINTS ||
 	    json_array_size(json_object_get(head, "swept")) > DAMA_MOST_AXES)
 		return dama_fail(error, "this is not a result of \"damactl sim\"");
-	if (dama_json_number(head, "version") > DAMA_FINDINGS_VERSION)
+	if (dama_json_number(head, "version") > DAMA_RESULTS_VERSION)
 		return dama_fail(error, "this result is from a newer damactl, in version %.0f of the format",
 				 dama_json_number(head, "version"));
-	if (findings->head)
-		return json_equal(head, findings->head) ? 0 :
+	if (results->head)
+		return json_equal(head, results->head) ? 0 :
 		       dama_fail(error,
 				 "this is from another experiment than the results before it: the scenario, traffic, settings, seed, runs or version differ");
-	findings->head = json_incref(head);
-	findings->count = (u32)count;
-	findings->points = dama_zeroed(findings->count, sizeof(*findings->points));
+	results->head = json_incref(head);
+	results->count = (u32)count;
+	results->points = dama_zeroed(results->count, sizeof(*results->points));
 	return 0;
 }
 
@@ -183,67 +183,67 @@ bool dama_json_has_figures(const json_t *point, int first_priority)
 	return true;
 }
 
-static int merge_point(struct dama_findings *findings, json_t *point, struct dama_error *error)
+static int merge_point(struct dama_results *results, json_t *point, struct dama_error *error)
 {
 	double number = dama_json_number(point, "point");
 
-	if (number < 1 || number > findings->count || !dama_json_has_figures(point, 0))
+	if (number < 1 || number > results->count || !dama_json_has_figures(point, 0))
 		return dama_fail(error, "point %g is damaged: a figure is missing or not a number",
 				 number);
-	if (findings->points[(u32)number - 1] || findings->only)
+	if (results->points[(u32)number - 1] || results->only)
 		return dama_fail(error, "point %g is there twice; was a shard given twice?",
 				 number);
-	dama_findings_set(findings, (u32)number - 1, json_incref(point));
+	dama_results_set(results, (u32)number - 1, json_incref(point));
 	return 0;
 }
 
-int dama_findings_merge(struct dama_findings *findings, json_t *document, struct dama_error *error)
+int dama_results_merge(struct dama_results *results, json_t *document, struct dama_error *error)
 {
 	json_t *head = take_head(document), *points = json_object_get(document, "points");
-	int result = adopt_head(findings, head, error);
+	int result = adopt_head(results, head, error);
 	size_t i;
 
 	json_decref(head);
 	if (result)
 		return -1;
-	findings->shards_seen = (u32)json_integer_value(json_object_get(document, "shards"));
+	results->shards_seen = (u32)json_integer_value(json_object_get(document, "shards"));
 	if (!points)
-		return merge_point(findings, document, error);
+		return merge_point(results, document, error);
 	for (i = 0; i < json_array_size(points); i++)
-		if (merge_point(findings, json_array_get(points, i), error))
+		if (merge_point(results, json_array_get(points, i), error))
 			return -1;
 	return 0;
 }
 
-int dama_findings_check(const struct dama_findings *findings, struct dama_error *error)
+int dama_results_check(const struct dama_results *results, struct dama_error *error)
 {
-	u32 shards = findings->shards_seen, missing = 0, i;
+	u32 shards = results->shards_seen, missing = 0, i;
 	char list[160] = "";
 	size_t length = 0;
 
-	if (!findings->head)
+	if (!results->head)
 		return dama_fail(error, "there are no results");
-	for (i = 0; i < findings->count; i++) {
-		if (findings->points[i] || findings->only)
+	for (i = 0; i < results->count; i++) {
+		if (results->points[i] || results->only)
 			continue;
 		missing++;
 		if (i < shards && length < sizeof(list) - sizeof(" 4294967295/4294967295"))
 			length += sprintf(list + length, " %u/%u", i + 1, shards);
 	}
 	if (missing)
-		return dama_fail(error, "%u of %u points are missing%s%s", missing, findings->count,
+		return dama_fail(error, "%u of %u points are missing%s%s", missing, results->count,
 				 length ? "; they include those of shard" : "", list);
 	return 0;
 }
 
-void dama_findings_free(struct dama_findings *findings)
+void dama_results_free(struct dama_results *results)
 {
-	while (findings->count)
-		free(findings->points[--findings->count]);
-	free(findings->points);
-	json_decref(findings->only);
-	json_decref(findings->head);
-	*findings = (struct dama_findings){};
+	while (results->count)
+		free(results->points[--results->count]);
+	free(results->points);
+	json_decref(results->only);
+	json_decref(results->head);
+	*results = (struct dama_results){};
 }
 
 struct feed {

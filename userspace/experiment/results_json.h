@@ -11,16 +11,16 @@
 #include "scenario/scenario.h"
 #include "util/text.h"
 
-#define DAMA_FINDINGS_FORMAT	"dama-sim"
-#define DAMA_FINDINGS_VERSION	1
+#define DAMA_RESULTS_FORMAT	"dama-sim"
+#define DAMA_RESULTS_VERSION	1
 
 /* Shard @number, from 1, of @count has every @count-th point. All zeroes is the whole. */
 struct dama_shard {
 	u32 number, count;
 };
 
-/* All zeroes is empty, and ready for dama_findings_merge(). */
-struct dama_findings {
+/* All zeroes is empty, and ready for dama_results_merge(). */
+struct dama_results {
 	json_t *head;		/* what the points share */
 	char **points;		/* as JSON text, which is compact; NULL where missing */
 	json_t *only;		/* in their place, the point of an experiment that sweeps nothing */
@@ -30,27 +30,27 @@ struct dama_findings {
 	bool unmet;		/* an expectation, at any point */
 };
 
-void dama_findings_start(struct dama_findings *findings, const struct dama_scenario *scenario,
-			 struct dama_shard shard);
+void dama_results_start(struct dama_results *results, const struct dama_scenario *scenario,
+			struct dama_shard shard);
 
 /* Takes @point over. Threads may set different points at once. */
-void dama_findings_set(struct dama_findings *findings, u32 index, json_t *point);
+void dama_results_set(struct dama_results *results, u32 index, json_t *point);
 
 /* A new reference; the point must be there. */
-json_t *dama_findings_point(const struct dama_findings *findings, u32 index);
+json_t *dama_results_point(const struct dama_results *results, u32 index);
 
 /* The names of what is swept; an empty array if nothing is. */
-json_t *dama_findings_swept(const struct dama_findings *findings);
+json_t *dama_results_swept(const struct dama_results *results);
 
-void dama_findings_print(FILE *out, const struct dama_findings *findings);
+void dama_results_print(FILE *out, const struct dama_results *results);
 
-/* Adds a document that dama_findings_print() wrote, which must be of the same experiment. */
-int dama_findings_merge(struct dama_findings *findings, json_t *document, struct dama_error *error);
+/* Adds a document that dama_results_print() wrote, which must be of the same experiment. */
+int dama_results_merge(struct dama_results *results, json_t *document, struct dama_error *error);
 
 /* Fails, naming the shards, if points are missing. */
-int dama_findings_check(const struct dama_findings *findings, struct dama_error *error);
+int dama_results_check(const struct dama_results *results, struct dama_error *error);
 
-void dama_findings_free(struct dama_findings *findings);
+void dama_results_free(struct dama_results *results);
 
 /* Returns 1 with the next of a file's JSON objects, 0 at its end, or -1. */
 int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error *error);

@@ -16,7 +16,7 @@ struct column {
 };
 
 /* What is kept of one of a run's results, apart from its columns. */
-struct tally {
+struct totals {
 	u64 histograms[1 + DAMA_BANDS][TC_DAMA_DELAY_BINS];
 	struct dama_status status;		/* if there is only one run */
 };
@@ -25,7 +25,7 @@ struct dama_summary {
 	struct dama_scenario scenario;
 	struct column columns[MOST_COLUMNS];
 	u32 column_count, result_count;
-	struct tally *tallies;
+	struct totals *totals;
 	struct dama_roll *roll;
 	bool *judged;	/* by expectation: whether any run had packets for it */
 	double *samples; /* by result and column, then by expectation; a run is the last index */
@@ -72,7 +72,7 @@ struct dama_summary *dama_summary_open(const struct dama_scenario *scenario)
 	figures = (size_t)summary->result_count * summary->column_count +
 		  scenario->expectation_count;
 	summary->samples = dama_zeroed(figures * scenario->runs, sizeof(*summary->samples));
-	summary->tallies = dama_zeroed(summary->result_count, sizeof(*summary->tallies));
+	summary->totals = dama_zeroed(summary->result_count, sizeof(*summary->totals));
 	summary->judged = dama_zeroed(scenario->expectation_count, sizeof(*summary->judged));
 	if (scenario->is_net)
 		summary->roll = dama_roll_open(dama_scenario_terminals(scenario));
@@ -89,7 +89,7 @@ void dama_summary_close(struct dama_summary *summary)
 	if (!summary)
 		return;
 	free(summary->samples);
-	free(summary->tallies);
+	free(summary->totals);
 	free(summary->judged);
 	dama_roll_close(summary->roll);
 	free(summary);
@@ -105,14 +105,14 @@ static double *samples_of(const struct dama_summary *summary, u32 result, u32 co
 static void add_result(struct dama_summary *summary, u64 run, u32 index,
 		       const struct dama_result *result)
 {
-	struct tally *tally = &summary->tallies[index];
+	struct totals *totals = &summary->totals[index];
 	struct dama_flow flows[1 + DAMA_BANDS];
 	u32 i, bin;
 
 	for (i = 0; i <= DAMA_BANDS; i++) {
 		dama_result_flow(result, (int)i, &flows[i]);
 		for (bin = 0; bin < TC_DAMA_DELAY_BINS && bin < flows[i].band.delay_max; bin++)
-			__atomic_fetch_add(&tally->histograms[i][bin],
+			__atomic_fetch_add(&totals->histograms[i][bin],
 					   flows[i].band.delay_histogram[bin], __ATOMIC_RELAXED);
 	}
 	for (i = 0; i < summary->column_count; i++) {
@@ -126,7 +126,7 @@ static void add_result(struct dama_summary *summary, u64 run, u32 index,
 			dama_metric_is_defined(column->metric, column->percent, flow) ? value : NAN;
 	}
 	if (summary->scenario.runs == 1)
-		tally->status = result->status;
+		totals->status = result->status;
 }
 
 void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_result *results)
@@ -213,9 +213,9 @@ static json_t *histogram_json(const struct dama_summary *summary, const u64 *cou
 
 static json_t *result_json(const struct dama_summary *summary, u32 index)
 {
-	const struct tally *tally = &summary->tallies[index];
+	const struct totals *totals = &summary->totals[index];
 	bool single = summary->scenario.runs == 1;
-	json_t *means = single ? dama_status_json(&tally->status) : empty_figures();
+	json_t *means = single ? dama_status_json(&totals->status) : empty_figures();
 	json_t *widths = single ? NULL : empty_figures();
 	u32 i;
 
@@ -230,7 +230,7 @@ static json_t *result_json(const struct dama_summary *summary, u32 index)
 	}
 	for (i = 0; i <= DAMA_BANDS; i++)
 		json_object_set_new(flow_json(means, (int)i), "delay_histogram",
-				    histogram_json(summary, tally->histograms[i]));
+				    histogram_json(summary, totals->histograms[i]));
 	if (widths)
 		json_object_set_new(means, "ci95", widths);
 	return means;

@@ -9,7 +9,7 @@
 #define HANDLE		0x10000		/* 1:, so that the classes are 1:1 to 1:4 */
 #define LOOPBACK_INDEX	1
 
-const char *dama_kernel_shortfall(struct nl_sock *route)
+const char *dama_kernel_missing(struct nl_sock *route)
 {
 	struct dama_place loopback = { .ifindex = LOOPBACK_INDEX };
 	struct dama_path_settings path = {};
@@ -109,7 +109,7 @@ static int build(struct dama_link *link, const struct dama_link_plan *plan,
 	return 0;
 }
 
-const struct dama_carrier dama_kernel_carrier = {
+const struct dama_backend dama_kernel_backend = {
 	.name = "kernel",
 	.build = build,
 	.set_path = set_path,

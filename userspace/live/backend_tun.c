@@ -11,7 +11,7 @@
 /* Packets that a device holds while the relay is busy: the most that some kernels allow. */
 #define DEVICE_QUEUE 32767
 
-static int add_device(struct dama_link *link, enum dama_side side, struct dama_lane *lane,
+static int add_device(struct dama_link *link, enum dama_side side, struct dama_tun_hop *hop,
 		      struct dama_error *error)
 {
 	struct dama_interface_change up = { .flags = IFF_UP, .queue_length = DEVICE_QUEUE };
@@ -20,51 +20,51 @@ static int add_device(struct dama_link *link, enum dama_side side, struct dama_l
 
 	if (home < 0)
 		return -1;
-	lane->ethernet = *end->wire;
-	lane->path_settings = end->path;
-	result = dama_relay_open_device(lane, end->place.device, error);
+	hop->ethernet = *end->wire;
+	hop->path_settings = end->path;
+	result = dama_tun_hop_open_device(hop, end->place.device, error);
 	dama_netns_return(home);
 	return result || dama_link_adopt_device(link, side, error) ||
 	       dama_interface_set(end->route, end->place.device, up, error);
 }
 
-static int start_relay(struct dama_link *link, struct dama_lane *lanes, bool lasting,
-		       const struct dama_settings *terminals, struct dama_error *error)
+static int start_process(struct dama_link *link, struct dama_tun_hop *hops, bool lasting,
+			 const struct dama_settings *terminals, struct dama_error *error)
 {
 	u64 now = dama_now();
 	enum dama_side side;
 	int home;
 
 	dama_for_each_side(side) {
-		lanes[side].to = lanes[dama_other_side(side)].from;
-		if (dama_lane_start(&lanes[side], &terminals[side], link->ends[side].seed, now,
-				    error))
+		hops[side].to = hops[dama_other_side(side)].from;
+		if (dama_tun_hop_start(&hops[side], &terminals[side], link->ends[side].seed, now,
+				       error))
 			return -1;
 	}
 	/* Born in the path's namespace, it can be found there whatever befalls us. */
 	home = dama_netns_visit(link->path_netns, error);
 	if (home < 0)
 		return -1;
-	link->relay = dama_relay_start(lanes, DAMA_SIDES, lasting, error);
+	link->tun_process = dama_tun_process_start(hops, DAMA_SIDES, lasting, error);
 	dama_netns_return(home);
-	return link->relay < 0;
+	return link->tun_process < 0;
 }
 
 static int build(struct dama_link *link, const struct dama_link_plan *plan,
 		 const struct dama_settings *terminals, struct dama_error *error)
 {
-	struct dama_lane lanes[DAMA_SIDES] = {
+	struct dama_tun_hop hops[DAMA_SIDES] = {
 		{ .from = -1, .listener = -1 }, { .from = -1, .listener = -1 }
 	};
-	bool failed = add_device(link, DAMA_NEAR, &lanes[DAMA_NEAR], error) ||
-		      add_device(link, DAMA_FAR, &lanes[DAMA_FAR], error) ||
-		      start_relay(link, lanes, plan->lasting, terminals, error);
+	bool failed = add_device(link, DAMA_NEAR, &hops[DAMA_NEAR], error) ||
+		      add_device(link, DAMA_FAR, &hops[DAMA_FAR], error) ||
+		      start_process(link, hops, plan->lasting, terminals, error);
 	enum dama_side side;
 
 	dama_for_each_side(side) {
-		dama_lane_stop(&lanes[side]);
-		close(lanes[side].from);
-		close(lanes[side].listener);
+		dama_tun_hop_stop(&hops[side]);
+		close(hops[side].from);
+		close(hops[side].listener);
 	}
 	return failed ? -1 : 0;
 }
@@ -80,7 +80,7 @@ static int count_lost(struct dama_link *link, enum dama_side side, u64 *lost,
 	return dama_tun_count_lost(link->ends[side].terminal, lost, error);
 }
 
-const struct dama_carrier dama_tun_carrier = {
+const struct dama_backend dama_tun_backend = {
 	.name = "tun",
 	.build = build,
 	.set_path = set_path,

@@ -27,14 +27,14 @@ int dama_session_catch_signals(struct dama_session *session, struct dama_error *
 	return session->signals < 0 ? dama_fail(error, "cannot catch signals: %m") : 0;
 }
 
-static bool is_running(struct dama_keeper *keeper)
+static bool is_running(struct dama_supervisor *supervisor)
 {
-	return keeper->process && !dama_keeper_poll(keeper);
+	return supervisor->process && !dama_supervisor_poll(supervisor);
 }
 
 static void take_signals(struct dama_session *session)
 {
-	struct dama_keeper *near = &session->keepers[DAMA_NEAR];
+	struct dama_supervisor *near = &session->supervisors[DAMA_NEAR];
 	struct signalfd_siginfo info;
 
 	while (read(session->signals, &info, sizeof(info)) == sizeof(info)) {
@@ -45,7 +45,7 @@ static void take_signals(struct dama_session *session)
 		if (from_keyboard && is_running(near))
 			continue;
 		session->stopped_by = (int)info.ssi_signo;
-		dama_keeper_signal(near, session->stopped_by);
+		dama_supervisor_signal(near, session->stopped_by);
 	}
 }
 
@@ -59,19 +59,19 @@ static void wait_until(struct dama_session *session, u64 wake)
 	nfds_t count = 1;
 
 	dama_for_each_side(side) {
-		const struct dama_player *player = session->play ? &session->play->players[side] :
+		const struct dama_live_hop *player = session->play ? &session->play->players[side] :
 								   NULL;
-		const struct dama_keeper *keeper = &session->keepers[side];
+		const struct dama_supervisor *supervisor = &session->supervisors[side];
 
-		if (keeper->process && !keeper->ended)
-			watches[count++] = (struct pollfd){ keeper->leash, POLLIN, 0 };
+		if (supervisor->process && !supervisor->ended)
+			watches[count++] = (struct pollfd){ supervisor->connection, POLLIN, 0 };
 		if (player && player->receiver.open && !player->done && !session->stopped_by)
 			watches[count++] = (struct pollfd){ player->receiver.socket, POLLIN, 0 };
 	}
 	ppoll(watches, count, wake == U64_MAX ? NULL : &wait, NULL);
 	take_signals(session);
-	dama_keeper_poll(&session->keepers[DAMA_NEAR]);
-	dama_keeper_poll(&session->keepers[DAMA_FAR]);
+	dama_supervisor_poll(&session->supervisors[DAMA_NEAR]);
+	dama_supervisor_poll(&session->supervisors[DAMA_FAR]);
 }
 
 struct position {
@@ -98,14 +98,14 @@ static int start_command(struct dama_session *session, enum dama_side side, char
 		.context = &position,
 	};
 
-	return dama_keeper_start(&session->keepers[side], &command, error);
+	return dama_supervisor_start(&session->supervisors[side], &command, error);
 }
 
 /* A far command that ends well may have left a daemon, so that is waited for too. */
 static int start_far_command(struct dama_session *session, struct dama_error *error)
 {
 	char *const *argv = (char *[]){ "/bin/sh", "-c", (char *)session->far_command, NULL };
-	const struct dama_keeper *far = &session->keepers[DAMA_FAR];
+	const struct dama_supervisor *far = &session->supervisors[DAMA_FAR];
 	u64 deadline = dama_now() + session->far_patience;
 
 	if (start_command(session, DAMA_FAR, argv, error))
@@ -147,7 +147,7 @@ static int keep_going(struct dama_session *session, struct dama_error *error)
 	u64 emptied = 0;
 
 	while (!session->stopped_by) {
-		bool ended = session->near_command ? session->keepers[DAMA_NEAR].ended :
+		bool ended = session->near_command ? session->supervisors[DAMA_NEAR].ended :
 						     dama_play_done(play);
 		u64 wake = U64_MAX;
 
@@ -166,8 +166,8 @@ static int keep_going(struct dama_session *session, struct dama_error *error)
 
 int dama_session_run(struct dama_session *session, struct dama_error *error)
 {
-	struct dama_keeper *near = &session->keepers[DAMA_NEAR];
-	struct dama_keeper *far = &session->keepers[DAMA_FAR];
+	struct dama_supervisor *near = &session->supervisors[DAMA_NEAR];
+	struct dama_supervisor *far = &session->supervisors[DAMA_FAR];
 	u64 deadline;
 
 	take_signals(session);
@@ -183,7 +183,7 @@ int dama_session_run(struct dama_session *session, struct dama_error *error)
 	deadline = dama_now() + GRACE;
 	while (is_running(near) && dama_now() < deadline)
 		wait_until(session, deadline);
-	if (dama_keeper_poll(far) && far->status && !session->stopped_by)
+	if (dama_supervisor_poll(far) && far->status && !session->stopped_by)
 		fprintf(stderr, "warning: the far command failed with status %d\n", far->status);
 	if (near->ended)
 		session->status = near->status;
@@ -194,8 +194,8 @@ int dama_session_run(struct dama_session *session, struct dama_error *error)
 
 void dama_session_end(struct dama_session *session)
 {
-	dama_keeper_stop(&session->keepers[DAMA_NEAR]);
-	dama_keeper_stop(&session->keepers[DAMA_FAR]);
+	dama_supervisor_stop(&session->supervisors[DAMA_NEAR]);
+	dama_supervisor_stop(&session->supervisors[DAMA_FAR]);
 }
 
 void dama_session_pass_interrupt(const struct dama_session *session)

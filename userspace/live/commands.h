@@ -15,7 +15,7 @@ struct dama_session {
 	u64 far_patience;		/* ns to wait for the far command to listen */
 	bool drain;			/* wait at the end until the link is empty */
 
-	struct dama_keeper keepers[DAMA_SIDES];
+	struct dama_supervisor supervisors[DAMA_SIDES];
 	int signals;			/* a signalfd */
 	int stopped_by;			/* the signal that cut it short, or 0 */
 	bool interrupted;		/* Ctrl-C was typed */

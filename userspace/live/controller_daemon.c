@@ -13,11 +13,11 @@
 #define STOP_PATIENCE (20 * NSEC_PER_SEC)
 
 /* From the middle of a frame there is time both to see its traffic and to give orders. */
-static void keep_conducting(struct dama_conductor *conductor)
+static void keep_conducting(struct dama_frame_sync *conductor)
 {
 	u64 frame, end, next = 0;
 
-	while (dama_conductor_time(conductor, &frame, &end)) {
+	while (dama_frame_sync_time(conductor, &frame, &end)) {
 		u64 middle = end - conductor->timing.length / 2;
 
 		if (frame < next) {
@@ -25,7 +25,7 @@ static void keep_conducting(struct dama_conductor *conductor)
 		} else if (dama_now() < middle) {
 			dama_sleep_until(middle);
 		} else {
-			dama_conductor_step(conductor, frame);
+			dama_frame_sync_step(conductor, frame);
 			next = frame + 1;
 			dama_sleep_until(middle + conductor->timing.length);
 		}
@@ -33,7 +33,7 @@ static void keep_conducting(struct dama_conductor *conductor)
 }
 
 /* A link that is gone holds no slots, but one that cannot be reached may. */
-static int open_terminals(const struct dama_net_folder *folder, struct dama_device **devices,
+static int open_terminals(const struct dama_net_folder *folder, struct dama_terminal **devices,
 			  struct dama_error *error)
 {
 	u32 i;
@@ -63,10 +63,10 @@ static int take_office(const struct dama_net_folder *folder, struct dama_error *
 /* It closes @ready, unless that is -1, once nothing more can fail. */
 static int serve(const char *name, int ready, struct dama_error *error)
 {
-	struct dama_device *devices[DAMA_MOST_LIVE_TERMINALS] = {};
-	struct dama_conductor conductor;
+	struct dama_terminal *devices[DAMA_MOST_LIVE_TERMINALS] = {};
+	struct dama_frame_sync conductor;
 	struct dama_net_folder folder;
-	struct dama_net_host *host = &folder.plan.host;
+	struct dama_net_config *host = &folder.plan.host;
 	bool failed;
 	size_t i;
 
@@ -74,15 +74,15 @@ static int serve(const char *name, int ready, struct dama_error *error)
 	failed = dama_net_folder_open(&folder, name, error) || take_office(&folder, error) ||
 		 open_terminals(&folder, devices, error);
 	if (!failed) {
-		host->seed = dama_seed_for(host->seed, "start", host->tally->starts);
-		dama_conductor_open(&conductor, host, devices, folder.timing);
+		host->seed = dama_seed_for(host->seed, "start", host->counters->starts);
+		dama_frame_sync_open(&conductor, host, devices, folder.timing);
 		if (ready >= 0)
 			close(ready);
 		keep_conducting(&conductor);
-		dama_conductor_close(&conductor);
+		dama_frame_sync_close(&conductor);
 	}
 	for (i = 0; i < DAMA_MOST_LIVE_TERMINALS; i++)
-		dama_device_close(devices[i]);
+		dama_terminal_close(devices[i]);
 	dama_net_folder_close(&folder);
 	return failed ? -1 : 0;
 }

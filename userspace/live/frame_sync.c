@@ -6,7 +6,7 @@
 #include "util/memory.h"
 
 struct dama_seat {
-	struct dama_device *device;	/* NULL once it is gone, and holds nothing */
+	struct dama_terminal *device;	/* NULL once it is gone, and holds nothing */
 	u64 ahead;			/* its frame's number less the net's; it may wrap */
 	u64 frame, end;			/* the net's, when it was last read */
 	u32 grant_delay;
@@ -26,19 +26,19 @@ static u64 in_net_frames(const struct dama_seat *seat, u64 own)
 }
 
 /* After a failure the view stays as it was, which never understates what is held. */
-static bool look(struct dama_conductor *conductor, u32 terminal)
+static bool look(struct dama_frame_sync *conductor, u32 terminal)
 {
 	struct dama_seat *seat = &conductor->seats[terminal];
-	struct dama_view *view = &conductor->views[terminal];
-	struct dama_device *device = seat->device;
+	struct dama_slot_view *view = &conductor->views[terminal];
+	struct dama_terminal *device = seat->device;
 	struct dama_status status;
 	struct dama_error ignored;
-	int result = device ? device->backend->get_status(device, &status, 0, NULL, &ignored) : -ENODEV;
+	int result = device ? device->ops->get_status(device, &status, 0, NULL, &ignored) : -ENODEV;
 	unsigned int band;
 
 	if (result == -ENODEV) {
 		*seat = (struct dama_seat) { .known = true };
-		*view = (struct dama_view) { .due = DAMA_NEVER };
+		*view = (struct dama_slot_view) { .due = DAMA_NEVER };
 	}
 	if (result)
 		return false;
@@ -47,7 +47,7 @@ static bool look(struct dama_conductor *conductor, u32 terminal)
 	seat->frame = frame_ending_at(&conductor->timing, seat->end);
 	seat->ahead = status.link.frame - seat->frame;
 	seat->wish = status.link.wish;
-	*view = (struct dama_view) {
+	*view = (struct dama_slot_view) {
 		.due = in_net_frames(seat, status.link.pending_frame),
 		.request_frame = in_net_frames(seat, status.link.request_frame),
 		.held = status.link.extra_slots,
@@ -62,56 +62,56 @@ static bool look(struct dama_conductor *conductor, u32 terminal)
 /* The kernel refuses more than max-slots, which may have been lowered since the request. */
 static bool grant(void *context, u32 terminal, u32 slots, u64 frame)
 {
-	struct dama_conductor *conductor = context;
+	struct dama_frame_sync *conductor = context;
 	struct dama_seat *seat = &conductor->seats[terminal];
-	struct dama_device *device = seat->device;
+	struct dama_terminal *device = seat->device;
 	u64 own = max(frame, seat->frame) + seat->ahead;
 	struct dama_config config;
 	struct dama_error ignored;
-	int result = device ? device->backend->grant(device, slots, own, &ignored) : 0;
+	int result = device ? device->ops->grant(device, slots, own, &ignored) : 0;
 
-	if (result && !device->backend->get_config(device, &config, &ignored) &&
+	if (result && !device->ops->get_config(device, &config, &ignored) &&
 	    config.terminal.max_slots < slots)
-		result = device->backend->grant(device, config.terminal.max_slots, own, &ignored);
+		result = device->ops->grant(device, config.terminal.max_slots, own, &ignored);
 	return (look(conductor, terminal) && !result) || !seat->device;
 }
 
 static struct tc_dama_contender contend(void *context, u32 terminal, const struct dama_bid *bid)
 {
-	struct dama_device *device = ((struct dama_conductor *)context)->seats[terminal].device;
+	struct dama_terminal *device = ((struct dama_frame_sync *)context)->seats[terminal].device;
 	struct tc_dama_contender contender;
 	struct dama_error ignored;
 
-	if (!device || device->backend->contend(device, bid, &contender, &ignored))
+	if (!device || device->ops->contend(device, bid, &contender, &ignored))
 		return (struct tc_dama_contender){};
 	return contender;
 }
 
 static int wish(void *context, u32 terminal)
 {
-	return ((struct dama_conductor *)context)->seats[terminal].wish;
+	return ((struct dama_frame_sync *)context)->seats[terminal].wish;
 }
 
 static u32 grant_delay(void *context, u32 terminal)
 {
-	struct dama_seat *seat = &((struct dama_conductor *)context)->seats[terminal];
+	struct dama_seat *seat = &((struct dama_frame_sync *)context)->seats[terminal];
 	struct dama_config config;
 	struct dama_error ignored;
 
-	if (seat->device && !seat->device->backend->get_config(seat->device, &config, &ignored))
+	if (seat->device && !seat->device->ops->get_config(seat->device, &config, &ignored))
 		seat->grant_delay = config.terminal.grant_delay;
 	return seat->grant_delay;
 }
 
 static const struct dama_net_ops operations = { grant, contend, wish, grant_delay };
 
-void dama_conductor_open(struct dama_conductor *conductor, const struct dama_net_host *host,
-			 struct dama_device *const *devices, struct dama_timing timing)
+void dama_frame_sync_open(struct dama_frame_sync *conductor, const struct dama_net_config *host,
+			  struct dama_terminal *const *devices, struct dama_timing timing)
 {
-	struct dama_net_host live = *host;
+	struct dama_net_config live = *host;
 	u32 i;
 
-	*conductor = (struct dama_conductor) {
+	*conductor = (struct dama_frame_sync) {
 		.timing = timing,
 		.seats = dama_zeroed(host->count, sizeof(*conductor->seats)),
 		.views = dama_zeroed(host->count, sizeof(*conductor->views)),
@@ -125,7 +125,7 @@ void dama_conductor_open(struct dama_conductor *conductor, const struct dama_net
 	conductor->net = dama_must(dama_net_open(&live));
 }
 
-bool dama_conductor_time(struct dama_conductor *conductor, u64 *frame, u64 *end)
+bool dama_frame_sync_time(struct dama_frame_sync *conductor, u64 *frame, u64 *end)
 {
 	bool any = false;
 	u32 i;
@@ -144,7 +144,7 @@ bool dama_conductor_time(struct dama_conductor *conductor, u64 *frame, u64 *end)
 }
 
 /* If a frame began amid the readings, the earlier ones must not show a slot that has moved on. */
-static void bring_forward(struct dama_view *view, u64 frame)
+static void bring_forward(struct dama_slot_view *view, u64 frame)
 {
 	if (view->due > frame)
 		return;
@@ -153,7 +153,7 @@ static void bring_forward(struct dama_view *view, u64 frame)
 	view->request = 0;
 }
 
-void dama_conductor_step(struct dama_conductor *conductor, u64 frame)
+void dama_frame_sync_step(struct dama_frame_sync *conductor, u64 frame)
 {
 	bool known = true;
 	u64 latest = 0;
@@ -171,7 +171,7 @@ void dama_conductor_step(struct dama_conductor *conductor, u64 frame)
 		dama_net_step(conductor->net, frame);
 }
 
-void dama_conductor_close(struct dama_conductor *conductor)
+void dama_frame_sync_close(struct dama_frame_sync *conductor)
 {
 	dama_net_close(conductor->net);
 	free(conductor->seats);

@@ -15,24 +15,24 @@ struct dama_timing {
 struct dama_seat;
 
 /* It must not be moved once open. */
-struct dama_conductor {
+struct dama_frame_sync {
 	struct dama_timing timing;
 	struct dama_net *net;
 	struct dama_seat *seats;
-	struct dama_view *views;
+	struct dama_slot_view *views;
 	u32 count;
 };
 
 /* @devices, of which any may be NULL for a terminal that is gone, stay the caller's. */
-void dama_conductor_open(struct dama_conductor *conductor, const struct dama_net_host *host,
-			 struct dama_device *const *devices, struct dama_timing timing);
+void dama_frame_sync_open(struct dama_frame_sync *conductor, const struct dama_net_config *host,
+			  struct dama_terminal *const *devices, struct dama_timing timing);
 
 /* The current frame and its end, by the first terminal that answers. False if none is left. */
-bool dama_conductor_time(struct dama_conductor *conductor, u64 *frame, u64 *end);
+bool dama_frame_sync_time(struct dama_frame_sync *conductor, u64 *frame, u64 *end);
 
 /* Reads every terminal, and plays @frame. One that fails does not hold up the others. */
-void dama_conductor_step(struct dama_conductor *conductor, u64 frame);
+void dama_frame_sync_step(struct dama_frame_sync *conductor, u64 frame);
 
-void dama_conductor_close(struct dama_conductor *conductor);
+void dama_frame_sync_close(struct dama_frame_sync *conductor);
 
 #endif /* DAMA_LIVE_FRAME_SYNC_H */

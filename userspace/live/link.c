@@ -18,11 +18,11 @@
 #define SMALL_MSS	256	/* bytes; the custom on slow serial lines */
 #define SLOW_OPENING	(10 * NSEC_PER_SEC)
 
-const struct dama_carrier *dama_carrier_find(const char *name)
+const struct dama_backend *dama_backend_find(const char *name)
 {
-	if (!strcmp(name, dama_kernel_carrier.name))
-		return &dama_kernel_carrier;
-	return strcmp(name, dama_tun_carrier.name) != 0 ? NULL : &dama_tun_carrier;
+	if (!strcmp(name, dama_kernel_backend.name))
+		return &dama_kernel_backend;
+	return strcmp(name, dama_tun_backend.name) != 0 ? NULL : &dama_tun_backend;
 }
 
 int dama_plan_config(const struct dama_link_plan *plan, enum dama_side side,
@@ -132,15 +132,15 @@ static int choose_subnet(struct dama_link *link, int family, const struct dama_p
 	return used;
 }
 
-static int choose_carrier(struct dama_link *link, const struct dama_link_plan *plan,
+static int choose_backend(struct dama_link *link, const struct dama_link_plan *plan,
 			  struct dama_error *error)
 {
-	if (plan->carrier != &dama_tun_carrier)
-		link->fallback = dama_kernel_shortfall(link->path_route);
-	if (link->fallback && plan->carrier)
+	if (plan->backend != &dama_tun_backend)
+		link->fallback = dama_kernel_missing(link->path_route);
+	if (link->fallback && plan->backend)
 		return dama_fail(error, "%s; load it with modprobe, or use --backend tun",
 				 link->fallback);
-	link->carrier = plan->carrier ?: link->fallback ? &dama_tun_carrier : &dama_kernel_carrier;
+	link->backend = plan->backend ?: link->fallback ? &dama_tun_backend : &dama_kernel_backend;
 	return 0;
 }
 
@@ -154,7 +154,7 @@ int dama_link_prepare(struct dama_link *link, const struct dama_link_plan *plan,
 	if (link->path_netns < 0)
 		return -1;
 	link->path_route = dama_netns_route(link->path_netns, error);
-	if (!link->path_route || choose_carrier(link, plan, error) ||
+	if (!link->path_route || choose_backend(link, plan, error) ||
 	    prepare_end(link, plan, DAMA_NEAR, error) || prepare_end(link, plan, DAMA_FAR, error))
 		return -1;
 	if (dama_netns_equal(link->ends[DAMA_NEAR].netns, link->ends[DAMA_FAR].netns))
@@ -241,9 +241,9 @@ static int open_terminal(struct dama_link *link, enum dama_side side, struct dam
 
 	if (home < 0)
 		return -1;
-	end->place.handle = link->carrier->handle;
+	end->place.handle = link->backend->handle;
 	end->place.parent = end->place.handle ? TC_H_ROOT : 0;
-	end->terminal = dama_device_open_at(&end->place, error);
+	end->terminal = dama_terminal_open_at(&end->place, error);
 	dama_netns_return(home);
 	return end->terminal ? 0 : -1;
 }
@@ -291,7 +291,7 @@ int dama_link_build(struct dama_link *link, const struct dama_link_plan *plan,
 		link->ends[dama_other_side(side)].mss = plan->mss ?:
 							dama_suitable_mss(&config.terminal, link->mtu);
 	}
-	if (link->carrier->build(link, plan, terminals, error))
+	if (link->backend->build(link, plan, terminals, error))
 		return -1;
 	if (plan->wires[DAMA_NEAR] ?
 	    bridge_end(&link->ends[DAMA_NEAR], error) || bridge_end(&link->ends[DAMA_FAR], error) :
@@ -307,7 +307,7 @@ void dama_link_close(struct dama_link *link)
 	dama_for_each_side(side) {
 		struct dama_end *end = &link->ends[side];
 
-		dama_device_close(end->terminal);
+		dama_terminal_close(end->terminal);
 		nl_socket_free(end->route);
 		if (end->netns >= 0)
 			close(end->netns);
@@ -335,7 +335,7 @@ void dama_link_destroy(struct dama_link *link)
 
 	dama_for_each_side(side)
 		if (link->ends[side].own)
-			dama_end_inhabitants(link->ends[side].netns);
+			dama_end_netns_processes(link->ends[side].netns);
 	dama_for_each_side(side) {
 		struct dama_end *end = &link->ends[side];
 
@@ -346,8 +346,8 @@ void dama_link_destroy(struct dama_link *link)
 		if (!end->own)
 			delete_device(link->path_netns, dama_side_name(side), 0);
 	}
-	if (link->relay > 0 && !kill(link->relay, SIGKILL))
-		TEMP_FAILURE_RETRY(waitpid(link->relay, NULL, 0));
-	dama_end_inhabitants(link->path_netns);
+	if (link->tun_process > 0 && !kill(link->tun_process, SIGKILL))
+		TEMP_FAILURE_RETRY(waitpid(link->tun_process, NULL, 0));
+	dama_end_netns_processes(link->path_netns);
 	dama_link_close(link);
 }

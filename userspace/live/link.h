@@ -45,7 +45,7 @@ enum { DAMA_IPV4, DAMA_IPV6, DAMA_FAMILIES };
 
 /* What is asked for. All zeroes is default settings between two new namespaces. */
 struct dama_link_plan {
-	const struct dama_carrier *carrier;		/* NULL is the best that works */
+	const struct dama_backend *backend;		/* NULL is the best that works */
 	struct dama_words words[DAMA_SIDES];
 	const char *namespaces[DAMA_SIDES];		/* existing ones; see dama_netns_open() */
 	const char *wires[DAMA_SIDES];			/* or both, devices to bridge */
@@ -66,24 +66,24 @@ struct dama_end {
 	u64 seed;
 	u32 mss;					/* on its routes if it is own, or 0 */
 	struct nl_sock *route;
-	struct dama_device *terminal;
+	struct dama_terminal *terminal;
 };
 
 struct dama_link {
-	const struct dama_carrier *carrier;
+	const struct dama_backend *backend;
 	const char *fallback;		/* why the kernel back end was not chosen, or NULL */
 	struct dama_end ends[DAMA_SIDES];
 	struct dama_prefix subnets[DAMA_FAMILIES];
 	int path_netns;
 	struct nl_sock *path_route;
-	pid_t relay;			/* if it is our child */
+	pid_t tun_process;			/* if it is our child */
 	u32 mtu;
 	/* Told of each change to a radio path, or NULL. */
 	int (*on_path_change)(struct dama_link *link, struct dama_error *error);
 };
 
 /* A link's back end. */
-struct dama_carrier {
+struct dama_backend {
 	const char *name;
 	/* Makes each end's device, and brings it up with its terminal and path. */
 	int (*build)(struct dama_link *link, const struct dama_link_plan *plan,
@@ -94,13 +94,13 @@ struct dama_carrier {
 	u32 handle;			/* of the terminals' places */
 };
 
-extern const struct dama_carrier dama_kernel_carrier, dama_tun_carrier;
+extern const struct dama_backend dama_kernel_backend, dama_tun_backend;
 
 /* "kernel" or "tun"; otherwise NULL. */
-const struct dama_carrier *dama_carrier_find(const char *name);
+const struct dama_backend *dama_backend_find(const char *name);
 
 /* What the kernel lacks for its back end, or NULL. @route is in a namespace of ours. */
-const char *dama_kernel_shortfall(struct nl_sock *route);
+const char *dama_kernel_missing(struct nl_sock *route);
 
 /* A direction's settings under @plan, if they agree with one another. */
 int dama_plan_config(const struct dama_link_plan *plan, enum dama_side side,

@@ -82,16 +82,16 @@ int dama_net_write_state(const char *name, u32 terminals, struct dama_timing tim
 			 struct dama_error *error)
 {
 	struct dama_net_path path = dama_net_file(name, DAMA_NET_STATE);
-	struct dama_net_tally *tally;
+	struct dama_net_counters *counters;
 	struct dama_output output;
 
 	if (dama_output_open(&output, path.text, error))
 		return -1;
-	tally = dama_zeroed(1, dama_tally_size(terminals));
-	tally->version = DAMA_TALLY_VERSION;
+	counters = dama_zeroed(1, dama_counters_size(terminals));
+	counters->version = DAMA_COUNTERS_VERSION;
 	fwrite(&timing, sizeof(timing), 1, output.file);
-	fwrite(tally, dama_tally_size(terminals), 1, output.file);
-	free(tally);
+	fwrite(counters, dama_counters_size(terminals), 1, output.file);
+	free(counters);
 	return dama_output_commit(&output, error);
 }
 
@@ -113,11 +113,11 @@ u32 dama_net_count_links(const char *name)
 
 static int map_state(struct dama_net_folder *folder, struct dama_error *error)
 {
-	struct dama_net_host *host = &folder->plan.host;
+	struct dama_net_config *host = &folder->plan.host;
 	struct stat file;
 	void *mapping;
 
-	folder->size = sizeof(folder->timing) + dama_tally_size(host->count);
+	folder->size = sizeof(folder->timing) + dama_counters_size(host->count);
 	if (fstat(folder->state, &file) || (size_t)file.st_size != folder->size)
 		return dama_fail(error, "its state is damaged, or from another release");
 	mapping = mmap(NULL, folder->size, PROT_READ | PROT_WRITE, MAP_SHARED, folder->state, 0);
@@ -125,8 +125,8 @@ static int map_state(struct dama_net_folder *folder, struct dama_error *error)
 		return dama_fail(error, "cannot map its state: %m");
 	folder->mapping = mapping;
 	folder->timing = *(struct dama_timing *)mapping;
-	host->tally = (void *)((struct dama_timing *)mapping + 1);
-	if (host->tally->version != DAMA_TALLY_VERSION || !folder->timing.length)
+	host->counters = (void *)((struct dama_timing *)mapping + 1);
+	if (host->counters->version != DAMA_COUNTERS_VERSION || !folder->timing.length)
 		return dama_fail(error, "its state is damaged, or from another release");
 	return 0;
 }
@@ -168,9 +168,10 @@ void dama_net_folder_close(struct dama_net_folder *folder)
 	dama_scenario_free(&folder->scenario);
 }
 
-struct dama_device *dama_net_open_terminal(const char *name, u32 terminal, struct dama_error *error)
+struct dama_terminal *dama_net_open_terminal(const char *name, u32 terminal,
+					     struct dama_error *error)
 {
-	struct dama_device *device;
+	struct dama_terminal *device;
 	struct dama_record record;
 
 	if (dama_lasting_open(dama_net_link_name(name, terminal).text, &record, error))

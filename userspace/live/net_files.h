@@ -52,7 +52,8 @@ int dama_net_folder_open(struct dama_net_folder *folder, const char *name, struc
 void dama_net_folder_close(struct dama_net_folder *folder);
 
 /* The terminal's device, or NULL. */
-struct dama_device *dama_net_open_terminal(const char *name, u32 terminal, struct dama_error *error);
+struct dama_terminal *dama_net_open_terminal(const char *name, u32 terminal,
+					     struct dama_error *error);
 
 /* Refuses @words for the near end of @link if that is a terminal that they would part from its net. */
 int dama_net_check_change(const char *link, const struct dama_words *words, struct dama_error *error);

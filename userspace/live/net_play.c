@@ -6,7 +6,7 @@
 #include <poll.h>
 #include <unistd.h>
 
-#include "live/host.h"
+#include "live/hop.h"
 #include "live/net_play.h"
 #include "live/star.h"
 #include "live/status.h"
@@ -15,16 +15,16 @@
 
 struct member {
 	struct dama_link link;
-	struct dama_player player;
+	struct dama_live_hop player;
 };
 
 struct performance {
 	const struct dama_stage *stage;
 	const struct dama_observer *observer;
 	struct dama_net_plan plan;
-	struct dama_conductor conductor;
+	struct dama_frame_sync conductor;
 	struct member *members;
-	struct dama_device *devices[DAMA_MOST_LIVE_TERMINALS];
+	struct dama_terminal *devices[DAMA_MOST_LIVE_TERMINALS];
 	u32 count;			/* of the members that were begun */
 	u64 frames;
 	u64 conducted, recorded;	/* frames */
@@ -40,7 +40,7 @@ static int check_not_stopped(const struct performance *show, struct dama_error *
 	return *show->stage->stopped ? dama_fail(error, "stopped by a signal") : 0;
 }
 
-static bool is_lossy(const struct dama_player *player, const struct dama_scenario *scenario)
+static bool is_lossy(const struct dama_live_hop *player, const struct dama_scenario *scenario)
 {
 	u64 spoilers = BIT_ULL(DAMA_SET_LOSS) | BIT_ULL(DAMA_SET_CORRUPT), given = 0;
 	const struct dama_channel *channel = &player->events.config.channel;
@@ -52,7 +52,7 @@ static bool is_lossy(const struct dama_player *player, const struct dama_scenari
 }
 
 /* Once the net starts, what is left of frame 0 may be too short for this. */
-static int send_first_arrivals(struct dama_player *player, struct dama_error *error)
+static int send_first_arrivals(struct dama_live_hop *player, struct dama_error *error)
 {
 	while (player->traffic && !dama_arrival_frame(dama_arrivals_peek(&player->arrivals))) {
 		if (dama_sender_send(&player->sender, dama_arrivals_peek(&player->arrivals),
@@ -66,7 +66,7 @@ static int send_first_arrivals(struct dama_player *player, struct dama_error *er
 static int add_member(struct performance *show, struct dama_error *error)
 {
 	/* With no application to mislead, every size of packet can go whole. */
-	struct dama_link_plan link = { .carrier = show->stage->carrier, .mtu = DAMA_LARGEST_MTU };
+	struct dama_link_plan link = { .backend = show->stage->backend, .mtu = DAMA_LARGEST_MTU };
 	u32 terminal = show->count++;
 	struct member *member = &show->members[terminal];
 	char hub[32];
@@ -74,12 +74,12 @@ static int add_member(struct performance *show, struct dama_error *error)
 	snprintf(hub, sizeof(hub), "/proc/self/fd/%d", show->hub);
 	link.namespaces[DAMA_FAR] = hub;
 	dama_link_init(&member->link);
-	if (dama_player_open(&member->player, &show->plan.roles[terminal], true, error) ||
+	if (dama_live_hop_open(&member->player, &show->plan.roles[terminal], true, error) ||
 	    dama_star_plan_link(&show->plan, terminal, &link, error) ||
 	    dama_link_prepare(&member->link, &link, error) ||
 	    dama_link_build(&member->link, &link, error) ||
-	    dama_player_start(&member->player, &member->link, DAMA_NEAR,
-			      is_lossy(&member->player, &show->plan.scenario), error) ||
+	    dama_live_hop_start(&member->player, &member->link, DAMA_NEAR,
+				is_lossy(&member->player, &show->plan.scenario), error) ||
 	    send_first_arrivals(&member->player, error))
 		return -1;
 	show->devices[terminal] = member->link.ends[DAMA_NEAR].terminal;
@@ -88,7 +88,7 @@ static int add_member(struct performance *show, struct dama_error *error)
 
 static void announce(const struct performance *show)
 {
-	const struct dama_player *first = &show->members->player;
+	const struct dama_live_hop *first = &show->members->player;
 	double length = (double)first->frames * (double)first->events.config.terminal.frame;
 
 	dama_link_announce(stderr, &show->members->link);
@@ -112,7 +112,7 @@ static int set_up(struct performance *show, struct dama_error *error)
 		return dama_fail(error, "setting up took over a minute; try fewer terminals");
 	if (dama_star_start(&show->plan, show->devices, &timing, error))
 		return -1;
-	dama_conductor_open(&show->conductor, &show->plan.host, show->devices, timing);
+	dama_frame_sync_open(&show->conductor, &show->plan.host, show->devices, timing);
 	show->frames = show->members->player.frames;
 	for_each_member(member, show) {
 		/* It must read its new frame, and be stopped only after the net's last step. */
@@ -129,7 +129,7 @@ static u64 first_unfinished_frame(struct performance *show)
 	struct member *member;
 
 	for_each_member(member, show) {
-		struct dama_player *player = &member->player;
+		struct dama_live_hop *player = &member->player;
 
 		first = min(first, (u64)player->status.link.frame + 1);
 		if (player->traffic)
@@ -143,14 +143,14 @@ static int conduct(struct performance *show, u64 frame, struct dama_error *error
 	const struct dama_timing *timing = &show->conductor.timing;
 	struct member *member;
 
-	dama_conductor_step(&show->conductor, frame);
+	dama_frame_sync_step(&show->conductor, frame);
 	show->late += frame - show->conducted;
 	show->late += dama_now() >= timing->first_end + frame * timing->length;
 	show->conducted = frame + 1;
 	if (show->conducted < show->frames)
 		return 0;
 	for_each_member(member, show)
-		if (dama_player_stop(&member->player, error))
+		if (dama_live_hop_stop(&member->player, error))
 			return -1;
 	return 0;
 }
@@ -165,9 +165,9 @@ static int record(struct performance *show, u64 end, struct dama_error *error)
 
 	for (; observer && show->recorded < end; show->recorded++) {
 		for (i = 0; i < show->count; i++) {
-			struct dama_device *device = show->devices[i];
+			struct dama_terminal *device = show->devices[i];
 
-			if (device->backend->get_status(device, &status, show->recorded, &batch, error))
+			if (device->ops->get_status(device, &status, show->recorded, &batch, error))
 				return -1;
 			if (!batch.count || batch.frames->frame != show->recorded)
 				return dama_fail(error, "frame %llu could not be recorded in time; lengthen frame or history",
@@ -212,7 +212,7 @@ static int play(struct performance *show, struct dama_error *error)
 		bool done = true;
 
 		for_each_member(member, show) {
-			if (dama_player_step(&member->player, &wake, error))
+			if (dama_live_hop_step(&member->player, &wake, error))
 				return -1;
 			done &= member->player.done;
 		}
@@ -235,17 +235,17 @@ static int gather(struct performance *show, struct dama_result *results, struct 
 	u32 i;
 
 	for (i = 0; i < show->count; i++) {
-		struct dama_player *player = &show->members[i].player;
+		struct dama_live_hop *player = &show->members[i].player;
 
-		if (dama_player_result(player, &result, error))
+		if (dama_live_hop_result(player, &result, error))
 			return -1;
 		dama_result_join_net(&result, &show->plan.host, i);
 		dama_roll_add(roll, i, &result);
-		dama_results_add(results, &show->plan.roles[i], &result);
+		dama_group_results_add(results, &show->plan.roles[i], &result);
 		late += player->late;
 		resized += player->sender.resized;
 	}
-	dama_player_warn(late, resized);
+	dama_live_hop_warn(late, resized);
 	return 0;
 }
 
@@ -253,9 +253,9 @@ static void take_down(struct performance *show)
 {
 	struct member *member;
 
-	dama_conductor_close(&show->conductor);
+	dama_frame_sync_close(&show->conductor);
 	for_each_member(member, show) {
-		dama_player_close(&member->player);
+		dama_live_hop_close(&member->player);
 		dama_link_destroy(&member->link);
 	}
 	if (show->hub >= 0)
@@ -267,17 +267,17 @@ int dama_perform_net(const void *stage, const struct dama_scenario *scenario, u6
 		     struct dama_roll *roll, struct dama_error *error)
 {
 	struct performance show = { .stage = stage, .observer = observer };
-	struct dama_net_host *host = &show.plan.host;
+	struct dama_net_config *host = &show.plan.host;
 	bool failed;
 
 	dama_star_make_room();
 	dama_net_plan_open(&show.plan, scenario, seed);
-	host->tally = dama_zeroed(1, dama_tally_size(host->count));
+	host->counters = dama_zeroed(1, dama_counters_size(host->count));
 	show.members = dama_zeroed(host->count, sizeof(*show.members));
 	failed = set_up(&show, error) || play(&show, error) || gather(&show, results, roll, error);
 	take_down(&show);
 	free(show.members);
-	free(host->tally);
+	free(host->counters);
 	dama_net_plan_close(&show.plan);
 	return failed ? -1 : 0;
 }

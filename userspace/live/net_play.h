@@ -9,7 +9,7 @@
 #include "sim/simulation.h"
 
 struct dama_stage {
-	const struct dama_carrier *carrier;	/* NULL is the best that works */
+	const struct dama_backend *backend;	/* NULL is the best that works */
 	const volatile sig_atomic_t *stopped;	/* once it is not 0, the run fails */
 };
 

@@ -20,7 +20,7 @@ static struct dama_net_path public_hub(const char *name)
 {
 	struct dama_net_path path;
 
-	snprintf(path.text, sizeof(path.text), DAMA_NETNS_FOLDER "/%s-" HUB, name);
+	snprintf(path.text, sizeof(path.text), DAMA_NETNS_DIRECTORY "/%s-" HUB, name);
 	return path;
 }
 
@@ -44,7 +44,7 @@ static void remove_hub(const char *name)
 
 	if (hub < 0)
 		return;
-	dama_end_inhabitants(hub);
+	dama_end_netns_processes(hub);
 	/* The user may since have given that name to another namespace. */
 	if (dama_netns_is(hub, public.text) || !dama_is_namespace(public.text))
 		dama_netns_unpin(public.text);
@@ -122,12 +122,12 @@ static int add_hub(const char *name, struct dama_error *error)
 	return failed ? -1 : 0;
 }
 
-static struct dama_device *add_terminal(const char *name, const struct dama_net_plan *plan,
-					u32 terminal, const struct dama_stage *stage,
-					struct dama_error *error)
+static struct dama_terminal *add_terminal(const char *name, const struct dama_net_plan *plan,
+					  u32 terminal, const struct dama_stage *stage,
+					  struct dama_error *error)
 {
 	struct dama_net_path hub = public_hub(name), link_name = dama_net_link_name(name, terminal);
-	struct dama_link_plan link = { .carrier = stage->carrier, .lasting = true };
+	struct dama_link_plan link = { .backend = stage->backend, .lasting = true };
 	struct dama_record record;
 	int result;
 
@@ -146,7 +146,7 @@ static struct dama_device *add_terminal(const char *name, const struct dama_net_
 static int build(const char *name, const struct dama_net_plan *plan, const struct dama_stage *stage,
 		 struct dama_error *error)
 {
-	struct dama_device *devices[DAMA_MOST_LIVE_TERMINALS];
+	struct dama_terminal *devices[DAMA_MOST_LIVE_TERMINALS];
 	bool failed = dama_net_write_scenario(name, plan, error) || add_hub(name, error);
 	struct dama_timing timing;
 	u32 count;
@@ -158,7 +158,7 @@ static int build(const char *name, const struct dama_net_plan *plan, const struc
 	failed = failed || dama_star_start(plan, devices, &timing, error) ||
 		 dama_net_write_state(name, count, timing, error);
 	while (count)
-		dama_device_close(devices[--count]);
+		dama_terminal_close(devices[--count]);
 	return failed ? -1 : dama_daemon_start(name, error);
 }
 

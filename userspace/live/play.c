@@ -53,7 +53,7 @@ int dama_play_open(struct dama_play *play, const struct dama_play_options *optio
 
 		make_variant(play, options, side);
 		if (dama_scenario_check(&play->variants[side], error) ||
-		    dama_player_open(&play->players[side], &play->roles[side], traffic, error))
+		    dama_live_hop_open(&play->players[side], &play->roles[side], traffic, error))
 			return -1;
 		play->lossy |= is_lossy(&dama_play_config(play, side)->channel);
 	}
@@ -92,26 +92,26 @@ int dama_play_start(struct dama_play *play, struct dama_link *link, struct dama_
 	enum dama_side side;
 
 	dama_for_each_side(side)
-		if (dama_player_start(&play->players[side], link, side,
-				      play->lossy && (int)side < terminal_count(play), error))
+		if (dama_live_hop_start(&play->players[side], link, side,
+					play->lossy && (int)side < terminal_count(play), error))
 			return -1;
 	return 0;
 }
 
 int dama_play_step(struct dama_play *play, u64 *wake, struct dama_error *error)
 {
-	struct dama_player *near = &play->players[DAMA_NEAR], *far = &play->players[DAMA_FAR];
+	struct dama_live_hop *near = &play->players[DAMA_NEAR], *far = &play->players[DAMA_FAR];
 
-	if (dama_player_step(near, wake, error) ||
-	    (play->mirrored && near->done && dama_player_stop(far, error)))
+	if (dama_live_hop_step(near, wake, error) ||
+	    (play->mirrored && near->done && dama_live_hop_stop(far, error)))
 		return -1;
-	return dama_player_step(far, wake, error);
+	return dama_live_hop_step(far, wake, error);
 }
 
 int dama_play_stop(struct dama_play *play, struct dama_error *error)
 {
-	return dama_player_stop(&play->players[DAMA_NEAR], error) ?:
-	       dama_player_stop(&play->players[DAMA_FAR], error);
+	return dama_live_hop_stop(&play->players[DAMA_NEAR], error) ?:
+	       dama_live_hop_stop(&play->players[DAMA_FAR], error);
 }
 
 bool dama_play_done(const struct dama_play *play)
@@ -149,14 +149,14 @@ static json_t *judge(const struct dama_play *play, const struct dama_expectation
 
 json_t *dama_play_report(struct dama_play *play, struct dama_error *error)
 {
-	const struct dama_player *near = &play->players[DAMA_NEAR], *far = &play->players[DAMA_FAR];
+	const struct dama_live_hop *near = &play->players[DAMA_NEAR], *far = &play->players[DAMA_FAR];
 	json_t *terminals, *verdicts;
 	bool met = true;
 	int side;
 	u32 i;
 
 	for (side = 0; side < terminal_count(play); side++)
-		if (dama_player_result(&play->players[side], &play->results[side], error))
+		if (dama_live_hop_result(&play->players[side], &play->results[side], error))
 			return NULL;
 	terminals = json_array();
 	verdicts = json_array();
@@ -185,7 +185,7 @@ void dama_play_warn_if_cut(FILE *out, const struct dama_play *play)
 			played, frames);
 }
 
-void dama_play_account(const struct dama_play *play, struct dama_account *account)
+void dama_play_account(const struct dama_play *play, struct dama_link_status *account)
 {
 	struct dama_flow all;
 	int side;
@@ -202,8 +202,8 @@ void dama_play_print(FILE *out, const json_t *report)
 	const json_t *verdict;
 	size_t i;
 
-	dama_player_warn(json_integer_value(json_object_get(report, "late")),
-			 json_integer_value(json_object_get(report, "resized")));
+	dama_live_hop_warn(json_integer_value(json_object_get(report, "late")),
+			   json_integer_value(json_object_get(report, "resized")));
 	if (out)
 		json_array_foreach(json_object_get(report, "expectations"), i, verdict)
 			dama_verdict_print(out, verdict);
@@ -211,7 +211,7 @@ void dama_play_print(FILE *out, const json_t *report)
 
 void dama_play_close(struct dama_play *play)
 {
-	dama_player_close(&play->players[DAMA_NEAR]);
-	dama_player_close(&play->players[DAMA_FAR]);
+	dama_live_hop_close(&play->players[DAMA_NEAR]);
+	dama_live_hop_close(&play->players[DAMA_FAR]);
 	dama_scenario_free(&play->scenario);
 }

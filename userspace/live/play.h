@@ -6,7 +6,7 @@
 #ifndef DAMA_LIVE_PLAY_H
 #define DAMA_LIVE_PLAY_H
 
-#include "live/host.h"
+#include "live/hop.h"
 #include "live/status.h"
 
 struct dama_play_options {
@@ -24,7 +24,7 @@ struct dama_play {
 	struct dama_scenario scenario;
 	struct dama_scenario variants[DAMA_SIDES];
 	struct dama_role roles[DAMA_SIDES];
-	struct dama_player players[DAMA_SIDES];
+	struct dama_live_hop players[DAMA_SIDES];
 	struct dama_result results[DAMA_SIDES];
 	bool mirrored;				/* the scenario has one terminal */
 	bool lossy;
@@ -56,7 +56,7 @@ json_t *dama_play_report(struct dama_play *play, struct dama_error *error);
 void dama_play_warn_if_cut(FILE *out, const struct dama_play *play);
 
 /* After the report: narrows @account to the frames that were played. */
-void dama_play_account(const struct dama_play *play, struct dama_account *account);
+void dama_play_account(const struct dama_play *play, struct dama_link_status *account);
 
 /* The verdicts, unless @out is NULL. Warnings go to stderr. */
 void dama_play_print(FILE *out, const json_t *report);

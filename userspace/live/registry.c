@@ -37,7 +37,7 @@ static struct path public_name(const char *name, enum dama_side side)
 {
 	struct path path;
 
-	snprintf(path.text, sizeof(path.text), DAMA_NETNS_FOLDER "/%s-%s", name,
+	snprintf(path.text, sizeof(path.text), DAMA_NETNS_DIRECTORY "/%s-%s", name,
 		 dama_side_name(side));
 	return path;
 }

@@ -143,18 +143,18 @@ static u64 await_boundary(const struct dama_settings *settings)
 	return settings->base_time;
 }
 
-static int change_all(struct dama_device *const *devices, u32 count, const struct dama_words *words,
-		      struct dama_error *error)
+static int change_all(struct dama_terminal *const *devices, u32 count,
+		      const struct dama_words *words, struct dama_error *error)
 {
 	u32 i;
 
 	for (i = 0; i < count; i++)
-		if (devices[i]->backend->change(devices[i], words, error))
+		if (devices[i]->ops->change(devices[i], words, error))
 			return -1;
 	return 0;
 }
 
-int dama_star_start(const struct dama_net_plan *plan, struct dama_device *const *devices,
+int dama_star_start(const struct dama_net_plan *plan, struct dama_terminal *const *devices,
 		    struct dama_timing *timing, struct dama_error *error)
 {
 	struct dama_words words = {}, unaligned = {};
@@ -171,7 +171,7 @@ int dama_star_start(const struct dama_net_plan *plan, struct dama_device *const 
 	/* Each would follow a step of the clock in its own time, and amid that a slot could overlap. */
 	if (change_all(devices, plan->host.count, &words, error) ||
 	    (!config.terminal.align && change_all(devices, plan->host.count, &unaligned, error)) ||
-	    devices[0]->backend->get_status(devices[0], &status, 0, NULL, error))
+	    devices[0]->ops->get_status(devices[0], &status, 0, NULL, error))
 		return -1;
 	timing->length = config.terminal.frame;
 	timing->first_end = status.link.next_start - status.link.frame * timing->length;

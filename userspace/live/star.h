@@ -39,7 +39,7 @@ int dama_star_plan_link(const struct dama_net_plan *plan, u32 terminal, struct d
 int dama_star_join(struct dama_link *link, struct dama_error *error);
 
 /* Gives all terminals their true frames, with the same boundaries. */
-int dama_star_start(const struct dama_net_plan *plan, struct dama_device *const *devices,
+int dama_star_start(const struct dama_net_plan *plan, struct dama_terminal *const *devices,
 		    struct dama_timing *timing, struct dama_error *error);
 
 #endif /* DAMA_LIVE_STAR_H */

@@ -27,9 +27,11 @@ int dama_record_write(const struct dama_record *record, const char *path,
 {
 	const struct dama_link *link = &record->link;
 	json_t *object = json_pack("{s:i, s:s, s:i, s:o, s:o}", "version", VERSION,
-				   "backend", link->carrier->name, "mtu", link->mtu,
-				   "near", pack_end(&link->ends[DAMA_NEAR], record->places[DAMA_NEAR]),
-				   "far", pack_end(&link->ends[DAMA_FAR], record->places[DAMA_FAR]));
+				   "backend", link->backend->name, "mtu", link->mtu,
+				   "near",
+				   pack_end(&link->ends[DAMA_NEAR], record->places[DAMA_NEAR]),
+				   "far",
+				   pack_end(&link->ends[DAMA_FAR], record->places[DAMA_FAR]));
 	struct dama_output output;
 
 	if (!object)
@@ -76,8 +78,8 @@ int dama_record_read(struct dama_record *record, const char *path, struct dama_e
 
 	json_unpack(object, "{s:i, s:s, s:i}", "version", &version, "backend", &backend,
 		    "mtu", &record->link.mtu);
-	record->link.carrier = dama_carrier_find(backend);
-	valid = version == VERSION && record->link.carrier &&
+	record->link.backend = dama_backend_find(backend);
+	valid = version == VERSION && record->link.backend &&
 		!unpack_end(object, record, DAMA_NEAR) && !unpack_end(object, record, DAMA_FAR);
 	json_decref(object);
 	return valid ? 0 : dama_fail(error, "%s is missing, or not of version %d", path, VERSION);

@@ -5,18 +5,18 @@
 #include "settings/output.h"
 #include "terminal/advice.h"
 
-int dama_account_read(struct dama_account *account, struct dama_link *link,
-		      struct dama_error *error)
+int dama_link_status_read(struct dama_link_status *account, struct dama_link *link,
+			  struct dama_error *error)
 {
 	enum dama_side side;
 
 	dama_for_each_side(side) {
-		struct dama_device *terminal = link->ends[side].terminal;
+		struct dama_terminal *terminal = link->ends[side].terminal;
 
-		if (terminal->backend->get_status(terminal, &account->statuses[side], 0, NULL,
-						  error) ||
+		if (terminal->ops->get_status(terminal, &account->statuses[side], 0, NULL,
+					      error) ||
 		    dama_link_config(link, side, &account->configs[side], error) ||
-		    link->carrier->count_lost(link, side, &account->lost[side], error))
+		    link->backend->count_lost(link, side, &account->lost[side], error))
 			return -1;
 	}
 	return 0;
@@ -31,7 +31,7 @@ static void print_band(FILE *out, unsigned int priority, const struct tc_dama_cl
 		band->sent ? dama_describe_time((double)band->delay_max * (double)frame).text : "-");
 }
 
-static void print_direction(FILE *out, const struct dama_account *account, enum dama_side side)
+static void print_direction(FILE *out, const struct dama_link_status *account, enum dama_side side)
 {
 	const struct dama_settings *terminal = &account->configs[side].terminal;
 	const struct dama_status *status = &account->statuses[side];
@@ -63,7 +63,7 @@ static void print_direction(FILE *out, const struct dama_account *account, enum 
 	dama_explain_status(out, terminal, status);
 }
 
-void dama_account_print(FILE *out, const struct dama_account *account)
+void dama_link_status_print(FILE *out, const struct dama_link_status *account)
 {
 	print_direction(out, account, DAMA_NEAR);
 	print_direction(out, account, DAMA_FAR);
@@ -74,9 +74,9 @@ static const char *unless_empty(const char *text)
 	return *text ? text : NULL;
 }
 
-json_t *dama_account_json(const struct dama_account *account, const struct dama_link *link)
+json_t *dama_link_status_json(const struct dama_link_status *account, const struct dama_link *link)
 {
-	json_t *object = json_pack("{s:s, s:i}", "backend", link->carrier->name, "mtu", link->mtu);
+	json_t *object = json_pack("{s:s, s:i}", "backend", link->backend->name, "mtu", link->mtu);
 	enum dama_side side;
 
 	dama_for_each_side(side) {
@@ -98,7 +98,7 @@ json_t *dama_account_json(const struct dama_account *account, const struct dama_
 
 void dama_link_announce(FILE *out, const struct dama_link *link)
 {
-	fprintf(out, "damactl: using the %s back end%s%s\n", link->carrier->name,
+	fprintf(out, "damactl: using the %s back end%s%s\n", link->backend->name,
 		link->fallback ? ", since " : "", link->fallback ?: "");
 }
 

@@ -5,19 +5,19 @@
 
 #include "live/link.h"
 
-struct dama_account {
+struct dama_link_status {
 	struct dama_config configs[DAMA_SIDES];
 	struct dama_status statuses[DAMA_SIDES];
 	u64 lost[DAMA_SIDES];
 };
 
-int dama_account_read(struct dama_account *account, struct dama_link *link,
-		      struct dama_error *error);
+int dama_link_status_read(struct dama_link_status *account, struct dama_link *link,
+			  struct dama_error *error);
 
-void dama_account_print(FILE *out, const struct dama_account *account);
+void dama_link_status_print(FILE *out, const struct dama_link_status *account);
 
 /* {"backend", "mtu", "near", "far", "out", "back"} */
-json_t *dama_account_json(const struct dama_account *account, const struct dama_link *link);
+json_t *dama_link_status_json(const struct dama_link_status *account, const struct dama_link *link);
 
 /* One line: which back end runs the link, and why if it is the fallback. */
 void dama_link_announce(FILE *out, const struct dama_link *link);

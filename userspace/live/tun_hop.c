@@ -39,60 +39,60 @@ static s64 read_tai_offset(void)
 	return offset;
 }
 
-static void align(struct dama_lane *lane)
+static void align(struct dama_tun_hop *hop)
 {
-	lane->tai_offset = read_tai_offset();
-	dama_align(&lane->engine, (s64)lane->engine.settings.base_time - lane->tai_offset,
-		   lane->now);
+	hop->tai_offset = read_tai_offset();
+	dama_align(&hop->engine, (s64)hop->engine.settings.base_time - hop->tai_offset,
+		   hop->now);
 }
 
-static void free_dropped(struct dama_lane *lane)
+static void free_dropped(struct dama_tun_hop *hop)
 {
 	struct dama_packet *packet;
 
-	while ((packet = dama_take_dropped(&lane->engine)))
+	while ((packet = dama_take_dropped(&hop->engine)))
 		free(packet);
 }
 
-static void tick(struct dama_lane *lane)
+static void tick(struct dama_tun_hop *hop)
 {
-	u64 frame = lane->engine.tally.frame;
+	u64 frame = hop->engine.tally.frame;
 
-	lane->now = dama_now();
-	dama_advance(&lane->engine, lane->now);
-	if (lane->engine.settings.align && frame != lane->engine.tally.frame &&
-	    llabs(read_tai_offset() - lane->tai_offset) > SMALLEST_STEP)
-		align(lane);
+	hop->now = dama_now();
+	dama_advance(&hop->engine, hop->now);
+	if (hop->engine.settings.align && frame != hop->engine.tally.frame &&
+	    llabs(read_tai_offset() - hop->tai_offset) > SMALLEST_STEP)
+		align(hop);
 }
 
-int dama_lane_start(struct dama_lane *lane, const struct dama_settings *settings, u64 seed,
-		    u64 now, struct dama_error *error)
+int dama_tun_hop_start(struct dama_tun_hop *hop, const struct dama_settings *settings, u64 seed,
+		       u64 now, struct dama_error *error)
 {
-	if (dama_terminal_start(&lane->engine, settings, true, now, error))
+	if (dama_engine_open(&hop->engine, settings, true, now, error))
 		return -1;
-	dama_path_start(&lane->path, seed);
-	lane->now = now;
+	dama_channel_start(&hop->path, seed);
+	hop->now = now;
 	if (settings->align)
-		align(lane);
+		align(hop);
 	return 0;
 }
 
-void dama_lane_stop(struct dama_lane *lane)
+void dama_tun_hop_stop(struct dama_tun_hop *hop)
 {
 	struct dama_packet *packet;
 
-	dama_flush(&lane->engine);
-	free_dropped(lane);
-	while ((packet = dama_fifo_pop(&lane->travelling)))
+	dama_flush(&hop->engine);
+	free_dropped(hop);
+	while ((packet = dama_fifo_pop(&hop->travelling)))
 		free(packet);
-	dama_terminal_stop(&lane->engine);
+	dama_engine_close(&hop->engine);
 }
 
-static void admit(struct dama_lane *lane, const u8 *data, u32 length)
+static void admit(struct dama_tun_hop *hop, const u8 *data, u32 length)
 {
-	struct dama_headers headers = lane->ethernet ? dama_inspect_ethernet(data, length, length) :
+	struct dama_headers headers = hop->ethernet ? dama_inspect_ethernet(data, length, length) :
 						       dama_inspect_ip(data, length, length);
-	struct dama_engine *engine = &lane->engine;
+	struct dama_engine *engine = &hop->engine;
 	u32 memory = sizeof(struct datagram) + length;
 	struct datagram *datagram = malloc(memory);
 
@@ -100,34 +100,34 @@ static void admit(struct dama_lane *lane, const u8 *data, u32 length)
 		return;
 	datagram->length = length;
 	memcpy(datagram->data, data, length);
-	tick(lane);
-	if (headers.neighbour && dama_bypass(engine, &datagram->packet, memory, lane->now))
+	tick(hop);
+	if (headers.neighbour && dama_bypass(engine, &datagram->packet, memory, hop->now))
 		return;
 	if (!dama_offer(engine, &datagram->packet, dama_dscp_band(&engine->settings, headers.dscp),
 			headers.bytes, memory))
 		free(datagram);
 }
 
-int dama_lane_receive(struct dama_lane *lane)
+int dama_tun_hop_receive(struct dama_tun_hop *hop)
 {
 	u8 data[LARGEST_PACKET];
 	int reads;
 
 	for (reads = 0; reads < READS_AT_ONCE; reads++) {
-		ssize_t length = read(lane->from, data, sizeof(data));
+		ssize_t length = read(hop->from, data, sizeof(data));
 
 		if (length < 0)
 			return errno == EAGAIN || errno == EINTR ? 0 : -1;
-		admit(lane, data, min((size_t)length, sizeof(data)));
+		admit(hop, data, min((size_t)length, sizeof(data)));
 	}
 	return 0;
 }
 
-static void hand_over(struct dama_lane *lane, struct dama_packet *packet)
+static void hand_over(struct dama_tun_hop *hop, struct dama_packet *packet)
 {
 	struct datagram *datagram = (struct datagram *)packet;
 	/* A device that is down refuses it, as one does a packet too corrupt to be IP. */
-	ssize_t ignored = write(lane->to, datagram->data, datagram->length);
+	ssize_t ignored = write(hop->to, datagram->data, datagram->length);
 
 	(void)ignored;
 	free(datagram);
@@ -145,42 +145,42 @@ static void insert_by_time(struct dama_fifo *fifo, struct dama_packet *packet)
 	*(later ? &later->prev : &fifo->tail) = packet;
 }
 
-static void transmit(struct dama_lane *lane, struct dama_packet *packet)
+static void transmit(struct dama_tun_hop *hop, struct dama_packet *packet)
 {
-	const struct dama_path_settings *path = &lane->path_settings;
+	const struct dama_path_settings *path = &hop->path_settings;
 	struct datagram *datagram = (struct datagram *)packet;
 	enum dama_outcome outcome;
 
 	if (packet->tag.fate == DAMA_BYPASSED) {
-		hand_over(lane, packet);
+		hand_over(hop, packet);
 		return;
 	}
-	outcome = dama_path_cross(&lane->path, &path->channel);
+	outcome = dama_channel_outcome(&hop->path, &path->channel);
 	if (outcome == DAMA_LOST) {
-		lane->lost++;
+		hop->lost++;
 		free(packet);
 		return;
 	}
 	if (outcome == DAMA_CORRUPTED)
-		dama_path_corrupt(&lane->path, datagram->data, datagram->length);
-	packet->tag.when = dama_path_arrival(&lane->path, &path->channel, packet->tag.when,
-					     path->delay);
-	insert_by_time(&lane->travelling, packet);
+		dama_channel_corrupt(&hop->path, datagram->data, datagram->length);
+	packet->tag.when = dama_channel_arrival(&hop->path, &path->channel, packet->tag.when,
+						path->delay);
+	insert_by_time(&hop->travelling, packet);
 }
 
-u64 dama_lane_deliver(struct dama_lane *lane)
+u64 dama_tun_hop_deliver(struct dama_tun_hop *hop)
 {
-	struct dama_fifo *travelling = &lane->travelling;
+	struct dama_fifo *travelling = &hop->travelling;
 	struct dama_packet *packet;
 	u64 next;
 
-	tick(lane);
-	while ((packet = dama_take_sent(&lane->engine, lane->now)))
-		transmit(lane, packet);
-	while (travelling->head && travelling->head->tag.when <= lane->now)
-		hand_over(lane, dama_fifo_pop(travelling));
-	free_dropped(lane);
-	next = dama_next_event(&lane->engine);
+	tick(hop);
+	while ((packet = dama_take_sent(&hop->engine, hop->now)))
+		transmit(hop, packet);
+	while (travelling->head && travelling->head->tag.when <= hop->now)
+		hand_over(hop, dama_fifo_pop(travelling));
+	free_dropped(hop);
+	next = dama_next_event(&hop->engine);
 	return travelling->head ? min(next, travelling->head->tag.when) : next;
 }
 
@@ -227,7 +227,7 @@ static int contend(struct dama_engine *engine, const struct dama_bid *bid,
 	return 0;
 }
 
-static int set_path(struct dama_lane *lane, const struct dama_path_settings *path,
+static int set_path(struct dama_tun_hop *hop, const struct dama_path_settings *path,
 		    struct dama_error *error)
 {
 	struct dama_words words = {
@@ -237,12 +237,12 @@ static int set_path(struct dama_lane *lane, const struct dama_path_settings *pat
 
 	if (dama_words_check(&words, error) || dama_channel_check(&path->channel, error))
 		return -ERANGE;
-	lane->path_settings = *path;
+	hop->path_settings = *path;
 	return 0;
 }
 
 /* Root in a container at one end may ask too, so no value is taken on trust. */
-static int alter(struct dama_lane *lane, const struct dama_tun_request *request, bool privileged,
+static int alter(struct dama_tun_hop *hop, const struct dama_tun_request *request, bool privileged,
 		 struct dama_tun_reply *reply)
 {
 	struct dama_error *error = &reply->error;
@@ -252,17 +252,17 @@ static int alter(struct dama_lane *lane, const struct dama_tun_request *request,
 		return -EPERM;
 	}
 	if (request->command == DAMA_TUN_SET_PATH)
-		return set_path(lane, &request->path, error);
+		return set_path(hop, &request->path, error);
 	if (request->command == DAMA_TUN_CONTEND)
-		return contend(&lane->engine, &request->bid, reply);
+		return contend(&hop->engine, &request->bid, reply);
 	if (request->command != DAMA_TUN_CHANGE)
-		return order_slots(&lane->engine, request, error);
+		return order_slots(&hop->engine, request, error);
 	if (dama_words_check(&request->words, error))
 		return -ERANGE;
-	if (dama_terminal_change(&lane->engine, &request->words, error))
+	if (dama_engine_change(&hop->engine, &request->words, error))
 		return -EINVAL;
-	if (lane->engine.settings.align)
-		align(lane);
+	if (hop->engine.settings.align)
+		align(hop);
 	return 0;
 }
 
@@ -276,22 +276,22 @@ static void read_history(const struct dama_engine *engine, u64 since, struct dam
 	}
 }
 
-size_t dama_lane_obey(struct dama_lane *lane, const struct dama_tun_request *request,
-		      bool privileged, struct dama_tun_reply *reply)
+size_t dama_tun_hop_serve(struct dama_tun_hop *hop, const struct dama_tun_request *request,
+			  bool privileged, struct dama_tun_reply *reply)
 {
 	memset(reply, 0, offsetof(struct dama_tun_reply, frames.frames));
 	reply->protocol = DAMA_TUN_PROTOCOL;
-	dama_lane_deliver(lane);
+	dama_tun_hop_deliver(hop);
 	if (request->protocol != DAMA_TUN_PROTOCOL || request->command > DAMA_TUN_SET_PATH)
 		reply->result = dama_fail(&reply->error, "the link is run by another release of damactl; take it down and up");
 	else if (request->command >= DAMA_TUN_CHANGE)
-		reply->result = alter(lane, request, privileged, reply);
+		reply->result = alter(hop, request, privileged, reply);
 	else if (request->command == DAMA_TUN_GET_FRAMES)
-		read_history(&lane->engine, request->frame, &reply->frames);
+		read_history(&hop->engine, request->frame, &reply->frames);
 
 	dama_config_default(&reply->config);
-	reply->config.terminal = lane->engine.settings;
-	dama_terminal_status(&lane->engine, &reply->status);
-	reply->lost = lane->lost;
+	reply->config.terminal = hop->engine.settings;
+	dama_engine_status(&hop->engine, &reply->status);
+	reply->lost = hop->lost;
 	return (char *)(reply->frames.frames + reply->frames.count) - (char *)reply;
 }

@@ -6,7 +6,7 @@
 #include "terminal/engine.h"
 #include "terminal/tun.h"
 
-struct dama_lane {
+struct dama_tun_hop {
 	/* The caller fills these in, and closes the descriptors. */
 	int from, to;			/* TUN or TAP devices */
 	int listener;			/* for damactl; see lib/device_tun.h */
@@ -14,25 +14,25 @@ struct dama_lane {
 	struct dama_path_settings path_settings;
 
 	struct dama_engine engine;
-	struct dama_path path;
+	struct dama_channel_model path;
 	struct dama_fifo travelling;	/* on the path, in the order of arriving */
 	s64 tai_offset;			/* ns; as of the last alignment */
 	u64 now;
 	u64 lost;
 };
 
-int dama_lane_start(struct dama_lane *lane, const struct dama_settings *settings, u64 seed,
-		    u64 now, struct dama_error *error);
-void dama_lane_stop(struct dama_lane *lane);
+int dama_tun_hop_start(struct dama_tun_hop *hop, const struct dama_settings *settings, u64 seed,
+		       u64 now, struct dama_error *error);
+void dama_tun_hop_stop(struct dama_tun_hop *hop);
 
 /* Offers the terminal what waits in the device. Fails once the device is gone. */
-int dama_lane_receive(struct dama_lane *lane);
+int dama_tun_hop_receive(struct dama_tun_hop *hop);
 
 /* Delivers what is due, and returns when there will be more, or DAMA_NEVER. */
-u64 dama_lane_deliver(struct dama_lane *lane);
+u64 dama_tun_hop_deliver(struct dama_tun_hop *hop);
 
 /* Returns the length of the reply. */
-size_t dama_lane_obey(struct dama_lane *lane, const struct dama_tun_request *request,
-		      bool privileged, struct dama_tun_reply *reply);
+size_t dama_tun_hop_serve(struct dama_tun_hop *hop, const struct dama_tun_request *request,
+			  bool privileged, struct dama_tun_reply *reply);
 
 #endif /* DAMA_LIVE_TUN_HOP_H */

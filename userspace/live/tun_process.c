@@ -14,41 +14,41 @@
 #include "util/clock.h"
 
 #define TUN_PATH	"/dev/net/tun"
-#define CLIENTS_A_LANE	32
+#define CLIENTS_PER_HOP	32
 
 /* Other users may fill only this many, so they cannot lock the owner out. */
 #define GUEST_CLIENTS	16
 
 /* Each lane has this many entries in the poll table. */
-enum { DEVICE, LISTENER, FIRST_CLIENT, WATCHES = FIRST_CLIENT + CLIENTS_A_LANE };
+enum { DEVICE, LISTENER, FIRST_CLIENT, WATCHES = FIRST_CLIENT + CLIENTS_PER_HOP };
 
-static int open_listener(struct dama_lane *lane, const char *name, struct dama_error *error)
+static int open_listener(struct dama_tun_hop *hop, const char *name, struct dama_error *error)
 {
 	struct sockaddr_un address;
 	socklen_t length = dama_tun_address((int)if_nametoindex(name), &address);
 
-	lane->listener = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-	if (lane->listener < 0 || bind(lane->listener, (struct sockaddr *)&address, length) ||
-	    listen(lane->listener, SOMAXCONN))
+	hop->listener = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	if (hop->listener < 0 || bind(hop->listener, (struct sockaddr *)&address, length) ||
+	    listen(hop->listener, SOMAXCONN))
 		return dama_fail(error, "cannot open the control socket of %s: %m", name);
 	return 0;
 }
 
-int dama_relay_open_device(struct dama_lane *lane, const char *name, struct dama_error *error)
+int dama_tun_hop_open_device(struct dama_tun_hop *hop, const char *name, struct dama_error *error)
 {
 	struct ifreq request = {
-		.ifr_flags = (short)((lane->ethernet ? IFF_TAP : IFF_TUN) | IFF_NO_PI | IFF_TUN_EXCL)
+		.ifr_flags = (short)((hop->ethernet ? IFF_TAP : IFF_TUN) | IFF_NO_PI | IFF_TUN_EXCL)
 	};
 
-	lane->from = open(TUN_PATH, O_RDWR | O_CLOEXEC | O_NONBLOCK);
-	if (lane->from < 0)
+	hop->from = open(TUN_PATH, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+	if (hop->from < 0)
 		return dama_fail(error, "cannot open " TUN_PATH ": %m; %s", errno == EACCES ?
 				 "run it with sudo, or give that file its usual mode, 0666" :
 				 "load the tun module, or start the container with --device " TUN_PATH);
 	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
-	if (ioctl(lane->from, TUNSETIFF, &request))
+	if (ioctl(hop->from, TUNSETIFF, &request))
 		return dama_fail(error, "cannot make the TUN device %s: %m", name);
-	return open_listener(lane, name, error);
+	return open_listener(hop, name, error);
 }
 
 static bool is_privileged(int connection)
@@ -73,7 +73,7 @@ static void accept_client(struct pollfd *watches)
 		close(connection);
 }
 
-static void answer_client(struct dama_lane *lane, struct pollfd *client)
+static void answer_client(struct dama_tun_hop *hop, struct pollfd *client)
 {
 	struct dama_tun_request request;
 	struct dama_tun_reply reply;
@@ -83,7 +83,7 @@ static void answer_client(struct dama_lane *lane, struct pollfd *client)
 		if (length != sizeof(request))
 			request.protocol = 0;
 		length = send(client->fd, &reply,
-			      dama_lane_obey(lane, &request, is_privileged(client->fd), &reply),
+			      dama_tun_hop_serve(hop, &request, is_privileged(client->fd), &reply),
 			      MSG_NOSIGNAL);
 	}
 	if (length <= 0) {
@@ -92,21 +92,21 @@ static void answer_client(struct dama_lane *lane, struct pollfd *client)
 	}
 }
 
-static int serve_lane(struct dama_lane *lane, struct pollfd *watches)
+static int serve_hop(struct dama_tun_hop *hop, struct pollfd *watches)
 {
 	int i;
 
-	if (watches[DEVICE].revents && dama_lane_receive(lane))
+	if (watches[DEVICE].revents && dama_tun_hop_receive(hop))
 		return -1;
 	for (i = FIRST_CLIENT; i < WATCHES; i++)
 		if (watches[i].revents)
-			answer_client(lane, &watches[i]);
+			answer_client(hop, &watches[i]);
 	if (watches[LISTENER].revents)
 		accept_client(watches);
 	return 0;
 }
 
-static void serve(struct dama_lane *lanes, size_t count, struct pollfd *watches)
+static void serve(struct dama_tun_hop *hops, size_t count, struct pollfd *watches)
 {
 	for (;;) {
 		u64 next = DAMA_NEVER, now;
@@ -114,19 +114,19 @@ static void serve(struct dama_lane *lanes, size_t count, struct pollfd *watches)
 		size_t i;
 
 		for (i = 0; i < count; i++)
-			next = min(next, dama_lane_deliver(&lanes[i]));
+			next = min(next, dama_tun_hop_deliver(&hops[i]));
 		now = dama_now();
 		wait = dama_timespec(next - min(next, now));
 		if (ppoll(watches, count * WATCHES, next == DAMA_NEVER ? NULL : &wait, NULL) < 0 &&
 		    errno != EINTR)
 			return;
 		for (i = 0; i < count; i++)
-			if (serve_lane(&lanes[i], &watches[i * WATCHES]))
+			if (serve_hop(&hops[i], &watches[i * WATCHES]))
 				return;
 	}
 }
 
-__attribute__((__noreturn__)) static void run(struct dama_lane *lanes, size_t count)
+__attribute__((__noreturn__)) static void run(struct dama_tun_hop *hops, size_t count)
 {
 	struct pollfd *watches = calloc(count * WATCHES, sizeof(*watches));
 	int *keep = calloc(3 * count, sizeof(*keep));
@@ -137,23 +137,23 @@ __attribute__((__noreturn__)) static void run(struct dama_lane *lanes, size_t co
 	for (i = 0; i < count * WATCHES; i++)
 		watches[i] = (struct pollfd){ .fd = -1, .events = POLLIN };
 	for (i = 0; i < count; i++) {
-		watches[i * WATCHES + DEVICE].fd = lanes[i].from;
-		watches[i * WATCHES + LISTENER].fd = lanes[i].listener;
-		memcpy(&keep[3 * i], (int[]){ lanes[i].from, lanes[i].to, lanes[i].listener },
+		watches[i * WATCHES + DEVICE].fd = hops[i].from;
+		watches[i * WATCHES + LISTENER].fd = hops[i].listener;
+		memcpy(&keep[3 * i], (int[]){ hops[i].from, hops[i].to, hops[i].listener },
 		       3 * sizeof(*keep));
 	}
 	dama_process_detach("dama-relay", keep, 3 * count);
 	prctl(PR_SET_TIMERSLACK, 1);
-	serve(lanes, count, watches);
+	serve(hops, count, watches);
 	_exit(EXIT_SUCCESS);
 }
 
-pid_t dama_relay_start(struct dama_lane *lanes, size_t count, bool lasting,
-		       struct dama_error *error)
+pid_t dama_tun_process_start(struct dama_tun_hop *hops, size_t count, bool lasting,
+			     struct dama_error *error)
 {
-	pid_t relay = dama_process_fork(lasting ? 0 : SIGKILL, error);
+	pid_t tun_process = dama_process_fork(lasting ? 0 : SIGKILL, error);
 
-	if (!relay)
-		run(lanes, count);
-	return relay;
+	if (!tun_process)
+		run(hops, count);
+	return tun_process;
 }

@@ -9,14 +9,14 @@
  * Makes a TUN device, or a TAP device if the lane is @ethernet, in the caller's
  * namespace, as the lane's "from", and opens its listener.
  */
-int dama_relay_open_device(struct dama_lane *lane, const char *name, struct dama_error *error);
+int dama_tun_hop_open_device(struct dama_tun_hop *hop, const char *name, struct dama_error *error);
 
 /*
- * Forks a process that takes over copies of started @lanes, in the caller's
+ * Forks a process that takes over copies of started @hops, in the caller's
  * namespace. It ends when a device is deleted, or on SIGTERM; and unless it is
  * @lasting, with the caller. Returns its id, or -1.
  */
-pid_t dama_relay_start(struct dama_lane *lanes, size_t count, bool lasting,
-		       struct dama_error *error);
+pid_t dama_tun_process_start(struct dama_tun_hop *hops, size_t count, bool lasting,
+			     struct dama_error *error);
 
 #endif /* DAMA_LIVE_TUN_PROCESS_H */

@@ -1,23 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "net/agent.h"
 
-static u32 target_of(const struct dama_view *view)
+static u32 target_of(const struct dama_slot_view *view)
 {
 	return view->due == DAMA_NEVER ? view->held : view->target;
 }
 
 /* A terminal goes on showing its request until the answer takes effect. */
-static int open_request(const struct dama_view *view)
+static int open_request(const struct dama_slot_view *view)
 {
 	return view->due == DAMA_NEVER ? view->request : 0;
 }
 
-static bool has_new_request(const struct dama_state_report *told, const struct dama_view *view)
+static bool has_new_request(const struct dama_state_report *told, const struct dama_slot_view *view)
 {
 	return open_request(view) && (!told->request || told->request_frame != view->request_frame);
 }
 
-static bool has_news(const struct dama_state_report *told, const struct dama_view *view)
+static bool has_news(const struct dama_state_report *told, const struct dama_slot_view *view)
 {
 	return !told->serial || told->target != target_of(view) ||
 	       told->request != open_request(view) || has_new_request(told, view);
@@ -25,12 +25,13 @@ static bool has_news(const struct dama_state_report *told, const struct dama_vie
 
 static void report(struct dama_agent *agent, u32 terminal, struct dama_orderwire *wire, u64 now)
 {
-	const struct dama_net_host *host = wire->host;
-	const struct dama_view *view = &host->views[terminal];
+	const struct dama_net_config *config = wire->config;
+	const struct dama_slot_view *view = &config->views[terminal];
 	struct dama_state_report *told = &agent->told;
 
 	if (has_new_request(told, view))
-		told->earliest = view->request_frame + host->ops->grant_delay(host->context, terminal);
+		told->earliest = view->request_frame + config->ops->grant_delay(config->context,
+										terminal);
 	told->serial++;
 	told->obeyed = agent->obeyed;
 	told->due = view->due == DAMA_NEVER ? 0 : view->due;
@@ -39,7 +40,7 @@ static void report(struct dama_agent *agent, u32 terminal, struct dama_orderwire
 	told->target = target_of(view);
 	told->request = open_request(view);
 	told->wants_receipt = agent->unheard;
-	agent->resend_at = now + dama_retry_frames(&host->settings);
+	agent->resend_at = now + dama_retry_frames(&config->settings);
 	dama_orderwire_send(wire, &(struct dama_message) { terminal, false, .report = *told }, now);
 }
 
@@ -48,44 +49,44 @@ static void report(struct dama_agent *agent, u32 terminal, struct dama_orderwire
  * is no longer needed. It gets as long as a prompt answer would take.
  */
 static void withdraw_stale_request(const struct dama_state_report *told, u32 terminal,
-				   const struct dama_net_host *host, u64 now)
+				   const struct dama_net_config *config, u64 now)
 {
-	const struct dama_view *view = &host->views[terminal];
+	const struct dama_slot_view *view = &config->views[terminal];
 
 	if (open_request(view) <= 0 || has_new_request(told, view) || now < told->earliest ||
-	    now <= told->request_frame + 2ULL * dama_longest_delay(&host->settings) ||
-	    host->ops->wish(host->context, terminal) > 0)
+	    now <= told->request_frame + 2ULL * dama_longest_delay(&config->settings) ||
+	    config->ops->wish(config->context, terminal) > 0)
 		return;
-	if (host->ops->grant(host->context, terminal, view->held, now + 1))
-		host->tally->terminals[terminal].withdrawals++;
+	if (config->ops->grant(config->context, terminal, view->held, now + 1))
+		config->counters->terminals[terminal].withdrawals++;
 }
 
 bool dama_agent_step(struct dama_agent *agent, u32 terminal, struct dama_orderwire *wire, u64 now)
 {
-	const struct dama_net_host *host = wire->host;
+	const struct dama_net_config *config = wire->config;
 
-	withdraw_stale_request(&agent->told, terminal, host, now);
-	if (has_news(&agent->told, &host->views[terminal])) {
+	withdraw_stale_request(&agent->told, terminal, config, now);
+	if (has_news(&agent->told, &config->views[terminal])) {
 		agent->unheard = agent->told.serial + 1;
 		report(agent, terminal, wire, now);
 	} else if (agent->unheard && now >= agent->resend_at) {
-		host->tally->terminals[terminal].retries++;
+		config->counters->terminals[terminal].retries++;
 		report(agent, terminal, wire, now);
 	}
-	return !agent->unheard && !agent->told.request && host->views[terminal].due == DAMA_NEVER;
+	return !agent->unheard && !agent->told.request && config->views[terminal].due == DAMA_NEVER;
 }
 
 /* The report that answers an order needs no receipt: without it, the order comes again. */
 void dama_agent_hear(struct dama_agent *agent, const struct dama_message *message,
 		     struct dama_orderwire *wire, u64 now)
 {
-	const struct dama_net_host *host = wire->host;
+	const struct dama_net_config *config = wire->config;
 	const struct dama_order *order = &message->order;
 
 	if (order->heard >= agent->unheard)
 		agent->unheard = 0;
 	if (order->serial > agent->obeyed &&
-	    host->ops->grant(host->context, message->terminal, order->slots, order->frame))
+	    config->ops->grant(config->context, message->terminal, order->slots, order->frame))
 		agent->obeyed = order->serial;
 	if (order->serial && order->serial == agent->obeyed)
 		report(agent, message->terminal, wire, now);

@@ -17,7 +17,7 @@ enum state {
 	CHANGING,	/* until the order takes effect; another would replace it */
 };
 
-struct dama_ledger {
+struct dama_holding {
 	enum state state;
 	u32 claim;		/* the most that it may hold, but for those leaving */
 	u32 goal;		/* what it will hold once it has obeyed */
@@ -39,54 +39,54 @@ static u64 tie_break(u32 terminal, u64 salt)
 
 static u64 place_in_queue(const struct dama_controller *controller, u32 terminal)
 {
-	const struct dama_ledger *ledger = &controller->ledgers[terminal];
-	u32 policy = controller->host->settings.policy;
+	const struct dama_holding *holding = &controller->holdings[terminal];
+	u32 policy = controller->config->settings.policy;
 	u64 rank = 0;
 
 	if (policy == DAMA_FAIR_SHARE)
-		rank = ledger->goal;
+		rank = holding->goal;
 	else if (policy == DAMA_PRECEDENCE)
-		rank = controller->host->precedences[terminal];
-	return (rank << FRAME_BITS | ledger->request_frame) << TIE_BITS |
-	       tie_break(terminal, ledger->request_frame);
+		rank = controller->config->precedences[terminal];
+	return (rank << FRAME_BITS | holding->request_frame) << TIE_BITS |
+	       tie_break(terminal, holding->request_frame);
 }
 
-static bool is_busy(const struct dama_ledger *ledger)
+static bool is_busy(const struct dama_holding *holding)
 {
-	return ledger->state == PROMISED || ledger->state == CHANGING ||
-	       (ledger->state == ORDERED && !ledger->denied);
+	return holding->state == PROMISED || holding->state == CHANGING ||
+	       (holding->state == ORDERED && !holding->denied);
 }
 
 /* By precedence if that counts, else the richest first. One that is busy yields to its equals. */
 static u64 place_among_holders(const struct dama_controller *controller, u32 terminal)
 {
-	const struct dama_ledger *ledger = &controller->ledgers[terminal];
-	u64 poverty = TC_DAMA_MAX_SLOTS - ledger->goal, rank = poverty;
+	const struct dama_holding *holding = &controller->holdings[terminal];
+	u64 poverty = TC_DAMA_MAX_SLOTS - holding->goal, rank = poverty;
 
-	if (controller->host->settings.policy == DAMA_PRECEDENCE)
-		rank = DAMA_LOWEST_PRECEDENCE - controller->host->precedences[terminal];
-	return ((rank << 1 | is_busy(ledger)) << 16 | poverty) << TIE_BITS |
-	       tie_break(terminal, ledger->order.serial);
+	if (controller->config->settings.policy == DAMA_PRECEDENCE)
+		rank = DAMA_LOWEST_PRECEDENCE - controller->config->precedences[terminal];
+	return ((rank << 1 | is_busy(holding)) << 16 | poverty) << TIE_BITS |
+	       tie_break(terminal, holding->order.serial);
 }
 
 /* Puts a terminal in @state, and in the heaps that go with it. @timer may be DAMA_NEVER. */
 static void enter(struct dama_controller *controller, u32 terminal, enum state state, u64 timer)
 {
-	struct dama_ledger *ledger = &controller->ledgers[terminal];
+	struct dama_holding *holding = &controller->holdings[terminal];
 
-	if (ledger->state == PROMISED) {
-		controller->ledgers[ledger->partner].partner = NOBODY;
-		ledger->partner = NOBODY;
+	if (holding->state == PROMISED) {
+		controller->holdings[holding->partner].partner = NOBODY;
+		holding->partner = NOBODY;
 		controller->promised--;
 	}
-	ledger->state = state;
+	holding->state = state;
 	controller->promised += state == PROMISED;
 
 	if (state == QUEUED)
 		dama_heap_set(&controller->queue, terminal, place_in_queue(controller, terminal));
 	else
 		dama_heap_remove(&controller->queue, terminal);
-	if (ledger->goal)
+	if (holding->goal)
 		dama_heap_set(&controller->holders, terminal,
 			      place_among_holders(controller, terminal));
 	else
@@ -97,18 +97,20 @@ static void enter(struct dama_controller *controller, u32 terminal, enum state s
 		dama_heap_remove(&controller->timers, terminal);
 }
 
-static void set_goal(struct dama_controller *controller, struct dama_ledger *ledger, u32 slots)
+static void set_goal(struct dama_controller *controller, struct dama_holding *holding,
+		     u32 slots)
 {
-	controller->surplus += (s64)ledger->goal - slots;
-	ledger->goal = slots;
+	controller->surplus += (s64)holding->goal - slots;
+	holding->goal = slots;
 }
 
-static void raise_claim(struct dama_controller *controller, struct dama_ledger *ledger, u32 slots)
+static void raise_claim(struct dama_controller *controller, struct dama_holding *holding,
+			u32 slots)
 {
-	if (slots <= ledger->claim)
+	if (slots <= holding->claim)
 		return;
-	controller->spare -= slots - ledger->claim;
-	ledger->claim = slots;
+	controller->spare -= slots - holding->claim;
+	holding->claim = slots;
 }
 
 static void send(struct dama_controller *controller, u32 terminal, struct dama_order order)
@@ -120,51 +122,51 @@ static void send(struct dama_controller *controller, u32 terminal, struct dama_o
 
 static void send_order(struct dama_controller *controller, u32 terminal)
 {
-	send(controller, terminal, controller->ledgers[terminal].order);
+	send(controller, terminal, controller->holdings[terminal].order);
 	enter(controller, terminal, ORDERED,
-	      controller->now + dama_retry_frames(&controller->host->settings));
+	      controller->now + dama_retry_frames(&controller->config->settings));
 }
 
 static void order(struct dama_controller *controller, u32 terminal, u32 slots, u64 frame)
 {
-	struct dama_ledger *ledger = &controller->ledgers[terminal];
+	struct dama_holding *holding = &controller->holdings[terminal];
 
-	ledger->denied = slots == ledger->goal;
-	ledger->order.serial++;
-	ledger->order.slots = slots;
-	ledger->order.frame = frame;
-	raise_claim(controller, ledger, slots);
-	set_goal(controller, ledger, slots);
+	holding->denied = slots == holding->goal;
+	holding->order.serial++;
+	holding->order.slots = slots;
+	holding->order.frame = frame;
+	raise_claim(controller, holding, slots);
+	set_goal(controller, holding, slots);
 	send_order(controller, terminal);
 }
 
 /* @free_at is the frame from which the slot is nobody else's. */
 static void grant(struct dama_controller *controller, u32 terminal, u64 free_at)
 {
-	struct dama_ledger *ledger = &controller->ledgers[terminal];
+	struct dama_holding *holding = &controller->holdings[terminal];
 
-	ledger->leaving_at = max(ledger->leaving_at, free_at);
-	order(controller, terminal, ledger->goal + 1, max(ledger->earliest, free_at));
+	holding->leaving_at = max(holding->leaving_at, free_at);
+	order(controller, terminal, holding->goal + 1, max(holding->earliest, free_at));
 }
 
 static void deny(struct dama_controller *controller, u32 terminal)
 {
-	const struct dama_ledger *ledger = &controller->ledgers[terminal];
+	const struct dama_holding *holding = &controller->holdings[terminal];
 
-	controller->host->tally->terminals[terminal].denials++;
-	order(controller, terminal, ledger->goal, ledger->earliest);
+	controller->config->counters->terminals[terminal].denials++;
+	order(controller, terminal, holding->goal, holding->earliest);
 }
 
 static void take_away(struct dama_controller *controller, u32 terminal, u32 count, u64 frame)
 {
-	controller->host->tally->terminals[terminal].preemptions += count;
-	order(controller, terminal, controller->ledgers[terminal].goal - count, frame);
+	controller->config->counters->terminals[terminal].preemptions += count;
+	order(controller, terminal, controller->holdings[terminal].goal - count, frame);
 }
 
 /* With no patience at all, the request is answered in this very frame. */
 static void enqueue(struct dama_controller *controller, u32 terminal)
 {
-	u32 patience = controller->host->settings.patience;
+	u32 patience = controller->config->settings.patience;
 
 	enter(controller, terminal, QUEUED,
 	      patience && patience != DAMA_NET_UNSET ? controller->now + patience : DAMA_NEVER);
@@ -172,11 +174,11 @@ static void enqueue(struct dama_controller *controller, u32 terminal)
 
 static void free_leaving(struct dama_controller *controller, u32 terminal, u32 count)
 {
-	struct dama_ledger *ledger = &controller->ledgers[terminal];
+	struct dama_holding *holding = &controller->holdings[terminal];
 
 	controller->spare += count;
-	ledger->leaving -= count;
-	if (!ledger->leaving)
+	holding->leaving -= count;
+	if (!holding->leaving)
 		dama_heap_remove(&controller->leaving, terminal);
 }
 
@@ -184,36 +186,36 @@ static void free_leaving(struct dama_controller *controller, u32 terminal, u32 c
 static void take_back(struct dama_controller *controller, u32 terminal,
 		      const struct dama_state_report *report)
 {
-	struct dama_ledger *ledger = &controller->ledgers[terminal];
-	u32 freed = ledger->claim - report->target;
-	u32 heir = ledger->state == ORDERED ? ledger->partner : NOBODY;
+	struct dama_holding *holding = &controller->holdings[terminal];
+	u32 freed = holding->claim - report->target;
+	u32 heir = holding->state == ORDERED ? holding->partner : NOBODY;
 
-	ledger->claim = report->target;
-	set_goal(controller, ledger, report->target);
+	holding->claim = report->target;
+	set_goal(controller, holding, report->target);
 	if (freed)
-		ledger->leaving_at = max(ledger->leaving_at, report->due);
+		holding->leaving_at = max(holding->leaving_at, report->due);
 	if (heir != NOBODY && freed && controller->surplus > 0) {
 		freed--;
 		controller->spare++;
-		grant(controller, heir, ledger->leaving_at);
+		grant(controller, heir, holding->leaving_at);
 	} else if (heir != NOBODY) {
 		enqueue(controller, heir);
 	}
 	if (freed) {
-		ledger->leaving += freed;
-		dama_heap_set(&controller->leaving, terminal, ledger->leaving_at);
+		holding->leaving += freed;
+		dama_heap_set(&controller->leaving, terminal, holding->leaving_at);
 	}
 }
 
 static void take_request(struct dama_controller *controller, u32 terminal,
 			 const struct dama_state_report *report)
 {
-	struct dama_ledger *ledger = &controller->ledgers[terminal];
-	bool known = (ledger->state == QUEUED || ledger->state == PROMISED) &&
-		     ledger->request_frame == report->request_frame;
+	struct dama_holding *holding = &controller->holdings[terminal];
+	bool known = (holding->state == QUEUED || holding->state == PROMISED) &&
+		     holding->request_frame == report->request_frame;
 
-	ledger->request_frame = report->request_frame;
-	ledger->earliest = report->earliest;
+	holding->request_frame = report->request_frame;
+	holding->earliest = report->earliest;
 	if (report->request > 0 && !known)
 		enqueue(controller, terminal);
 	else if (report->request < 0 && report->target)
@@ -226,37 +228,37 @@ static void take_request(struct dama_controller *controller, u32 terminal,
 
 void dama_controller_hear(struct dama_controller *controller, const struct dama_message *message)
 {
-	struct dama_ledger *ledger = &controller->ledgers[message->terminal];
+	struct dama_holding *holding = &controller->holdings[message->terminal];
 	const struct dama_state_report *report = &message->report;
-	u64 orders = ledger->order.serial;
+	u64 orders = holding->order.serial;
 
-	if (report->serial <= ledger->order.heard)
+	if (report->serial <= holding->order.heard)
 		return;
-	ledger->order.heard = report->serial;
+	holding->order.heard = report->serial;
 	/* One that crossed an order says nothing of what the terminal will hold. */
 	if (report->obeyed == orders) {
-		if (ledger->state == UNKNOWN) {
+		if (holding->state == UNKNOWN) {
 			controller->unknown--;
-			raise_claim(controller, ledger, report->held);
+			raise_claim(controller, holding, report->held);
 		}
-		raise_claim(controller, ledger, report->target);
+		raise_claim(controller, holding, report->target);
 		take_back(controller, message->terminal, report);
 		take_request(controller, message->terminal, report);
 	}
-	if (report->wants_receipt && orders == ledger->order.serial)
+	if (report->wants_receipt && orders == holding->order.serial)
 		send(controller, message->terminal, (struct dama_order) { .heard = report->serial });
 }
 
 /* A slot that another gives up by the time that an order could arrive is as good as free. */
 static bool grant_free_slot(struct dama_controller *controller, u32 terminal)
 {
-	u64 arrival = controller->now + dama_longest_delay(&controller->host->settings);
-	u64 horizon = max(controller->ledgers[terminal].earliest, arrival + 1);
+	u64 arrival = controller->now + dama_longest_delay(&controller->config->settings);
+	u64 horizon = max(controller->holdings[terminal].earliest, arrival + 1);
 	u64 free_at = controller->spare_from;
 	u32 giver;
 
 	while (controller->spare < 1 && dama_heap_first(&controller->leaving, horizon, &giver)) {
-		free_at = max(free_at, controller->ledgers[giver].leaving_at);
+		free_at = max(free_at, controller->holdings[giver].leaving_at);
 		/* It covers a grant by an earlier controller, which may yet be handed back. */
 		if (controller->spare < 0)
 			controller->spare_from = free_at;
@@ -270,34 +272,34 @@ static bool grant_free_slot(struct dama_controller *controller, u32 terminal)
 
 static bool outranks(const struct dama_controller *controller, u32 terminal, u32 holder)
 {
-	const struct dama_net_host *host = controller->host;
+	const struct dama_net_config *config = controller->config;
 
-	if (host->settings.policy == DAMA_FAIR_SHARE)
-		return controller->ledgers[holder].goal > controller->ledgers[terminal].goal + 1;
-	return host->settings.policy == DAMA_PRECEDENCE &&
-	       host->precedences[terminal] < host->precedences[holder];
+	if (config->settings.policy == DAMA_FAIR_SHARE)
+		return controller->holdings[holder].goal > controller->holdings[terminal].goal + 1;
+	return config->settings.policy == DAMA_PRECEDENCE &&
+	       config->precedences[terminal] < config->precedences[holder];
 }
 
 static bool find_victim(const struct dama_controller *controller, u32 *victim)
 {
 	return dama_heap_first(&controller->holders, U64_MAX, victim) &&
-	       !is_busy(&controller->ledgers[*victim]);
+	       !is_busy(&controller->holdings[*victim]);
 }
 
 /* The victim keeps the slot while its order, its answer and the heir's order travel. */
 static bool preempt_for(struct dama_controller *controller, u32 terminal)
 {
-	u64 handover = controller->now + 3ULL * controller->host->settings.delay + 1;
-	struct dama_ledger *ledger = &controller->ledgers[terminal];
+	u64 handover = controller->now + 3ULL * controller->config->settings.delay + 1;
+	struct dama_holding *holding = &controller->holdings[terminal];
 	u32 victim;
 
 	if (controller->surplus != controller->promised || !find_victim(controller, &victim) ||
 	    !outranks(controller, terminal, victim))
 		return false;
-	take_away(controller, victim, 1, max(ledger->earliest, handover));
+	take_away(controller, victim, 1, max(holding->earliest, handover));
 	enter(controller, terminal, PROMISED, DAMA_NEVER);
-	ledger->partner = victim;
-	controller->ledgers[victim].partner = terminal;
+	holding->partner = victim;
+	controller->holdings[victim].partner = terminal;
 	return true;
 }
 
@@ -308,13 +310,13 @@ static void reclaim_overdraft(struct dama_controller *controller)
 
 	while (controller->surplus < 0 && find_victim(controller, &victim))
 		take_away(controller, victim,
-			  min(-controller->surplus, (s64)controller->ledgers[victim].goal),
+			  min(-controller->surplus, (s64)controller->holdings[victim].goal),
 			  controller->now + 1);
 }
 
 void dama_controller_decide(struct dama_controller *controller)
 {
-	const struct dama_net_settings *settings = &controller->host->settings;
+	const struct dama_net_settings *settings = &controller->config->settings;
 	u32 terminal;
 
 	if (controller->unknown)
@@ -323,7 +325,7 @@ void dama_controller_decide(struct dama_controller *controller)
 	while (dama_heap_first(&controller->queue, U64_MAX, &terminal)) {
 		if (grant_free_slot(controller, terminal) || preempt_for(controller, terminal))
 			continue;
-		if (settings->patience && controller->ledgers[terminal].goal < settings->pool)
+		if (settings->patience && controller->holdings[terminal].goal < settings->pool)
 			break;
 		deny(controller, terminal);
 	}
@@ -335,12 +337,12 @@ void dama_controller_tick(struct dama_controller *controller, u64 now)
 
 	controller->now = now;
 	while (dama_heap_first(&controller->leaving, now + 1, &terminal))
-		free_leaving(controller, terminal, controller->ledgers[terminal].leaving);
+		free_leaving(controller, terminal, controller->holdings[terminal].leaving);
 	while (dama_heap_first(&controller->timers, now, &terminal)) {
-		enum state state = controller->ledgers[terminal].state;
+		enum state state = controller->holdings[terminal].state;
 
 		if (state == ORDERED) {
-			controller->host->tally->terminals[terminal].retries++;
+			controller->config->counters->terminals[terminal].retries++;
 			send_order(controller, terminal);
 		} else if (state == QUEUED) {
 			deny(controller, terminal);
@@ -352,32 +354,32 @@ void dama_controller_tick(struct dama_controller *controller, u64 now)
 
 void dama_controller_reset(struct dama_controller *controller)
 {
-	const struct dama_net_host *host = controller->host;
+	const struct dama_net_config *config = controller->config;
 	u32 i;
 
-	for (i = 0; i < host->count; i++)
-		controller->ledgers[i] = (struct dama_ledger) { UNKNOWN, .partner = NOBODY };
+	for (i = 0; i < config->count; i++)
+		controller->holdings[i] = (struct dama_holding) { UNKNOWN, .partner = NOBODY };
 	dama_heap_clear(&controller->queue);
 	dama_heap_clear(&controller->holders);
 	dama_heap_clear(&controller->leaving);
 	dama_heap_clear(&controller->timers);
-	controller->spare = host->settings.pool;
-	controller->surplus = host->settings.pool;
+	controller->spare = config->settings.pool;
+	controller->surplus = config->settings.pool;
 	controller->spare_from = 0;
 	controller->promised = 0;
-	controller->unknown = host->count;
+	controller->unknown = config->count;
 }
 
 bool dama_controller_open(struct dama_controller *controller, struct dama_orderwire *wire)
 {
-	u32 count = wire->host->count;
+	u32 count = wire->config->count;
 
 	*controller = (struct dama_controller) {
-		.host = wire->host,
+		.config = wire->config,
 		.wire = wire,
-		.ledgers = calloc(count, sizeof(*controller->ledgers)),
+		.holdings = calloc(count, sizeof(*controller->holdings)),
 	};
-	return controller->ledgers && dama_heap_open(&controller->queue, count) &&
+	return controller->holdings && dama_heap_open(&controller->queue, count) &&
 	       dama_heap_open(&controller->holders, count) &&
 	       dama_heap_open(&controller->leaving, count) &&
 	       dama_heap_open(&controller->timers, count);
@@ -385,7 +387,7 @@ bool dama_controller_open(struct dama_controller *controller, struct dama_orderw
 
 void dama_controller_close(struct dama_controller *controller)
 {
-	free(controller->ledgers);
+	free(controller->holdings);
 	dama_heap_close(&controller->queue);
 	dama_heap_close(&controller->holders);
 	dama_heap_close(&controller->leaving);

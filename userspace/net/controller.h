@@ -13,12 +13,12 @@
 #include "net/orderwire.h"
 #include "util/heap.h"
 
-struct dama_ledger;
+struct dama_holding;
 
 struct dama_controller {
-	const struct dama_net_host *host;
+	const struct dama_net_config *config;
 	struct dama_orderwire *wire;
-	struct dama_ledger *ledgers;	/* one for each terminal */
+	struct dama_holding *holdings;	/* one for each terminal */
 	struct dama_heap queue;		/* of requests, in the policy's order */
 	struct dama_heap holders;	/* in the order of losing a slot */
 	struct dama_heap leaving;	/* by the frame in which slots come free */

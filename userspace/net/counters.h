@@ -5,7 +5,7 @@
 
 #include <dama/port.h>
 
-#define DAMA_TALLY_VERSION 1
+#define DAMA_COUNTERS_VERSION 1
 
 /* Of one terminal, or of several together. */
 struct dama_net_counts {
@@ -25,7 +25,7 @@ struct dama_net_counts {
 	u64 random_bytes;	/* sent in the rest */
 };
 
-struct dama_net_tally {
+struct dama_net_counters {
 	u64 version;
 	u64 frames;		/* that were stepped */
 	u64 starts;		/* of the controller */
@@ -33,9 +33,9 @@ struct dama_net_tally {
 	struct dama_net_counts terminals[];
 };
 
-static inline size_t dama_tally_size(u32 terminals)
+static inline size_t dama_counters_size(u32 terminals)
 {
-	return sizeof(struct dama_net_tally) + terminals * sizeof(struct dama_net_counts);
+	return sizeof(struct dama_net_counters) + terminals * sizeof(struct dama_net_counts);
 }
 
 void dama_net_counts_add(struct dama_net_counts *total, const struct dama_net_counts *counts);

@@ -8,43 +8,43 @@
 #define RESTLESS U32_MAX
 
 /* A wait lasts from the first request, through any denials, until a slot comes. */
-struct stopwatch {
+struct wait_timer {
 	u64 since;
 	u32 held;
 	bool running;
 };
 
 struct dama_net {
-	struct dama_net_host host;
+	struct dama_net_config config;
 	struct dama_orderwire wire;
 	struct dama_controller controller;
 	struct dama_agent *agents;
-	struct stopwatch *stopwatches;
+	struct wait_timer *wait_timers;
 	u32 *resting;			/* the slots with which each needs no attention, or RESTLESS */
 	u64 unseen;			/* the first frame since the last step */
 	u64 next_crash, next_start;	/* or DAMA_NEVER */
 	bool running;
-	struct dama_access access;
+	struct dama_random_access access;
 };
 
-struct dama_net *dama_net_open(const struct dama_net_host *host)
+struct dama_net *dama_net_open(const struct dama_net_config *config)
 {
-	const struct dama_net_settings *settings = &host->settings;
+	const struct dama_net_settings *settings = &config->settings;
 	struct dama_net *net = calloc(1, sizeof(*net));
 
 	if (!net)
 		return NULL;
-	net->host = *host;
+	net->config = *config;
 	net->unseen = DAMA_NEVER;
 	net->next_crash = settings->crash_at != DAMA_NET_UNSET ? settings->crash_at :
 			  settings->crash_every ?: DAMA_NEVER;
-	net->agents = calloc(host->count, sizeof(*net->agents));
-	net->stopwatches = calloc(host->count, sizeof(*net->stopwatches));
-	net->resting = calloc(host->count, sizeof(*net->resting));
-	if (net->agents && net->stopwatches && net->resting &&
-	    dama_orderwire_open(&net->wire, &net->host) &&
+	net->agents = calloc(config->count, sizeof(*net->agents));
+	net->wait_timers = calloc(config->count, sizeof(*net->wait_timers));
+	net->resting = calloc(config->count, sizeof(*net->resting));
+	if (net->agents && net->wait_timers && net->resting &&
+	    dama_orderwire_open(&net->wire, &net->config) &&
 	    dama_controller_open(&net->controller, &net->wire) &&
-	    dama_access_open(&net->access, &net->host))
+	    dama_random_access_open(&net->access, &net->config))
 		return net;
 	dama_net_close(net);
 	return NULL;
@@ -54,11 +54,11 @@ void dama_net_close(struct dama_net *net)
 {
 	if (!net)
 		return;
-	dama_access_close(&net->access);
+	dama_random_access_close(&net->access);
 	dama_controller_close(&net->controller);
 	dama_orderwire_close(&net->wire);
 	free(net->resting);
-	free(net->stopwatches);
+	free(net->wait_timers);
 	free(net->agents);
 	free(net);
 }
@@ -73,19 +73,19 @@ bool dama_net_only_answers(const struct dama_net_settings *settings)
 /* All is as in a new process. Only the terminals remember. */
 static void start(struct dama_net *net)
 {
-	memset(net->agents, 0, net->host.count * sizeof(*net->agents));
-	memset(net->resting, 0xff, net->host.count * sizeof(*net->resting));
+	memset(net->agents, 0, net->config.count * sizeof(*net->agents));
+	memset(net->resting, 0xff, net->config.count * sizeof(*net->resting));
 	dama_orderwire_clear(&net->wire);
 	dama_controller_reset(&net->controller);
-	dama_access_reset(&net->access);
-	net->host.tally->starts++;
+	dama_random_access_reset(&net->access);
+	net->config.counters->starts++;
 	net->next_start = DAMA_NEVER;
 	net->running = true;
 }
 
 static void follow_schedule(struct dama_net *net, u64 now)
 {
-	const struct dama_net_settings *settings = &net->host.settings;
+	const struct dama_net_settings *settings = &net->config.settings;
 	u64 every = settings->crash_every;
 
 	if (unlikely(now >= net->next_crash)) {
@@ -101,9 +101,9 @@ static void follow_schedule(struct dama_net *net, u64 now)
 
 static void time_wait(struct dama_net *net, u32 terminal, u64 now)
 {
-	struct dama_net_counts *counts = &net->host.tally->terminals[terminal];
-	const struct dama_view *view = &net->host.views[terminal];
-	struct stopwatch *watch = &net->stopwatches[terminal];
+	struct dama_net_counts *counts = &net->config.counters->terminals[terminal];
+	const struct dama_slot_view *view = &net->config.views[terminal];
+	struct wait_timer *watch = &net->wait_timers[terminal];
 
 	/* A terminal that is never served has waited longest of all. */
 	if (watch->running)
@@ -127,15 +127,15 @@ static __attribute__((__noinline__)) void attend(struct dama_net *net, u32 termi
 
 	time_wait(net, terminal, now);
 	rests = net->running && dama_agent_step(&net->agents[terminal], terminal, &net->wire, now);
-	net->resting[terminal] = rests ? net->host.views[terminal].held : RESTLESS;
+	net->resting[terminal] = rests ? net->config.views[terminal].held : RESTLESS;
 }
 
 static void watch_terminals(struct dama_net *net, u64 now)
 {
-	const struct dama_view *view = net->host.views;
-	struct dama_net_tally *tally = net->host.tally;
+	const struct dama_slot_view *view = net->config.views;
+	struct dama_net_counters *counters = net->config.counters;
 	const u32 *resting = net->resting;
-	u32 count = net->host.count, i;
+	u32 count = net->config.count, i;
 	u64 held = 0;
 
 	for (i = 0; i < count; i++, view++) {
@@ -143,8 +143,8 @@ static void watch_terminals(struct dama_net *net, u64 now)
 		if (view->request || view->held != resting[i] || view->due != DAMA_NEVER)
 			attend(net, i, now);
 	}
-	tally->frames++;
-	tally->most_held = max(tally->most_held, held);
+	counters->frames++;
+	counters->most_held = max(counters->most_held, held);
 	net->unseen = now + 1;
 }
 
@@ -177,6 +177,6 @@ void dama_net_step(struct dama_net *net, u64 frame)
 	do
 		dama_controller_decide(&net->controller);
 	while (deliver_messages(net, frame));
-	if (net->host.settings.random_slots)
-		dama_access_step(&net->access, frame);
+	if (net->config.settings.random_slots)
+		dama_random_access_step(&net->access, frame);
 }

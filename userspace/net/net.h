@@ -19,7 +19,7 @@
 #include "net/counters.h"
 #include "settings/net_keys.h"
 
-struct dama_view {
+struct dama_slot_view {
 	u64 due;		/* when @target is held, or DAMA_NEVER */
 	u64 request_frame;
 	u32 held, target;
@@ -37,21 +37,21 @@ struct dama_net_ops {
 };
 
 /* What it points to must outlast the net. */
-struct dama_net_host {
+struct dama_net_config {
 	struct dama_net_settings settings;	/* with the pool and random_size set */
 	const struct dama_net_ops *ops;
 	void *context;
 	u32 count;
-	const struct dama_view *views;
+	const struct dama_slot_view *views;
 	const u32 *precedences;			/* 1 is the highest */
-	struct dama_net_tally *tally;		/* to add to */
+	struct dama_net_counters *counters;		/* to add to */
 	u64 seed;				/* well mixed; half of it for each stream */
 };
 
 struct dama_net;
 
 /* The controller knows nothing until the terminals have reported. NULL if memory is short. */
-struct dama_net *dama_net_open(const struct dama_net_host *host);
+struct dama_net *dama_net_open(const struct dama_net_config *config);
 
 /*
  * Call it in each frame, once the views show that frame's slots and arrivals.

@@ -8,20 +8,20 @@ struct dama_batch {
 	size_t taken, count, room;
 };
 
-bool dama_orderwire_open(struct dama_orderwire *wire, const struct dama_net_host *host)
+bool dama_orderwire_open(struct dama_orderwire *wire, const struct dama_net_config *config)
 {
 	u32 size = 1;
 
 	/* A frame's first messages are sent before the last frame's batch is passed. */
-	while (size <= dama_longest_delay(&host->settings) + 1)
+	while (size <= dama_longest_delay(&config->settings) + 1)
 		size *= 2;
 	*wire = (struct dama_orderwire) {
-		.host = host,
+		.config = config,
 		.batches = calloc(size, sizeof(*wire->batches)),
 		.mask = size - 1,
 		.random = gsl_rng_alloc(gsl_rng_taus2),
 	};
-	gsl_rng_set(wire->random, (u32)host->seed);
+	gsl_rng_set(wire->random, (u32)config->seed);
 	return wire->batches;
 }
 
@@ -52,9 +52,9 @@ static bool append(struct dama_batch *batch, const struct dama_message *message)
 
 void dama_orderwire_send(struct dama_orderwire *wire, const struct dama_message *message, u64 now)
 {
-	const struct dama_net_host *host = wire->host;
-	const struct dama_net_settings *settings = &host->settings;
-	struct dama_net_counts *counts = &host->tally->terminals[message->terminal];
+	const struct dama_net_config *config = wire->config;
+	const struct dama_net_settings *settings = &config->settings;
+	struct dama_net_counts *counts = &config->counters->terminals[message->terminal];
 	bool lost = settings->loss &&
 		    gsl_rng_uniform(wire->random) * DAMA_CERTAIN < settings->loss;
 	u64 arrival = now + settings->delay;

@@ -37,7 +37,7 @@ struct dama_message {
 struct dama_batch;
 
 struct dama_orderwire {
-	const struct dama_net_host *host;
+	const struct dama_net_config *config;
 	gsl_rng *random;
 	struct dama_batch *batches;	/* a ring, by the frame of arrival */
 	u32 mask;
@@ -46,7 +46,7 @@ struct dama_orderwire {
 };
 
 /* False if memory is short. Close it even then. */
-bool dama_orderwire_open(struct dama_orderwire *wire, const struct dama_net_host *host);
+bool dama_orderwire_open(struct dama_orderwire *wire, const struct dama_net_config *config);
 void dama_orderwire_close(struct dama_orderwire *wire);
 
 void dama_orderwire_send(struct dama_orderwire *wire, const struct dama_message *message, u64 now);

@@ -8,8 +8,8 @@
 struct dama_bidder;
 struct dama_try;
 
-struct dama_access {
-	const struct dama_net_host *host;
+struct dama_random_access {
+	const struct dama_net_config *config;
 	gsl_rng *random;
 	struct dama_bidder *bidders;	/* one for each terminal */
 	struct dama_try *tries;		/* of the current frame */
@@ -17,13 +17,14 @@ struct dama_access {
 };
 
 /* False if memory is short. Close it even then. */
-bool dama_access_open(struct dama_access *access, const struct dama_net_host *host);
-void dama_access_close(struct dama_access *access);
+bool dama_random_access_open(struct dama_random_access *access,
+			     const struct dama_net_config *config);
+void dama_random_access_close(struct dama_random_access *access);
 
 /* Forgets every back-off and count of tries. */
-void dama_access_reset(struct dama_access *access);
+void dama_random_access_reset(struct dama_random_access *access);
 
 /* Plays one frame's slots. Each terminal tries at most one message, in one of them. */
-void dama_access_step(struct dama_access *access, u64 now);
+void dama_random_access_step(struct dama_random_access *access, u64 now);
 
 #endif /* DAMA_NET_RANDOM_ACCESS_H */

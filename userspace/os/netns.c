@@ -198,16 +198,16 @@ void dama_netns_unpin(const char *path)
 
 int dama_netns_prepare_names(struct dama_error *error)
 {
-	const char *folder = DAMA_NETNS_FOLDER;
+	const char *directory = DAMA_NETNS_DIRECTORY;
 
-	if (mkdir(folder, 0755) && errno != EEXIST)
-		return dama_fail(error, "cannot create %s: %m", folder);
-	if (!mount("", folder, "none", MS_SHARED | MS_REC, NULL))
+	if (mkdir(directory, 0755) && errno != EEXIST)
+		return dama_fail(error, "cannot create %s: %m", directory);
+	if (!mount("", directory, "none", MS_SHARED | MS_REC, NULL))
 		return 0;
 	/* Only a mount point can be shared. */
-	if (errno != EINVAL || mount(folder, folder, "none", MS_BIND | MS_REC, NULL) ||
-	    mount("", folder, "none", MS_SHARED | MS_REC, NULL))
-		return dama_fail(error, "cannot mount %s: %m", folder);
+	if (errno != EINVAL || mount(directory, directory, "none", MS_BIND | MS_REC, NULL) ||
+	    mount("", directory, "none", MS_SHARED | MS_REC, NULL))
+		return dama_fail(error, "cannot mount %s: %m", directory);
 	return 0;
 }
 
@@ -230,7 +230,8 @@ int dama_netns_open(const char *name, struct dama_error *error)
 	char path[PATH_MAX];
 	int descriptor;
 
-	snprintf(path, sizeof(path), "%s%s", strchr(name, '/') ? "" : DAMA_NETNS_FOLDER "/", name);
+	snprintf(path, sizeof(path), "%s%s", strchr(name, '/') ? "" : DAMA_NETNS_DIRECTORY "/",
+		 name);
 	descriptor = open(path, OPEN_FLAGS);
 	if (descriptor < 0 && errno == ENOENT && !name[strspn(name, "0123456789")]) {
 		snprintf(path, sizeof(path), "/proc/%s/ns/net", name);

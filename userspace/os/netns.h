@@ -6,7 +6,7 @@
 #include "os/netlink.h"
 
 /* Where "ip netns" keeps its names. */
-#define DAMA_NETNS_FOLDER "/run/netns"
+#define DAMA_NETNS_DIRECTORY "/run/netns"
 
 /* @name is one of ip's, a process id, or a path. Returns a descriptor or -1. */
 int dama_netns_open(const char *name, struct dama_error *error);

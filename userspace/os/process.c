@@ -54,11 +54,11 @@ static bool is_among(int wanted, const int *numbers, size_t count)
 }
 
 /* The next entry of a folder in /proc that is a number, or -1. */
-static int next_number(DIR *folder)
+static int next_number(DIR *directory)
 {
 	struct dirent *entry;
 
-	while (folder && (entry = readdir(folder)))
+	while (directory && (entry = readdir(directory)))
 		if (entry->d_name[0] >= '0' && entry->d_name[0] <= '9')
 			return (int)strtol(entry->d_name, NULL, 10);
 	return -1;
@@ -67,14 +67,14 @@ static int next_number(DIR *folder)
 void dama_process_detach(const char *name, const int *keep, size_t count)
 {
 	int null = open("/dev/null", O_RDWR), descriptor;
-	DIR *folder = opendir("/proc/self/fd");
+	DIR *directory = opendir("/proc/self/fd");
 
 	setsid();
 	prctl(PR_SET_NAME, name);
-	if (!folder || chdir("/"))
+	if (!directory || chdir("/"))
 		_exit(EXIT_FAILURE);
-	while ((descriptor = next_number(folder)) >= 0) {
-		if (descriptor == dirfd(folder) || descriptor == null ||
+	while ((descriptor = next_number(directory)) >= 0) {
+		if (descriptor == dirfd(directory) || descriptor == null ||
 		    is_among(descriptor, keep, count))
 			continue;
 		if (descriptor <= STDERR_FILENO)
@@ -82,7 +82,7 @@ void dama_process_detach(const char *name, const int *keep, size_t count)
 		else
 			close(descriptor);
 	}
-	closedir(folder);
+	closedir(directory);
 }
 
 void dama_process_exec(char *const *argv)
@@ -143,11 +143,11 @@ struct sweep {
 /* Returns whether it found any. */
 static bool signal_victims(struct sweep *sweep)
 {
-	DIR *folder = opendir("/proc");
+	DIR *directory = opendir("/proc");
 	bool found = false;
 	pid_t process;
 
-	while ((process = next_number(folder)) >= 0) {
+	while ((process = next_number(directory)) >= 0) {
 		if (!is_victim(process, sweep->netns))
 			continue;
 		found = true;
@@ -159,8 +159,8 @@ static bool signal_victims(struct sweep *sweep)
 			kill(process, SIGCONT);
 		}
 	}
-	if (folder)
-		closedir(folder);
+	if (directory)
+		closedir(directory);
 	return found;
 }
 
@@ -205,7 +205,7 @@ void dama_end_descendants(void)
 	end_all(-1);
 }
 
-void dama_end_inhabitants(int netns)
+void dama_end_netns_processes(int netns)
 {
 	if (netns >= 0)
 		end_all(netns);

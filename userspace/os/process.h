@@ -24,7 +24,7 @@ int dama_process_status(int wait_status);
  * none is left. The first finds orphans only if the caller is a subreaper.
  */
 void dama_end_descendants(void);
-void dama_end_inhabitants(int netns);
+void dama_end_netns_processes(int netns);
 
 /* Under nohup it is, and should stay so. */
 bool dama_hangup_is_ignored(void);

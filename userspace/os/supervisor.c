@@ -32,7 +32,7 @@ __attribute__((__noreturn__)) static void run_command(const struct dama_command 
 }
 
 /* Returns @child, or 0 once it has ended and that has been reported. */
-static pid_t reap(pid_t child, int leash)
+static pid_t reap(pid_t child, int connection)
 {
 	pid_t ended;
 	int status;
@@ -41,16 +41,16 @@ static pid_t reap(pid_t child, int leash)
 		if (ended != child)
 			continue;
 		status = dama_process_status(status);
-		send(leash, &status, sizeof(status), MSG_NOSIGNAL);
+		send(connection, &status, sizeof(status), MSG_NOSIGNAL);
 		child = 0;
 	}
 	return child;
 }
 
 /* Passes on the signals that come down the leash, until that is dropped. */
-static void watch(pid_t child, int leash)
+static void watch(pid_t child, int connection)
 {
-	struct pollfd watches[2] = { { .fd = leash, .events = POLLIN }, { .events = POLLIN } };
+	struct pollfd watches[2] = { { .fd = connection, .events = POLLIN }, { .events = POLLIN } };
 	struct signalfd_siginfo info;
 	sigset_t exits;
 	int number;
@@ -59,21 +59,21 @@ static void watch(pid_t child, int leash)
 	sigaddset(&exits, SIGCHLD);
 	watches[1].fd = signalfd(-1, &exits, SFD_NONBLOCK);
 	for (;;) {
-		child = reap(child, leash);
+		child = reap(child, connection);
 		if (poll(watches, ARRAY_SIZE(watches), -1) < 0)
 			continue;
 		if (watches[1].revents && read(watches[1].fd, &info, sizeof(info)) < 0)
 			continue;
 		if (!watches[0].revents)
 			continue;
-		if (recv(leash, &number, sizeof(number), 0) != sizeof(number))
+		if (recv(connection, &number, sizeof(number), 0) != sizeof(number))
 			return;
 		if (child)
 			kill(child, number);
 	}
 }
 
-__attribute__((__noreturn__)) static void keep(const struct dama_command *command, int leash)
+__attribute__((__noreturn__)) static void keep(const struct dama_command *command, int connection)
 {
 	struct dama_error error;
 	sigset_t all;
@@ -91,57 +91,58 @@ __attribute__((__noreturn__)) static void keep(const struct dama_command *comman
 		fprintf(stderr, "damactl: %s\n", error.text);
 		_exit(EXIT_FAILURE);
 	}
-	dama_process_detach("dama-keeper", &leash, 1);
-	watch(child, leash);
+	dama_process_detach("dama-keeper", &connection, 1);
+	watch(child, connection);
 	dama_end_descendants();
 	_exit(EXIT_SUCCESS);
 }
 
-int dama_keeper_start(struct dama_keeper *keeper, const struct dama_command *command,
-		      struct dama_error *error)
+int dama_supervisor_start(struct dama_supervisor *supervisor, const struct dama_command *command,
+			  struct dama_error *error)
 {
-	int leash[2];
+	int connection[2];
 	pid_t process;
 
-	if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, leash))
+	if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, connection))
 		return dama_fail(error, "cannot start a process: %m");
 	process = dama_process_fork(0, error);
 	if (!process)
-		keep(command, leash[1]);
-	close(leash[1]);
+		keep(command, connection[1]);
+	close(connection[1]);
 	if (process < 0) {
-		close(leash[0]);
+		close(connection[0]);
 		return -1;
 	}
-	*keeper = (struct dama_keeper){ .process = process, .leash = leash[0] };
+	*supervisor = (struct dama_supervisor){ .process = process, .connection = connection[0] };
 	return 0;
 }
 
-bool dama_keeper_poll(struct dama_keeper *keeper)
+bool dama_supervisor_poll(struct dama_supervisor *supervisor)
 {
 	ssize_t length;
 
-	if (!keeper->process || keeper->ended)
-		return keeper->ended;
-	length = recv(keeper->leash, &keeper->status, sizeof(keeper->status), MSG_DONTWAIT);
-	keeper->ended = length >= 0 || (errno != EAGAIN && errno != EINTR);
+	if (!supervisor->process || supervisor->ended)
+		return supervisor->ended;
+	length = recv(supervisor->connection, &supervisor->status, sizeof(supervisor->status),
+		      MSG_DONTWAIT);
+	supervisor->ended = length >= 0 || (errno != EAGAIN && errno != EINTR);
 	/* A keeper that is killed takes its command with it. */
-	if (keeper->ended && length <= 0)
-		keeper->status = 128 + SIGKILL;
-	return keeper->ended;
+	if (supervisor->ended && length <= 0)
+		supervisor->status = 128 + SIGKILL;
+	return supervisor->ended;
 }
 
-void dama_keeper_signal(struct dama_keeper *keeper, int number)
+void dama_supervisor_signal(struct dama_supervisor *supervisor, int number)
 {
-	if (keeper->process)
-		send(keeper->leash, &number, sizeof(number), MSG_NOSIGNAL);
+	if (supervisor->process)
+		send(supervisor->connection, &number, sizeof(number), MSG_NOSIGNAL);
 }
 
-void dama_keeper_stop(struct dama_keeper *keeper)
+void dama_supervisor_stop(struct dama_supervisor *supervisor)
 {
-	if (!keeper->process)
+	if (!supervisor->process)
 		return;
-	close(keeper->leash);
-	TEMP_FAILURE_RETRY(waitpid(keeper->process, NULL, 0));
-	keeper->process = 0;
+	close(supervisor->connection);
+	TEMP_FAILURE_RETRY(waitpid(supervisor->process, NULL, 0));
+	supervisor->process = 0;
 }

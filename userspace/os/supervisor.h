@@ -19,22 +19,22 @@ struct dama_command {
 };
 
 /* All zeroes is one that was never started. */
-struct dama_keeper {
+struct dama_supervisor {
 	pid_t process;
-	int leash;			/* readable once the command has ended */
+	int connection;			/* readable once the command has ended */
 	bool ended;
 	int status;			/* as a shell gives it */
 };
 
-int dama_keeper_start(struct dama_keeper *keeper, const struct dama_command *command,
-		      struct dama_error *error);
+int dama_supervisor_start(struct dama_supervisor *supervisor, const struct dama_command *command,
+			  struct dama_error *error);
 
 /* Whether the command has ended. It does not wait. */
-bool dama_keeper_poll(struct dama_keeper *keeper);
+bool dama_supervisor_poll(struct dama_supervisor *supervisor);
 
-void dama_keeper_signal(struct dama_keeper *keeper, int number);
+void dama_supervisor_signal(struct dama_supervisor *supervisor, int number);
 
 /* Returns when all of the command's processes are gone. */
-void dama_keeper_stop(struct dama_keeper *keeper);
+void dama_supervisor_stop(struct dama_supervisor *supervisor);
 
 #endif /* DAMA_OS_SUPERVISOR_H */

@@ -155,49 +155,50 @@ static void print_figures(FILE *out, const json_t *study, enum dama_style style)
 {
 	const json_t *figures = json_object_get(study, "figures"), *figure;
 	bool cases = *dama_json_text(json_array_get(figures, 0), "case");
-	struct dama_grid grid = { .labels = 1 + cases };
+	struct dama_text_table table = { .labels = 1 + cases };
 	size_t i;
 
 	if (cases)
-		dama_grid_add(&grid, "settings");
-	dama_grid_add(&grid, "figure");
-	dama_grid_add(&grid, "paper");
-	dama_grid_add(&grid, "our mean");
-	dama_grid_add(&grid, "95%% of our runs");
-	dama_grid_add(&grid, "the paper is");
-	dama_grid_end_headings(&grid);
+		dama_text_table_add(&table, "settings");
+	dama_text_table_add(&table, "figure");
+	dama_text_table_add(&table, "paper");
+	dama_text_table_add(&table, "our mean");
+	dama_text_table_add(&table, "95%% of our runs");
+	dama_text_table_add(&table, "the paper is");
+	dama_text_table_end_headings(&table);
 	json_array_foreach(figures, i, figure) {
 		double mean = dama_json_number(figure, "mean");
 
 		if (cases)
-			dama_grid_add(&grid, "%s", dama_json_text(figure, "case"));
-		dama_grid_add(&grid, "%s", dama_json_text(figure, "figure"));
-		dama_grid_add(&grid, "%.3g", dama_json_number(figure, "paper"));
-		dama_grid_add(&grid, "%.*f", mean < 10 ? 2 : 1, mean);
-		dama_grid_add(&grid, "%.3g to %.3g", dama_json_number(figure, "low"),
-			      dama_json_number(figure, "high"));
-		dama_grid_add(&grid, "%s", comparison(figure));
+			dama_text_table_add(&table, "%s", dama_json_text(figure, "case"));
+		dama_text_table_add(&table, "%s", dama_json_text(figure, "figure"));
+		dama_text_table_add(&table, "%.3g", dama_json_number(figure, "paper"));
+		dama_text_table_add(&table, "%.*f", mean < 10 ? 2 : 1, mean);
+		dama_text_table_add(&table, "%.3g to %.3g", dama_json_number(figure, "low"),
+				    dama_json_number(figure, "high"));
+		dama_text_table_add(&table, "%s", comparison(figure));
 	}
-	dama_grid_print(out, &grid, style);
+	dama_text_table_print(out, &table, style);
 }
 
 static void print_trends(FILE *out, const json_t *trends, enum dama_style style)
 {
-	struct dama_grid grid = { .labels = 1 };
+	struct dama_text_table table = { .labels = 1 };
 	const json_t *trend;
 	size_t i;
 
-	dama_grid_add(&grid, "trend in the paper");
-	dama_grid_add(&grid, "in our runs, by");
-	dama_grid_add(&grid, "our trend");
-	dama_grid_end_headings(&grid);
+	dama_text_table_add(&table, "trend in the paper");
+	dama_text_table_add(&table, "in our runs, by");
+	dama_text_table_add(&table, "our trend");
+	dama_text_table_end_headings(&table);
 	json_array_foreach(trends, i, trend) {
-		dama_grid_add(&grid, "%s", dama_json_text(trend, "claim"));
-		dama_grid_add(&grid, "%.3f \u00b1%.3f", dama_json_number(trend, "difference"),
-			      dama_json_number(trend, "ci95"));
-		dama_grid_add(&grid, "%s", dama_json_text(trend, "ours"));
+		dama_text_table_add(&table, "%s", dama_json_text(trend, "claim"));
+		dama_text_table_add(&table, "%.3f \u00b1%.3f",
+				    dama_json_number(trend, "difference"),
+				    dama_json_number(trend, "ci95"));
+		dama_text_table_add(&table, "%s", dama_json_text(trend, "ours"));
 	}
-	dama_grid_print(out, &grid, style);
+	dama_text_table_print(out, &table, style);
 }
 
 void dama_study_print(FILE *out, const json_t *study, enum dama_style style)

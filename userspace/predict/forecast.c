@@ -7,7 +7,7 @@
 
 #define LONGEST_BACKGROUND	256U
 #define LEVEL_FRAMES		4	/* over which a pattern's level is taken */
-#define LEAST_LESSON_GAP	8ULL
+#define LEAST_SEARCH_GAP	8ULL
 
 static struct dama_mean *pattern_at(const struct dama_forecast *forecast, u64 frame)
 {
@@ -19,13 +19,13 @@ static double *saved_at(struct dama_forecast *forecast, u64 frame)
 	return &forecast->saved[frame % ARRAY_SIZE(forecast->saved)];
 }
 
-void dama_forecast_open(struct dama_forecast *forecast, const struct dama_past *past,
+void dama_forecast_open(struct dama_forecast *forecast, const struct dama_history *history,
 			struct dama_announced *announced, double period, u32 lookahead)
 {
 	u64 size = LONGEST_BACKGROUND + lookahead + LEVEL_FRAMES + 1;
 
 	*forecast = (struct dama_forecast) {
-		.past = past,
+		.history = history,
 		.announced = announced,
 		.period = period,
 		.learning = !announced && period <= 0,
@@ -55,13 +55,14 @@ static double in_deviations(const struct dama_forecast *forecast, double bytes)
  */
 static double deviation(struct dama_forecast *forecast, struct dama_miss *miss)
 {
-	u64 last = forecast->past->last.frame, first = last + 1 - miss->frames;
+	u64 last = forecast->history->last.frame, first = last + 1 - miss->frames;
 	double most, least, measured;
 	u32 age;
 
 	for (age = 0; age < miss->frames; age++) {
 		miss->predicted += *saved_at(forecast, last - age);
-		miss->measured += (double)dama_traffic_bytes(dama_past_at(forecast->past, age),
+		miss->measured += (double)dama_traffic_bytes(dama_history_at(forecast->history,
+									     age),
 							     DAMA_BANDS);
 	}
 	most = miss->predicted + fmax(*saved_at(forecast, first - 1), *saved_at(forecast, last + 1));
@@ -84,7 +85,7 @@ static double pattern_level(const struct dama_forecast *forecast, u64 first, u32
 
 static void roll_back(struct dama_forecast *forecast, const struct dama_miss *miss)
 {
-	u64 next = forecast->past->last.frame + 1;
+	u64 next = forecast->history->last.frame + 1;
 	double level = pattern_level(forecast, next - miss->frames, miss->frames);
 
 	/* A rise that is still being measured is not a new one. */
@@ -97,11 +98,11 @@ static void roll_back(struct dama_forecast *forecast, const struct dama_miss *mi
 bool dama_forecast_verify(struct dama_forecast *forecast, double tolerance,
 			  struct dama_miss *miss)
 {
-	u64 next = forecast->past->last.frame + 1;
+	u64 next = forecast->history->last.frame + 1;
 	double worst = tolerance;
 	u32 frames;
 
-	for (frames = 1; frames <= DAMA_CHECKED_FRAMES && frames <= forecast->past->known &&
+	for (frames = 1; frames <= DAMA_CHECKED_FRAMES && frames <= forecast->history->known &&
 	     next - frames >= forecast->checked_from; frames++) {
 		struct dama_miss span = { .frames = frames };
 		double found = deviation(forecast, &span);
@@ -118,21 +119,21 @@ bool dama_forecast_verify(struct dama_forecast *forecast, double tolerance,
 
 static void learn(struct dama_forecast *forecast)
 {
-	const struct dama_past *past = forecast->past;
+	const struct dama_history *history = forecast->history;
 	double before = forecast->period;
 
-	if (!forecast->learning || past->last.frame < forecast->next_lesson)
+	if (!forecast->learning || history->last.frame < forecast->next_search)
 		return;
-	forecast->next_lesson = past->last.frame + max(LEAST_LESSON_GAP, past->known / 32);
-	forecast->period = dama_period_find(past);
+	forecast->next_search = history->last.frame + max(LEAST_SEARCH_GAP, history->known / 32);
+	forecast->period = dama_period_find(history);
 	/* What was background until now is in the pattern, or the reverse. */
 	if ((before > 0) != (forecast->period > 0))
-		forecast->since = past->last.frame;
+		forecast->since = history->last.frame;
 }
 
 static void extend_pattern(struct dama_forecast *forecast)
 {
-	u64 next = forecast->past->last.frame + 1;
+	u64 next = forecast->history->last.frame + 1;
 	u64 end = next + forecast->lookahead + LEVEL_FRAMES;
 	u64 frame = max(forecast->pattern_end, end - min(end, forecast->pattern_size));
 
@@ -145,7 +146,7 @@ static void extend_pattern(struct dama_forecast *forecast)
 		if (forecast->announced)
 			*mean = dama_announced_take(forecast->announced, frame);
 		else if (forecast->period > 0)
-			*mean = dama_period_mean(forecast->past, forecast->period, frame);
+			*mean = dama_period_mean(forecast->history, forecast->period, frame);
 		else
 			*mean = (struct dama_mean){};
 	}
@@ -156,8 +157,8 @@ static void extend_pattern(struct dama_forecast *forecast)
 static void measure(struct dama_forecast *forecast, u32 window, struct dama_mean *measured,
 		    struct dama_mean *background)
 {
-	const struct dama_past *past = forecast->past;
-	u64 frames = min(past->last.frame + 1 - forecast->since, past->known), age;
+	const struct dama_history *history = forecast->history;
+	u64 frames = min(history->last.frame + 1 - forecast->since, history->known), age;
 	double weight;
 	unsigned int band;
 
@@ -166,8 +167,8 @@ static void measure(struct dama_forecast *forecast, u32 window, struct dama_mean
 	/* One burst is not yet a rate. */
 	weight = 1.0 / (double)max(frames, (u64)LEVEL_FRAMES);
 	for (age = 0; age < frames; age++) {
-		dama_mean_add_seen(measured, dama_past_at(past, age), weight);
-		dama_mean_add(background, pattern_at(forecast, past->last.frame - age), -weight);
+		dama_mean_add_seen(measured, dama_history_at(history, age), weight);
+		dama_mean_add(background, pattern_at(forecast, history->last.frame - age), -weight);
 	}
 	dama_mean_add(background, measured, 1);
 	for (band = 0; band < DAMA_BANDS; band++) {
@@ -186,7 +187,7 @@ static bool is_doubted(const struct dama_forecast *forecast, u64 frame)
 
 static void save(struct dama_forecast *forecast, const struct dama_mean *measured)
 {
-	u64 next = forecast->past->last.frame + 1;
+	u64 next = forecast->history->last.frame + 1;
 	struct dama_mean all = *measured;
 
 	dama_mean_add(&all, &forecast->ahead[0], 1);
@@ -199,7 +200,7 @@ static void save(struct dama_forecast *forecast, const struct dama_mean *measure
 
 void dama_forecast_extend(struct dama_forecast *forecast, u32 window)
 {
-	u64 next = forecast->past->last.frame + 1;
+	u64 next = forecast->history->last.frame + 1;
 	struct dama_mean measured = {}, background = {};
 	bool doubting;
 	u32 i;

@@ -13,11 +13,11 @@
 #define DAMA_CHECKED_FRAMES 8
 
 struct dama_forecast {
-	const struct dama_past *past;
+	const struct dama_history *history;
 	struct dama_announced *announced;	/* or NULL */
 	double period;				/* frames, or 0 */
 	bool learning;
-	u64 next_lesson;			/* frame */
+	u64 next_search;			/* frame */
 	u32 lookahead;				/* frames */
 	struct dama_mean *pattern;		/* a ring, by frame */
 	u64 pattern_size, pattern_end;
@@ -37,7 +37,7 @@ struct dama_miss {
 };
 
 /* With neither @announced nor @period, it learns a period. */
-void dama_forecast_open(struct dama_forecast *forecast, const struct dama_past *past,
+void dama_forecast_open(struct dama_forecast *forecast, const struct dama_history *history,
 			struct dama_announced *announced, double period, u32 lookahead);
 
 /*

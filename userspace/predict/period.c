@@ -33,7 +33,7 @@ static void power_spectrum(double *packed, size_t size)
 }
 
 /* Of the last @frames. If they are all alike, it has no lags. */
-static struct correlation correlate(const struct dama_past *past, size_t frames)
+static struct correlation correlate(const struct dama_history *history, size_t frames)
 {
 	struct correlation found = { .frames = frames };
 	double mean, variance;
@@ -43,7 +43,7 @@ static struct correlation correlate(const struct dama_past *past, size_t frames)
 		size *= 2;
 	found.at = dama_zeroed(size, sizeof(*found.at));
 	for (i = 0; i < frames; i++)
-		found.at[i] = (double)dama_traffic_bytes(dama_past_at(past, i), DAMA_BANDS);
+		found.at[i] = (double)dama_traffic_bytes(dama_history_at(history, i), DAMA_BANDS);
 	mean = gsl_stats_mean(found.at, 1, frames);
 	for (i = 0; i < frames; i++)
 		found.at[i] -= mean;
@@ -133,9 +133,9 @@ static double refine(const struct correlation *correlation, size_t peak)
 	return best;
 }
 
-static double find_in(const struct dama_past *past, size_t frames)
+static double find_in(const struct dama_history *history, size_t frames)
 {
-	struct correlation correlation = correlate(past, frames);
+	struct correlation correlation = correlate(history, frames);
 	size_t peak = first_peak(&correlation);
 	double period = peak ? refine(&correlation, peak) : 0;
 
@@ -143,23 +143,23 @@ static double find_in(const struct dama_past *past, size_t frames)
 	return period;
 }
 
-double dama_period_find(const struct dama_past *past)
+double dama_period_find(const struct dama_history *history)
 {
 	size_t frames;
 
 	/* The recent past first, so that a new rhythm replaces an old one soon. */
-	for (frames = 1024; frames < past->known; frames *= 2) {
-		double period = find_in(past, frames);
+	for (frames = 1024; frames < history->known; frames *= 2) {
+		double period = find_in(history, frames);
 
 		if (period > 0 && period * 3 < (double)frames)
 			return period;
 	}
-	return find_in(past, past->known);
+	return find_in(history, history->known);
 }
 
-struct dama_mean dama_period_mean(const struct dama_past *past, double period, u64 frame)
+struct dama_mean dama_period_mean(const struct dama_history *history, double period, u64 frame)
 {
-	double ahead = (double)(s64)(frame - past->last.frame);
+	double ahead = (double)(s64)(frame - history->last.frame);
 	double first = fmax(1, ceil(ahead / period));
 	struct dama_mean sum = {}, mean = {};
 	int cycles;
@@ -167,9 +167,9 @@ struct dama_mean dama_period_mean(const struct dama_past *past, double period, u
 	for (cycles = 0; cycles < MOST_CYCLES; cycles++) {
 		u64 age = (u64)llround((first + cycles) * period - ahead);
 
-		if (age >= past->known)
+		if (age >= history->known)
 			break;
-		dama_mean_add_seen(&sum, dama_past_at(past, age), 1);
+		dama_mean_add_seen(&sum, dama_history_at(history, age), 1);
 	}
 	if (cycles)
 		dama_mean_add(&mean, &sum, 1.0 / cycles);

@@ -9,9 +9,9 @@
 #define DAMA_LONGEST_PERIOD	8192
 
 /* In frames, and seldom a whole number of them. It is 0 if nothing repeats. */
-double dama_period_find(const struct dama_past *past);
+double dama_period_find(const struct dama_history *history);
 
 /* The mean of the last few frames that lie whole periods before @frame. */
-struct dama_mean dama_period_mean(const struct dama_past *past, double period, u64 frame);
+struct dama_mean dama_period_mean(const struct dama_history *history, double period, u64 frame);
 
 #endif /* DAMA_PREDICT_PERIOD_H */

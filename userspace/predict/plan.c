@@ -17,7 +17,7 @@ void dama_planner_open(struct dama_planner *planner, const struct dama_forecast 
 
 void dama_planner_close(struct dama_planner *planner)
 {
-	dama_shadow_close(&planner->shadow);
+	dama_what_if_close(&planner->what_if);
 	free(planner->traffic);
 }
 
@@ -76,44 +76,45 @@ static void note_frame(struct dama_future *future, const struct dama_engine *eng
 /* @held is in force until @wanted, which may be NULL, replaces it. */
 static struct dama_future run_ahead(struct dama_planner *planner,
 				    const struct dama_settings *settings,
-				    const struct dama_lease *held, const struct dama_lease *wanted)
+				    const struct dama_reservation *held,
+				    const struct dama_reservation *wanted)
 {
-	const struct dama_past *past = planner->forecast->past;
-	struct dama_engine *engine = &planner->shadow.engine;
-	struct dama_future future = { .onset = past->last.frame,
-				      .onset_slots = past->last.extra_slots };
-	u64 frame = past->last.frame + 1;
+	const struct dama_history *history = planner->forecast->history;
+	struct dama_engine *engine = &planner->what_if.engine;
+	struct dama_future future = { .onset = history->last.frame,
+				      .onset_slots = history->last.extra_slots };
+	u64 frame = history->last.frame + 1;
 	double excess = 0;
 	u32 i;
 
-	dama_shadow_restore(&planner->shadow, settings, past);
+	dama_what_if_restore(&planner->what_if, settings, history);
 	if (held->until > frame)
 		dama_reserve(engine, held->slots, held->until - frame);
 	for (i = 0; i < planner->forecast->lookahead; i++, frame++) {
 		if (wanted && wanted->from == frame)
 			dama_reserve(engine, wanted->slots, wanted->until - frame);
-		dama_shadow_play(&planner->shadow, &planner->traffic[i]);
+		dama_what_if_play(&planner->what_if, &planner->traffic[i]);
 		note_frame(&future, engine, &planner->traffic[i], &excess);
 	}
 	return future;
 }
 
 /* Timed so that the last of the slots comes as the queue would begin to grow. */
-static struct dama_lease lease_for(const struct dama_future *future, u32 slots, u32 grant_delay,
-				   u64 soonest)
+static struct dama_reservation reservation_for(const struct dama_future *future, u32 slots,
+					       u32 grant_delay, u64 soonest)
 {
 	u64 lead = (u64)grant_delay * max(slots - future->onset_slots, 1U);
 	u64 wanted = future->onset + 1;
 	u64 from = max(wanted - min(wanted, lead), soonest);
 
-	return (struct dama_lease) { slots, from, max(future->last_expiry, from + lead) };
+	return (struct dama_reservation) { slots, from, max(future->last_expiry, from + lead) };
 }
 
 struct dama_plan dama_plan_ahead(struct dama_planner *planner, const struct dama_settings *settings,
-				 const struct dama_lease *held, double margin)
+				 const struct dama_reservation *held, double margin)
 {
 	const struct dama_forecast *forecast = planner->forecast;
-	u64 soonest = forecast->past->last.frame + ORDER_DELAY;
+	u64 soonest = forecast->history->last.frame + ORDER_DELAY;
 	struct dama_plan plan = {};
 	u32 slots, least, most;
 
@@ -126,18 +127,19 @@ struct dama_plan dama_plan_ahead(struct dama_planner *planner, const struct dama
 		   plan.unaided.onset_slots + forecast->lookahead / settings->grant_delay);
 	least = max(plan.unaided.onset_slots, 1U);
 	for (slots = least; plan.expired && slots <= most; slots += 1 + (slots - least) / 8) {
-		struct dama_lease lease = lease_for(&plan.unaided, slots, settings->grant_delay,
-						    soonest);
+		struct dama_reservation reservation = reservation_for(&plan.unaided, slots,
+								      settings->grant_delay,
+								      soonest);
 		u64 expired;
 
-		lease.until = min(lease.until, soonest + forecast->lookahead);
-		expired = run_ahead(planner, settings, held, &lease).expired;
+		reservation.until = min(reservation.until, soonest + forecast->lookahead);
+		expired = run_ahead(planner, settings, held, &reservation).expired;
 		if (expired < plan.expired) {
 			plan.expired = expired;
-			plan.lease = lease;
+			plan.reservation = reservation;
 		}
 	}
-	if (plan.lease.from > soonest)
-		plan.lease.slots = 0;
+	if (plan.reservation.from > soonest)
+		plan.reservation.slots = 0;
 	return plan;
 }

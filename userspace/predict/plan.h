@@ -7,7 +7,7 @@
 #include "sim/what_if.h"
 
 /* At least @slots, asked for from frame @from on and kept before frame @until. */
-struct dama_lease {
+struct dama_reservation {
 	u32 slots;
 	u64 from, until;
 };
@@ -21,14 +21,14 @@ struct dama_future {
 };
 
 struct dama_planner {
-	struct dama_shadow shadow;
+	struct dama_what_if what_if;
 	struct dama_traffic *traffic;	/* the forecast in whole packets */
 	const struct dama_forecast *forecast;
 };
 
 struct dama_plan {
 	struct dama_future unaided;	/* with only the lease already held */
-	struct dama_lease lease;	/* to take now; with no slots, none */
+	struct dama_reservation reservation;	/* to take now; with no slots, none */
 	u64 expired;			/* in spite of it */
 };
 
@@ -37,6 +37,6 @@ void dama_planner_close(struct dama_planner *planner);
 
 /* It allows for @margin standard deviations more traffic than is predicted. */
 struct dama_plan dama_plan_ahead(struct dama_planner *planner, const struct dama_settings *settings,
-				 const struct dama_lease *held, double margin);
+				 const struct dama_reservation *held, double margin);
 
 #endif /* DAMA_PREDICT_PLAN_H */

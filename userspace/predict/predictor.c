@@ -14,43 +14,45 @@ struct predictor {
 	struct dama_target *target;
 	const struct dama_predict_options *options;
 	struct dama_prediction *outcome;
-	struct dama_past past;
+	struct dama_history history;
 	struct dama_announced announced;
 	struct dama_forecast forecast;
 	struct dama_planner planner;
-	struct dama_lease lease;
-	struct dama_shadow twin;		/* the terminal without early requests */
-	struct dama_settings twin_settings;
+	struct dama_reservation reservation;
+	struct dama_what_if baseline;		/* the terminal without early requests */
+	struct dama_settings baseline_settings;
 	double told_period;
 	u64 warned_until;			/* frame */
 };
 
 static void notify(const struct predictor *predictor, struct dama_notice notice)
 {
-	notice.frame = predictor->past.last.frame;
+	notice.frame = predictor->history.last.frame;
 	if (predictor->options->notify)
 		predictor->options->notify(&notice, predictor->options->context);
 }
 
-static int order(struct predictor *predictor, struct dama_lease lease, struct dama_error *error)
+static int order(struct predictor *predictor, struct dama_reservation reservation,
+		 struct dama_error *error)
 {
 	struct dama_target *target = predictor->target;
 
-	predictor->lease = lease;
+	predictor->reservation = reservation;
 	if (predictor->options->dry_run)
 		return 0;
-	return target->ops->reserve(target, lease.slots, lease.until - lease.from, error);
+	return target->ops->reserve(target, reservation.slots, reservation.until - reservation.from,
+				    error);
 }
 
 static int cancel(struct predictor *predictor, struct dama_error *error)
 {
 	/* One that lapses in the frame already begun needs no message. */
-	if (predictor->lease.until <= predictor->past.last.frame + 2)
+	if (predictor->reservation.until <= predictor->history.last.frame + 2)
 		return 0;
 	predictor->outcome->cancellations++;
 	notify(predictor, (struct dama_notice) { .kind = DAMA_NOTICE_CANCEL,
-						 .slots = predictor->lease.slots });
-	return order(predictor, (struct dama_lease){}, error);
+						 .slots = predictor->reservation.slots });
+	return order(predictor, (struct dama_reservation){}, error);
 }
 
 static int verify(struct predictor *predictor, struct dama_error *error)
@@ -58,7 +60,7 @@ static int verify(struct predictor *predictor, struct dama_error *error)
 	struct dama_miss miss;
 
 	if (dama_forecast_verify(&predictor->forecast, predictor->options->tolerance, &miss) ||
-	    predictor->past.last.frame < predictor->target->first_frame)
+	    predictor->history.last.frame < predictor->target->first_frame)
 		return 0;
 	predictor->outcome->rollbacks++;
 	predictor->warned_until = 0;
@@ -101,38 +103,39 @@ static void warn(struct predictor *predictor, const struct dama_future *future)
 static int look_ahead(struct predictor *predictor, struct dama_error *error)
 {
 	struct dama_plan plan = dama_plan_ahead(&predictor->planner, &predictor->target->settings,
-						&predictor->lease, predictor->options->margin);
+						&predictor->reservation,
+						predictor->options->margin);
 
 	warn(predictor, &plan.unaided);
-	if (!plan.lease.slots)
+	if (!plan.reservation.slots)
 		return 0;
 	predictor->outcome->requests++;
 	notify(predictor, (struct dama_notice) {
 		.kind = DAMA_NOTICE_REQUEST,
-		.slots = plan.lease.slots,
-		.until = plan.lease.until,
+		.slots = plan.reservation.slots,
+		.until = plan.reservation.until,
 		.packets = plan.unaided.expired - plan.expired,
 		.first_expiry = plan.unaided.first_expiry,
 	});
-	return order(predictor, plan.lease, error);
+	return order(predictor, plan.reservation, error);
 }
 
 /* The twin starts afresh from the real terminal when it could not follow it. */
-static void compare_with_twin(struct predictor *predictor)
+static void compare_with_baseline(struct predictor *predictor)
 {
 	const struct dama_settings *settings = &predictor->target->settings;
-	const struct tc_dama_frame *real = &predictor->past.last;
+	const struct tc_dama_frame *real = &predictor->history.last;
 	struct dama_prediction *outcome = predictor->outcome;
-	struct dama_shadow *twin = &predictor->twin;
-	const struct tc_dama_frame *alone = &twin->engine.tally;
+	struct dama_what_if *baseline = &predictor->baseline;
+	const struct tc_dama_frame *alone = &baseline->engine.tally;
 
 	/* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison,cert-exp42-c,cert-flp37-c) */
-	if (!memcmp(settings, &predictor->twin_settings, sizeof(*settings)) &&
+	if (!memcmp(settings, &predictor->baseline_settings, sizeof(*settings)) &&
 	    alone->frame + 1 == real->frame)
-		dama_shadow_play(twin, dama_past_at(&predictor->past, 0));
+		dama_what_if_play(baseline, dama_history_at(&predictor->history, 0));
 	else
-		dama_shadow_restore(twin, settings, &predictor->past);
-	memcpy(&predictor->twin_settings, settings, sizeof(*settings));
+		dama_what_if_restore(baseline, settings, &predictor->history);
+	memcpy(&predictor->baseline_settings, settings, sizeof(*settings));
 
 	dama_totals_add(&outcome->real, real);
 	dama_totals_add(&outcome->reactive, alone);
@@ -147,9 +150,9 @@ static int take_frame(struct predictor *predictor, const struct tc_dama_frame *f
 {
 	struct dama_target *target = predictor->target;
 
-	dama_past_add(&predictor->past, frame);
+	dama_history_add(&predictor->history, frame);
 	if (frame->frame >= target->first_frame)
-		compare_with_twin(predictor);
+		compare_with_baseline(predictor);
 	if (verify(predictor, error))
 		return -1;
 	dama_forecast_extend(&predictor->forecast, target->settings.window);
@@ -190,8 +193,8 @@ int dama_predict(struct dama_target *target, const struct dama_predict_options *
 	*prediction = (struct dama_prediction) {
 		.lookahead = options->lookahead ?: usual_lookahead(&target->settings),
 	};
-	dama_past_open(&predictor.past, FRAMES_REMEMBERED);
-	dama_forecast_open(&predictor.forecast, &predictor.past,
+	dama_history_open(&predictor.history, FRAMES_REMEMBERED);
+	dama_forecast_open(&predictor.forecast, &predictor.history,
 			   options->schedule ? &predictor.announced : NULL, options->period,
 			   prediction->lookahead);
 	dama_planner_open(&predictor.planner, &predictor.forecast);
@@ -205,7 +208,7 @@ int dama_predict(struct dama_target *target, const struct dama_predict_options *
 	dama_announced_close(&predictor.announced);
 	dama_planner_close(&predictor.planner);
 	dama_forecast_close(&predictor.forecast);
-	dama_shadow_close(&predictor.twin);
-	dama_past_close(&predictor.past);
+	dama_what_if_close(&predictor.baseline);
+	dama_history_close(&predictor.history);
 	return result;
 }

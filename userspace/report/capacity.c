@@ -9,26 +9,26 @@ static json_int_t terminals_of(const json_t *point)
 	return (json_int_t)json_array_size(json_object_get(point, "per_terminal"));
 }
 
-static bool is_swept(const struct dama_findings *findings)
+static bool is_swept(const struct dama_results *results)
 {
 	const json_t *axis;
 	size_t i;
 
-	json_array_foreach(dama_findings_swept(findings), i, axis)
+	json_array_foreach(dama_results_swept(results), i, axis)
 		if (!strcmp(json_string_value(axis) ?: "", AXIS))
 			return true;
 	return false;
 }
 
 /* Gives {LABEL: {"met": [COUNT...], "failed": LEAST}}, by the values of the other axes. */
-static json_t *sort_points(const struct dama_findings *findings)
+static json_t *sort_points(const struct dama_results *results)
 {
 	json_t *cases = json_object();
 	u32 i;
 
-	for (i = 0; i < findings->count; i++) {
-		json_t *point = dama_findings_point(findings, i), *entry;
-		struct dama_label label = dama_point_label_without(findings, point, AXIS);
+	for (i = 0; i < results->count; i++) {
+		json_t *point = dama_results_point(results, i), *entry;
+		struct dama_label label = dama_point_label_without(results, point, AXIS);
 		json_int_t count = terminals_of(point), failed;
 
 		if (!json_object_get(cases, label.text))
@@ -44,7 +44,7 @@ static json_t *sort_points(const struct dama_findings *findings)
 	return cases;
 }
 
-static void add_row(struct dama_grid *grid, const char *label, const json_t *entry)
+static void add_row(struct dama_text_table *table, const char *label, const json_t *entry)
 {
 	json_int_t failed = json_integer_value(json_object_get(entry, "failed")), most = 0;
 	const json_t *count;
@@ -53,28 +53,28 @@ static void add_row(struct dama_grid *grid, const char *label, const json_t *ent
 	json_array_foreach(json_object_get(entry, "met"), i, count)
 		if (!failed || json_integer_value(count) < failed)
 			most = max(most, json_integer_value(count));
-	dama_grid_add(grid, "%s", *label ? label : "these settings");
+	dama_text_table_add(table, "%s", *label ? label : "these settings");
 	if (most)
-		dama_grid_add(grid, "%lld%s", most, failed ? "" : " or more");
+		dama_text_table_add(table, "%lld%s", most, failed ? "" : " or more");
 	else
-		dama_grid_add(grid, "fewer than %lld", failed);
+		dama_text_table_add(table, "fewer than %lld", failed);
 }
 
-bool dama_print_capacity(FILE *out, const struct dama_findings *findings, enum dama_style style)
+bool dama_print_capacity(FILE *out, const struct dama_results *results, enum dama_style style)
 {
-	struct dama_grid grid = { .labels = 1 };
+	struct dama_text_table table = { .labels = 1 };
 	json_t *cases, *entry;
 	const char *label;
 
-	if (!is_swept(findings))
+	if (!is_swept(results))
 		return false;
-	cases = sort_points(findings);
-	dama_grid_add(&grid, "with");
-	dama_grid_add(&grid, "most terminals that meet the expectations");
-	dama_grid_end_headings(&grid);
+	cases = sort_points(results);
+	dama_text_table_add(&table, "with");
+	dama_text_table_add(&table, "most terminals that meet the expectations");
+	dama_text_table_end_headings(&table);
 	json_object_foreach(cases, label, entry)
-		add_row(&grid, label, entry);
-	dama_grid_print(out, &grid, style);
+		add_row(&table, label, entry);
+	dama_text_table_print(out, &table, style);
 	json_decref(cases);
 	return true;
 }

@@ -5,7 +5,7 @@
 static int add_object(struct dama_inputs *inputs, json_t *object, struct dama_error *error)
 {
 	if (inputs->results_only || json_object_get(object, "format"))
-		return dama_findings_merge(&inputs->findings, object, error);
+		return dama_results_merge(&inputs->results, object, error);
 	if (!json_object_get(object, "priorities"))
 		return dama_recording_add_json(&inputs->recording, object, error);
 	if (inputs->status)
@@ -65,20 +65,20 @@ int dama_inputs_read(struct dama_inputs *inputs, const char *path, struct dama_e
 
 void dama_inputs_free(struct dama_inputs *inputs)
 {
-	dama_findings_free(&inputs->findings);
+	dama_results_free(&inputs->results);
 	json_decref(inputs->status);
 	inputs->status = NULL;
 }
 
 /* A run's own frames begin with frame 0, and are all there. */
-static bool is_one_run(const struct dama_findings *findings, const struct dama_recording *recording)
+static bool is_one_run(const struct dama_results *results, const struct dama_recording *recording)
 {
 	json_t *point;
 	bool same;
 
-	if (findings->count > 1)
+	if (results->count > 1)
 		return false;
-	point = dama_findings_point(findings, 0);
+	point = dama_results_point(results, 0);
 	same = !recording->series.first &&
 	       (double)recording->rows == dama_json_number(point, "frames");
 	json_decref(point);
@@ -87,17 +87,17 @@ static bool is_one_run(const struct dama_findings *findings, const struct dama_r
 
 int dama_inputs_page(FILE *out, const struct dama_inputs *inputs, struct dama_error *error)
 {
-	const struct dama_findings *findings = &inputs->findings;
+	const struct dama_results *results = &inputs->results;
 	bool recorded = inputs->recording.rows;
 
-	if (!findings->head && !recorded)
+	if (!results->head && !recorded)
 		return dama_fail(error,
 				 "there are no frames to report on; record some with \"damactl monitor DEV --csv\"");
-	if (!findings->head)
+	if (!results->head)
 		return dama_page_of_recording(out, &inputs->recording, inputs->status, error);
-	if (dama_findings_check(findings, error))
+	if (dama_results_check(results, error))
 		return -1;
-	if (inputs->status || (recorded && !is_one_run(findings, &inputs->recording)))
+	if (inputs->status || (recorded && !is_one_run(results, &inputs->recording)))
 		return dama_fail(error, "these files are not of one run; make a report of each");
-	return dama_page_of_findings(out, findings, &inputs->recording.series, recorded, error);
+	return dama_page_of_results(out, results, &inputs->recording.series, recorded, error);
 }

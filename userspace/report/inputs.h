@@ -8,7 +8,7 @@
 
 /* All zeroes is none. It is large. */
 struct dama_inputs {
-	struct dama_findings findings;		/* from "sim --json" or its shards */
+	struct dama_results results;		/* from "sim --json" or its shards */
 	struct dama_recording recording;	/* from "monitor" or "sim --frames-csv" */
 	json_t *status;				/* from "show DEV --json" */
 	bool results_only;			/* refuse all but the first kind */

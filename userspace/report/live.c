@@ -12,7 +12,7 @@
 
 json_t *dama_net_brief(const struct dama_net_folder *folder)
 {
-	const struct dama_net_host *host = &folder->plan.host;
+	const struct dama_net_config *host = &folder->plan.host;
 	pid_t controller = dama_daemon_find(folder->name);
 
 	return json_pack("{s:s, s:s, s:o, s:i, s:i, s:s}", "name", folder->name, "state", "up",
@@ -51,7 +51,7 @@ static json_t *visit(const struct dama_net_folder *folder, u32 terminal, struct 
 	if (dama_lasting_open(link.text, &record, error))
 		return NULL;
 	end = &record.link.ends[DAMA_NEAR];
-	if (!end->terminal->backend->get_status(end->terminal, &status, 0, NULL, error))
+	if (!end->terminal->ops->get_status(end->terminal, &status, 0, NULL, error))
 		place = json_pack("{s:s, s:s, s:s, s:s, s:s, s:i, s:i}", "link", link.text,
 				  "namespace", record.places[DAMA_NEAR], "device", end->place.device,
 				  "address", end->addresses[DAMA_IPV4].text,
@@ -93,7 +93,7 @@ json_t *dama_net_survey(const struct dama_net_folder *folder, struct dama_error 
 			break;
 		dama_result_join_net(&result, &plan->host, i);
 		dama_roll_add(dama_summary_roll(summary), i, &result);
-		dama_results_add(results, &plan->roles[i], &result);
+		dama_group_results_add(results, &plan->roles[i], &result);
 	}
 	if (i == plan->host.count) {
 		dama_summary_add(summary, 0, results);
@@ -109,25 +109,26 @@ json_t *dama_net_survey(const struct dama_net_folder *folder, struct dama_error 
 void dama_net_print_whereabouts(FILE *out, const json_t *survey)
 {
 	static const char *const keys[] = { "name", "link", "namespace", "address" };
-	struct dama_grid grid = { .labels = ARRAY_SIZE(keys) };
+	struct dama_text_table table = { .labels = ARRAY_SIZE(keys) };
 	const json_t *member;
 	size_t i, key;
 
 	for (key = 0; key < ARRAY_SIZE(keys); key++)
-		dama_grid_add(&grid, "%s", key ? keys[key] : "terminal");
-	dama_grid_add(&grid, "slots now");
-	dama_grid_end_headings(&grid);
+		dama_text_table_add(&table, "%s", key ? keys[key] : "terminal");
+	dama_text_table_add(&table, "slots now");
+	dama_text_table_end_headings(&table);
 	json_array_foreach(json_object_get(survey, "per_terminal"), i, member) {
 		for (key = 0; key < ARRAY_SIZE(keys); key++)
-			dama_grid_add(&grid, "%s", dama_json_text(member, keys[key]));
+			dama_text_table_add(&table, "%s", dama_json_text(member, keys[key]));
 		if (json_object_get(member, "gone"))
-			dama_grid_add(&grid, "gone");
+			dama_text_table_add(&table, "gone");
 		else
-			dama_grid_add(&grid, "%s%.0f",
-				      dama_json_number(member, "request") > 0 ? "(asking) " : "",
-				      dama_json_number(member, "extra_slots"));
+			dama_text_table_add(&table, "%s%.0f",
+					    dama_json_number(member,
+							     "request") > 0 ? "(asking) " : "",
+					    dama_json_number(member, "extra_slots"));
 	}
-	dama_grid_print(out, &grid, DAMA_PLAIN);
+	dama_text_table_print(out, &table, DAMA_PLAIN);
 }
 
 /* A name wins over a number. */

@@ -20,7 +20,7 @@ struct watcher {
 	bool several;		/* terminals */
 };
 
-struct publication {
+struct writer {
 	const struct dama_destinations *to;
 	struct dama_output outputs[OUTPUTS];
 	struct dama_series *series;
@@ -53,39 +53,39 @@ int dama_destinations_check(const struct dama_destinations *to, struct dama_erro
 	return 0;
 }
 
-static int open_outputs(struct publication *publication, struct dama_error *error)
+static int open_outputs(struct writer *writer, struct dama_error *error)
 {
 	int i;
 
 	for (i = 0; i < OUTPUTS; i++)
-		if (path_of(publication->to, i) &&
-		    dama_output_open(&publication->outputs[i], path_of(publication->to, i), error))
+		if (path_of(writer->to, i) &&
+		    dama_output_open(&writer->outputs[i], path_of(writer->to, i), error))
 			return -1;
-	return publication->to->page ? dama_gnuplot_check(error) : 0;
+	return writer->to->page ? dama_gnuplot_check(error) : 0;
 }
 
-static int close_outputs(struct publication *publication, int result, struct dama_error *error)
+static int close_outputs(struct writer *writer, int result, struct dama_error *error)
 {
 	int i;
 
 	/* One that cannot be written is found before any other is put in place. */
 	for (i = 0; i < OUTPUTS && result >= 0; i++) {
-		FILE *file = publication->outputs[i].file;
+		FILE *file = writer->outputs[i].file;
 
 		if (file && (fflush(file) || ferror(file)))
-			result = dama_output_commit(&publication->outputs[i], error) ?: result;
+			result = dama_output_commit(&writer->outputs[i], error) ?: result;
 	}
 	for (i = 0; i < OUTPUTS; i++) {
-		if (result >= 0 && dama_output_commit(&publication->outputs[i], error))
+		if (result >= 0 && dama_output_commit(&writer->outputs[i], error))
 			result = -1;
-		dama_output_discard(&publication->outputs[i]);
+		dama_output_discard(&writer->outputs[i]);
 	}
 	return result;
 }
 
-static void name_failures(const struct dama_findings *findings)
+static void name_failures(const struct dama_results *results)
 {
-	json_t *point = dama_findings_point(findings, 0), *verdict;
+	json_t *point = dama_results_point(results, 0), *verdict;
 	size_t i;
 
 	json_array_foreach(json_object_get(point, "expectations"), i, verdict)
@@ -95,14 +95,14 @@ static void name_failures(const struct dama_findings *findings)
 }
 
 /* Such an expectation passes whatever the settings. The last point has the most load. */
-static void warn_of_idle_expectations(const struct dama_findings *findings)
+static void warn_of_idle_expectations(const struct dama_results *results)
 {
 	json_t *point, *verdict;
 	size_t i;
 
-	if (findings->shard.count)
+	if (results->shard.count)
 		return;
-	point = dama_findings_point(findings, findings->count - 1);
+	point = dama_results_point(results, results->count - 1);
 	json_array_foreach(json_object_get(point, "expectations"), i, verdict)
 		if (json_object_get(verdict, "no_packets"))
 			fprintf(stderr, "warning: there are no packets to judge \"%s\" by\n",
@@ -110,36 +110,36 @@ static void warn_of_idle_expectations(const struct dama_findings *findings)
 	json_decref(point);
 }
 
-static int write_outputs(struct publication *publication, const struct dama_findings *findings,
+static int write_outputs(struct writer *writer, const struct dama_results *results,
 			 struct dama_error *error)
 {
-	FILE *page = publication->outputs[PAGE].file, *results = publication->outputs[RESULTS].file;
-	enum dama_format format = publication->to->format;
+	FILE *page = writer->outputs[PAGE].file, *out = writer->outputs[RESULTS].file;
+	enum dama_format format = writer->to->format;
 
-	if (page && dama_page_of_findings(page, findings, publication->series,
-					  publication->series_count, error))
+	if (page && dama_page_of_results(page, results, writer->series,
+					 writer->series_count, error))
 		return -1;
-	if (results && format == DAMA_AS_JSON)
-		dama_findings_print(results, findings);
-	else if (results && format == DAMA_AS_CSV)
-		dama_print_findings_csv(results, findings);
-	else if (results)
-		dama_print_findings(results, findings, DAMA_PLAIN);
-	warn_of_idle_expectations(findings);
-	if (findings->unmet && findings->count == 1 && !findings->shard.count &&
-	    (results != stdout || format != DAMA_AS_TABLE))
-		name_failures(findings);
-	return findings->unmet;
+	if (out && format == DAMA_AS_JSON)
+		dama_results_print(out, results);
+	else if (out && format == DAMA_AS_CSV)
+		dama_print_results_csv(out, results);
+	else if (out)
+		dama_print_results(out, results, DAMA_PLAIN);
+	warn_of_idle_expectations(results);
+	if (results->unmet && results->count == 1 && !results->shard.count &&
+	    (out != stdout || format != DAMA_AS_TABLE))
+		name_failures(results);
+	return results->unmet;
 }
 
-int dama_publish_findings(const struct dama_findings *findings, const struct dama_destinations *to,
-			  struct dama_error *error)
+int dama_write_results(const struct dama_results *results, const struct dama_destinations *to,
+		       struct dama_error *error)
 {
-	struct publication publication = { .to = to };
-	int result = open_outputs(&publication, error) ?:
-		     write_outputs(&publication, findings, error);
+	struct writer writer = { .to = to };
+	int result = open_outputs(&writer, error) ?:
+		     write_outputs(&writer, results, error);
 
-	return close_outputs(&publication, result, error);
+	return close_outputs(&writer, result, error);
 }
 
 static int watch_record(void *context, const struct dama_role *role,
@@ -163,7 +163,7 @@ static int watch_record(void *context, const struct dama_role *role,
 	       dama_fail(error, "cannot write the frames: %s", strerror(errno)) : 0;
 }
 
-static int watch_frame(void *context, struct dama_station *station, struct dama_error *error)
+static int watch_frame(void *context, struct dama_sim_hop *station, struct dama_error *error)
 {
 	struct tc_dama_frame frame;
 
@@ -171,50 +171,50 @@ static int watch_frame(void *context, struct dama_station *station, struct dama_
 	return watch_record(context, &station->role, &frame, error);
 }
 
-static int run_and_write(struct publication *publication, struct dama_experiment experiment,
+static int run_and_write(struct writer *writer, struct dama_experiment experiment,
 			 struct dama_error *error)
 {
 	struct dama_observer observers[DAMA_MOST_DRAWN];
 	struct watcher watchers[DAMA_MOST_DRAWN];
 	struct dama_progress progress;
-	struct dama_findings findings;
+	struct dama_results results;
 	int result;
 	u32 i;
 
 	experiment.observers = observers;
-	experiment.observer_count = publication->series_count ?: !!publication->to->frames;
+	experiment.observer_count = writer->series_count ?: !!writer->to->frames;
 	for (i = 0; i < experiment.observer_count; i++) {
 		watchers[i] = (struct watcher) {
-			.frames = i ? NULL : publication->outputs[FRAMES].file,
-			.series = i < publication->series_count ? &publication->series[i] : NULL,
+			.frames = i ? NULL : writer->outputs[FRAMES].file,
+			.series = i < writer->series_count ? &writer->series[i] : NULL,
 			.several = dama_scenario_terminals(experiment.scenario) > 1,
 		};
 		observers[i] = (struct dama_observer) { watch_frame, &watchers[i], watch_record };
 	}
 	experiment.progress = dama_progress_show;
 	experiment.context = &progress;
-	dama_progress_start(&progress, publication->to->progress);
-	result = dama_experiment_run(&experiment, &findings, error);
+	dama_progress_start(&progress, writer->to->progress);
+	result = dama_experiment_run(&experiment, &results, error);
 	dama_progress_end(&progress);
 	if (!result)
-		result = write_outputs(publication, &findings, error);
-	dama_findings_free(&findings);
+		result = write_outputs(writer, &results, error);
+	dama_results_free(&results);
 	return result;
 }
 
-int dama_publish_experiment(struct dama_experiment experiment, const struct dama_destinations *to,
-			    struct dama_error *error)
+int dama_write_experiment(struct dama_experiment experiment, const struct dama_destinations *to,
+			  struct dama_error *error)
 {
 	u32 points = dama_sweep_points(&experiment.scenario->sweep);
-	struct publication publication = {
+	struct writer writer = {
 		.to = to,
 		.series_count = to->page && points <= DAMA_MOST_DRAWN ? points : 0,
 	};
 	int result;
 
-	publication.series = dama_zeroed(publication.series_count, sizeof(*publication.series));
-	result = open_outputs(&publication, error) ?:
-		 run_and_write(&publication, experiment, error);
-	free(publication.series);
-	return close_outputs(&publication, result, error);
+	writer.series = dama_zeroed(writer.series_count, sizeof(*writer.series));
+	result = open_outputs(&writer, error) ?:
+		 run_and_write(&writer, experiment, error);
+	free(writer.series);
+	return close_outputs(&writer, result, error);
 }

@@ -27,9 +27,9 @@ int dama_destinations_check(const struct dama_destinations *to, struct dama_erro
  * No file is replaced unless all were written. Both return 0, 1 if an
  * expectation is not met, or -1.
  */
-int dama_publish_experiment(struct dama_experiment experiment, const struct dama_destinations *to,
-			    struct dama_error *error);
-int dama_publish_findings(const struct dama_findings *findings, const struct dama_destinations *to,
+int dama_write_experiment(struct dama_experiment experiment, const struct dama_destinations *to,
 			  struct dama_error *error);
+int dama_write_results(const struct dama_results *results, const struct dama_destinations *to,
+		       struct dama_error *error);
 
 #endif /* DAMA_REPORT_OUTPUTS_H */

@@ -35,17 +35,17 @@ static int plot_series(FILE *out, const struct dama_series *series, struct dama_
 	return dama_plot_load(out, series, error) ?: dama_plot_backlog(out, series, error);
 }
 
-static int draw_point(FILE *out, const struct dama_findings *findings, u32 index,
+static int draw_point(FILE *out, const struct dama_results *results, u32 index,
 		      const struct dama_series *series, struct dama_error *error)
 {
-	json_t *point = dama_findings_point(findings, index);
+	json_t *point = dama_results_point(results, index);
 	int result;
 
-	if (json_array_size(dama_findings_swept(findings))) {
-		dama_print_line(out, DAMA_HTML, true, "%s", dama_point_label(findings, point).text);
+	if (json_array_size(dama_results_swept(results))) {
+		dama_print_line(out, DAMA_HTML, true, "%s", dama_point_label(results, point).text);
 		dama_print_point(out, point, DAMA_HTML);
 	}
-	if (series && dama_json_number(findings->head, "runs") > 1)
+	if (series && dama_json_number(results->head, "runs") > 1)
 		dama_print_line(out, DAMA_HTML, false,
 				"The plots over time show the first run; delays are means over all runs.");
 	if (series && json_object_get(point, "terminals"))
@@ -55,24 +55,25 @@ static int draw_point(FILE *out, const struct dama_findings *findings, u32 index
 		result = dama_plot_pool(out, series, point, error);
 	if (!result)
 		result =
-			dama_plot_members(out, point, error) ?: dama_plot_delays(out, point, error);
+			dama_plot_terminals(out, point, error) ?: dama_plot_delays(out, point,
+										   error);
 	json_decref(point);
 	return result;
 }
 
-int dama_page_of_findings(FILE *out, const struct dama_findings *findings,
-			  const struct dama_series *series, u32 series_count,
-			  struct dama_error *error)
+int dama_page_of_results(FILE *out, const struct dama_results *results,
+			 const struct dama_series *series, u32 series_count,
+			 struct dama_error *error)
 {
-	const char *title = dama_json_text(findings->head, "title");
+	const char *title = dama_json_text(results->head, "title");
 	u32 i;
 
 	begin_page(out, *title ? title : "DAMA simulation");
-	dama_print_findings(out, findings, DAMA_HTML);
-	if (dama_plot_sweep(out, findings, error))
+	dama_print_results(out, results, DAMA_HTML);
+	if (dama_plot_sweep(out, results, error))
 		return -1;
-	for (i = 0; i < findings->count && findings->count <= DAMA_MOST_DRAWN; i++)
-		if (draw_point(out, findings, i, i < series_count ? &series[i] : NULL, error))
+	for (i = 0; i < results->count && results->count <= DAMA_MOST_DRAWN; i++)
+		if (draw_point(out, results, i, i < series_count ? &series[i] : NULL, error))
 			return -1;
 	return end_page(out);
 }

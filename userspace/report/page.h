@@ -10,9 +10,9 @@
 #define DAMA_MOST_DRAWN 6
 
 /* @series holds the first run of each of the first @series_count points. */
-int dama_page_of_findings(FILE *out, const struct dama_findings *findings,
-			  const struct dama_series *series, u32 series_count,
-			  struct dama_error *error);
+int dama_page_of_results(FILE *out, const struct dama_results *results,
+			 const struct dama_series *series, u32 series_count,
+			 struct dama_error *error);
 
 /* @status is what "damactl show --json" printed, or NULL. */
 int dama_page_of_recording(FILE *out, const struct dama_recording *recording,

@@ -16,7 +16,7 @@ struct mark {
 };
 
 struct chart {
-	const struct dama_findings *findings;
+	const struct dama_results *results;
 	struct mark *marks;
 	const char *axis;				/* that gives the colours */
 	char levels[DAMA_COLOURS][2 * sizeof(struct dama_text)];
@@ -44,15 +44,15 @@ static int colour_of(struct chart *chart, const json_t *point)
 /* By the first axis that has few enough values. */
 static void choose_colours(struct chart *chart)
 {
-	const json_t *swept = dama_findings_swept(chart->findings);
+	const json_t *swept = dama_results_swept(chart->results);
 	size_t axis;
 	u32 i;
 
 	for (axis = 0; axis < json_array_size(swept) && chart->level_count <= 0; axis++) {
 		chart->axis = json_string_value(json_array_get(swept, axis)) ?: "";
 		chart->level_count = 0;
-		for (i = 0; i < chart->findings->count && chart->level_count >= 0; i++) {
-			json_t *point = dama_findings_point(chart->findings, i);
+		for (i = 0; i < chart->results->count && chart->level_count >= 0; i++) {
+			json_t *point = dama_results_point(chart->results, i);
 
 			colour_of(chart, point);
 			json_decref(point);
@@ -73,12 +73,12 @@ static int by_cost(const void *one, const void *other)
 
 static void gather_marks(struct chart *chart)
 {
-	u32 count = chart->findings->count, i;
+	u32 count = chart->results->count, i;
 	double fewest = INFINITY;
 
 	chart->marks = dama_zeroed(count, sizeof(*chart->marks));
 	for (i = 0; i < count; i++) {
-		json_t *point = dama_findings_point(chart->findings, i);
+		json_t *point = dama_results_point(chart->results, i);
 
 		chart->marks[i] = (struct mark) {
 			.slots = dama_figure(point, DAMA_THE_LINK, "mean_extra_slots"),
@@ -99,7 +99,7 @@ static void gather_marks(struct chart *chart)
 static void write_labels(FILE *script, const struct chart *chart, double width, double height)
 {
 	const struct mark *named[MOST_LABELS], *mark = chart->marks;
-	u32 count = chart->findings->count;
+	u32 count = chart->results->count;
 	int used = 0, i;
 
 	for (; mark < chart->marks + count && used < MOST_LABELS; mark++) {
@@ -112,9 +112,9 @@ static void write_labels(FILE *script, const struct chart *chart, double width, 
 		if (!wanted)
 			continue;
 		named[used++] = mark;
-		point = dama_findings_point(chart->findings, mark->index);
+		point = dama_results_point(chart->results, mark->index);
 		fputs("set label ", script);
-		dama_gnuplot_quote(script, dama_point_label(chart->findings, point).text);
+		dama_gnuplot_quote(script, dama_point_label(chart->results, point).text);
 		fprintf(script, " at %g,%g %s,0.6 font ',11' front\n", mark->slots.mean,
 			mark->expired.mean,
 			mark->slots.mean - chart->marks->slots.mean > 0.75 * width ?
@@ -125,7 +125,7 @@ static void write_labels(FILE *script, const struct chart *chart, double width, 
 
 static void write_marks(FILE *script, const struct chart *chart)
 {
-	u32 count = chart->findings->count, stride = count / MOST_MARKS + 1, i;
+	u32 count = chart->results->count, stride = count / MOST_MARKS + 1, i;
 	double least = chart->marks->slots.mean, height = 0.01;
 	double width = fmax(chart->marks[count - 1].slots.mean - least, 0.01);
 
@@ -152,7 +152,7 @@ static void write_plot(FILE *script, const struct chart *chart)
 	      "set bmargin 6.5\nset datafile missing NaN\nset errorbars 0\n"
 	      "plot $marks using 1:($6 > 0 ? $2 : NaN) with lines linecolor '#999999' title 'best trade-offs'",
 	      script);
-	if (chart->findings->count <= MOST_DETAILED)
+	if (chart->results->count <= MOST_DETAILED)
 		fputs(", $marks using 1:2:3:4 with xyerrorbars pointsize 0 linecolor '#999999' notitle",
 		      script);
 	for (colour = 0; colour < max(chart->level_count, 1); colour++) {
@@ -165,10 +165,10 @@ static void write_plot(FILE *script, const struct chart *chart)
 	fputc('\n', script);
 }
 
-int dama_plot_sweep(FILE *out, const struct dama_findings *findings, struct dama_error *error)
+int dama_plot_sweep(FILE *out, const struct dama_results *results, struct dama_error *error)
 {
-	const json_t *swept = dama_findings_swept(findings);
-	struct chart chart = { .findings = findings };
+	const json_t *swept = dama_results_swept(results);
+	struct chart chart = { .results = results };
 	FILE *script;
 
 	if (!json_array_size(swept))

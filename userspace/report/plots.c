@@ -126,7 +126,7 @@ int dama_plot_pool(FILE *out, const struct dama_series *series, const json_t *po
 	return dama_gnuplot_finish(script, out, error);
 }
 
-int dama_plot_members(FILE *out, const json_t *point, struct dama_error *error)
+int dama_plot_terminals(FILE *out, const json_t *point, struct dama_error *error)
 {
 	const json_t *members = json_object_get(point, "per_terminal"), *member;
 	size_t count = json_array_size(members), i;

@@ -17,9 +17,9 @@ int dama_plot_delays(FILE *out, const json_t *point, struct dama_error *error);
 /* Of a net. */
 int dama_plot_pool(FILE *out, const struct dama_series *series, const json_t *point,
 		   struct dama_error *error);
-int dama_plot_members(FILE *out, const json_t *point, struct dama_error *error);
+int dama_plot_terminals(FILE *out, const json_t *point, struct dama_error *error);
 
 /* plot_sweep.c */
-int dama_plot_sweep(FILE *out, const struct dama_findings *findings, struct dama_error *error);
+int dama_plot_sweep(FILE *out, const struct dama_results *results, struct dama_error *error);
 
 #endif /* DAMA_REPORT_PLOTS_H */

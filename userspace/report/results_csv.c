@@ -69,11 +69,11 @@ static void print_figures(FILE *out, const json_t *figures, bool of_net, bool wi
 }
 
 /* @figures is @point or one of its terminals. Without either, the headings. */
-static void print_row(FILE *out, const struct dama_findings *findings, const json_t *point,
+static void print_row(FILE *out, const struct dama_results *results, const json_t *point,
 		      const json_t *figures, bool is_net)
 {
-	bool widths = dama_json_number(findings->head, "runs") > 1;
-	const json_t *swept = dama_findings_swept(findings), *axis;
+	bool widths = dama_json_number(results->head, "runs") > 1;
+	const json_t *swept = dama_results_swept(results), *axis;
 	size_t i;
 
 	json_array_foreach(swept, i, axis) {
@@ -94,32 +94,32 @@ static void print_row(FILE *out, const struct dama_findings *findings, const jso
 }
 
 /* A terminal that has its name to itself has had its row among the groups. */
-static void print_members(FILE *out, const struct dama_findings *findings, const json_t *point)
+static void print_terminals(FILE *out, const struct dama_results *results, const json_t *point)
 {
-	const json_t *member;
+	const json_t *terminal;
 	size_t i;
 
-	json_array_foreach(json_object_get(point, "per_terminal"), i, member)
-		if (strchr(dama_json_text(member, "name"), '.'))
-			print_row(out, findings, point, member, true);
+	json_array_foreach(json_object_get(point, "per_terminal"), i, terminal)
+		if (strchr(dama_json_text(terminal, "name"), '.'))
+			print_row(out, results, point, terminal, true);
 }
 
-void dama_print_findings_csv(FILE *out, const struct dama_findings *findings)
+void dama_print_results_csv(FILE *out, const struct dama_results *results)
 {
 	u32 index;
 
-	for (index = 0; index < findings->count; index++) {
-		json_t *point = dama_findings_point(findings, index);
+	for (index = 0; index < results->count; index++) {
+		json_t *point = dama_results_point(results, index);
 		const json_t *terminals = json_object_get(point, "terminals");
 		bool is_net = json_object_get(point, "per_terminal");
 		size_t i;
 
 		if (!index)
-			print_row(out, findings, NULL, NULL, is_net);
-		print_row(out, findings, point, point, is_net);
+			print_row(out, results, NULL, NULL, is_net);
+		print_row(out, results, point, point, is_net);
 		for (i = 0; i < json_array_size(terminals); i++)
-			print_row(out, findings, point, json_array_get(terminals, i), is_net);
-		print_members(out, findings, point);
+			print_row(out, results, point, json_array_get(terminals, i), is_net);
+		print_terminals(out, results, point);
 		json_decref(point);
 	}
 }

@@ -87,7 +87,7 @@ static const struct column access_columns[] = {
 };
 
 /* For a row that stands for one terminal of a net. */
-static const struct column member_columns[] = {
+static const struct column terminal_columns[] = {
 	{ "extra slots", "mean_extra_slots", DAMA_THE_LINK, NULL },
 	{ "grant wait", "mean_grant_wait", DAMA_THE_LINK, NULL },
 	{ "waiting %", "waiting_percent", DAMA_THE_LINK, NULL },
@@ -162,7 +162,7 @@ static u64 shown_columns(const struct column *columns, const json_t *figures)
 }
 
 /* Without @figures, the headings. @priority, if not 0, overrides the columns' own. */
-static void add_cells(struct dama_grid *grid, const struct column *columns, u64 shown,
+static void add_cells(struct dama_text_table *table, const struct column *columns, u64 shown,
 		      const json_t *figures, int priority)
 {
 	for (; columns->key; columns++, shown >>= 1) {
@@ -171,123 +171,125 @@ static void add_cells(struct dama_grid *grid, const struct column *columns, u64 
 		if (!(shown & 1))
 			continue;
 		if (figures)
-			dama_grid_add(grid, "%s", dama_figure_text(figures, of, columns->key).text);
+			dama_text_table_add(table, "%s",
+					    dama_figure_text(figures, of, columns->key).text);
 		else
-			dama_grid_add(grid, "%s", columns->heading);
+			dama_text_table_add(table, "%s", columns->heading);
 	}
 }
 
-static void print_grid(FILE *out, struct dama_grid *grid, enum dama_style style)
+static void print_table(FILE *out, struct dama_text_table *table, enum dama_style style)
 {
 	if (style == DAMA_PLAIN)
 		fputc('\n', out);
-	dama_grid_print(out, grid, style);
+	dama_text_table_print(out, table, style);
 }
 
 static void print_row(FILE *out, const struct column *columns, const json_t *point,
 		      enum dama_style style)
 {
 	u64 shown = shown_columns(columns, point);
-	struct dama_grid grid = {};
+	struct dama_text_table table = {};
 
-	add_cells(&grid, columns, shown, NULL, 0);
-	dama_grid_end_headings(&grid);
-	add_cells(&grid, columns, shown, point, 0);
-	print_grid(out, &grid, style);
+	add_cells(&table, columns, shown, NULL, 0);
+	dama_text_table_end_headings(&table);
+	add_cells(&table, columns, shown, point, 0);
+	print_table(out, &table, style);
 }
 
 static void print_flows(FILE *out, const json_t *point, enum dama_style style)
 {
 	u64 shown = shown_columns(flow_columns, point);
-	struct dama_grid grid = { .labels = 1 };
+	struct dama_text_table table = { .labels = 1 };
 	int priority, rows = 0;
 
-	dama_grid_add(&grid, "priority");
-	add_cells(&grid, flow_columns, shown, NULL, 0);
-	dama_grid_end_headings(&grid);
+	dama_text_table_add(&table, "priority");
+	add_cells(&table, flow_columns, shown, NULL, 0);
+	dama_text_table_end_headings(&table);
 	for (priority = 1; priority <= DAMA_BANDS; priority++) {
 		if (dama_figure(point, priority, "offered").mean <= 0 &&
 		    dama_figure(point, priority, "sent").mean <= 0)
 			continue;
-		dama_grid_add(&grid, "%d", priority);
-		add_cells(&grid, flow_columns, shown, point, priority);
+		dama_text_table_add(&table, "%d", priority);
+		add_cells(&table, flow_columns, shown, point, priority);
 		rows++;
 	}
 	if (rows != 1 && dama_json_flow(point, 0)) {
-		dama_grid_add(&grid, "all");
-		add_cells(&grid, flow_columns, shown, point, 0);
+		dama_text_table_add(&table, "all");
+		add_cells(&table, flow_columns, shown, point, 0);
 	}
-	print_grid(out, &grid, style);
+	print_table(out, &table, style);
 }
 
 static void print_terminals(FILE *out, const json_t *point, enum dama_style style)
 {
 	const json_t *terminals = json_object_get(point, "terminals"), *terminal;
 	u64 shown = shown_columns(brief_columns, point);
-	struct dama_grid grid = { .labels = 1 };
+	struct dama_text_table table = { .labels = 1 };
 	size_t i;
 
 	if (json_array_size(terminals) < 2)
 		return;
-	dama_grid_add(&grid, "terminal");
-	dama_grid_add(&grid, "count");
-	add_cells(&grid, brief_columns, shown, NULL, 0);
-	dama_grid_end_headings(&grid);
+	dama_text_table_add(&table, "terminal");
+	dama_text_table_add(&table, "count");
+	add_cells(&table, brief_columns, shown, NULL, 0);
+	dama_text_table_end_headings(&table);
 	json_array_foreach(terminals, i, terminal) {
-		dama_grid_add(&grid, "%s", dama_json_text(terminal, "name"));
-		dama_grid_add(&grid, "%.0f", dama_json_number(terminal, "count"));
-		add_cells(&grid, brief_columns, shown, terminal, 0);
+		dama_text_table_add(&table, "%s", dama_json_text(terminal, "name"));
+		dama_text_table_add(&table, "%.0f", dama_json_number(terminal, "count"));
+		add_cells(&table, brief_columns, shown, terminal, 0);
 	}
-	print_grid(out, &grid, style);
+	print_table(out, &table, style);
 }
 
 static void print_net(FILE *out, const json_t *point, enum dama_style style)
 {
-	const json_t *members = json_object_get(point, "per_terminal"), *member;
-	u64 shown = shown_columns(member_columns, point);
-	struct dama_grid grid = { .labels = 1 };
+	const json_t *terminals = json_object_get(point, "per_terminal"), *terminal;
+	u64 shown = shown_columns(terminal_columns, point);
+	struct dama_text_table table = { .labels = 1 };
 	size_t i;
 
-	if (!members)
+	if (!terminals)
 		return;
 	print_row(out, pool_columns, point, style);
 	print_row(out, request_columns, point, style);
 	if (dama_json_number(point, "contentions") > 0)
 		print_row(out, access_columns, point, style);
-	if (json_array_size(members) < 2)
+	if (json_array_size(terminals) < 2)
 		return;
-	dama_grid_add(&grid, "terminal");
-	add_cells(&grid, member_columns, shown, NULL, 0);
-	dama_grid_end_headings(&grid);
-	json_array_foreach(members, i, member) {
-		dama_grid_add(&grid, "%s", dama_json_text(member, "name"));
-		add_cells(&grid, member_columns, shown, member, 0);
+	dama_text_table_add(&table, "terminal");
+	add_cells(&table, terminal_columns, shown, NULL, 0);
+	dama_text_table_end_headings(&table);
+	json_array_foreach(terminals, i, terminal) {
+		dama_text_table_add(&table, "%s", dama_json_text(terminal, "name"));
+		add_cells(&table, terminal_columns, shown, terminal, 0);
 	}
-	print_grid(out, &grid, style);
+	print_table(out, &table, style);
 }
 
 static void print_verdicts(FILE *out, const json_t *point, enum dama_style style)
 {
 	const json_t *verdicts = json_object_get(point, "expectations"), *verdict;
-	struct dama_grid grid = { .labels = 2 };
+	struct dama_text_table table = { .labels = 2 };
 	size_t i;
 
 	if (!json_array_size(verdicts))
 		return;
-	dama_grid_add(&grid, "result");
-	dama_grid_add(&grid, "expectation");
-	dama_grid_add(&grid, "found");
-	dama_grid_end_headings(&grid);
+	dama_text_table_add(&table, "result");
+	dama_text_table_add(&table, "expectation");
+	dama_text_table_add(&table, "found");
+	dama_text_table_end_headings(&table);
 	json_array_foreach(verdicts, i, verdict) {
 		const char *terminal = dama_json_text(verdict, "terminal");
 
-		dama_grid_add(&grid,
-			      json_is_true(json_object_get(verdict, "met")) ? "ok" : "FAILED");
-		dama_grid_add(&grid, "%s%s%s", terminal, *terminal ? ": " : "",
-			      dama_json_text(verdict, "expect"));
-		dama_grid_add(&grid, "%s", dama_verdict_found(verdict).text);
+		dama_text_table_add(&table,
+				    json_is_true(json_object_get(verdict,
+								 "met")) ? "ok" : "FAILED");
+		dama_text_table_add(&table, "%s%s%s", terminal, *terminal ? ": " : "",
+				    dama_json_text(verdict, "expect"));
+		dama_text_table_add(&table, "%s", dama_verdict_found(verdict).text);
 	}
-	print_grid(out, &grid, style);
+	print_table(out, &table, style);
 }
 
 void dama_print_point(FILE *out, const json_t *point, enum dama_style style)
@@ -299,15 +301,15 @@ void dama_print_point(FILE *out, const json_t *point, enum dama_style style)
 	print_verdicts(out, point, style);
 }
 
-struct dama_label dama_point_label(const struct dama_findings *findings, const json_t *point)
+struct dama_label dama_point_label(const struct dama_results *results, const json_t *point)
 {
-	return dama_point_label_without(findings, point, "");
+	return dama_point_label_without(results, point, "");
 }
 
-struct dama_label dama_point_label_without(const struct dama_findings *findings,
+struct dama_label dama_point_label_without(const struct dama_results *results,
 					   const json_t *point, const char *left_out)
 {
-	const json_t *swept = dama_findings_swept(findings), *axis;
+	const json_t *swept = dama_results_swept(results), *axis;
 	struct dama_label label = { "" };
 	size_t i, length = 0;
 
@@ -327,121 +329,122 @@ struct dama_label dama_point_label_without(const struct dama_findings *findings,
 }
 
 /* What one pass over a sweep's points finds. */
-struct survey {
+struct overview {
 	u64 shown;
 	bool judged;
 	u32 met;
 	json_t *cheapest;	/* of those that meet the expectations */
 };
 
-static struct survey survey_points(const struct dama_findings *findings)
+static struct overview overview_of(const struct dama_results *results)
 {
-	struct survey survey = {};
+	struct overview overview = {};
 	u32 i;
 
-	for (i = 0; i < findings->count; i++) {
-		json_t *point = dama_findings_point(findings, i);
+	for (i = 0; i < results->count; i++) {
+		json_t *point = dama_results_point(results, i);
 		bool met = json_is_true(json_object_get(point, "met"));
 
-		survey.shown |= shown_columns(brief_columns, point);
-		survey.judged = json_array_size(json_object_get(point, "expectations"));
-		survey.met += met;
-		if (met && (!survey.cheapest || dama_json_number(point, "mean_extra_slots") <
-			    dama_json_number(survey.cheapest, "mean_extra_slots"))) {
-			json_decref(survey.cheapest);
-			survey.cheapest = json_incref(point);
+		overview.shown |= shown_columns(brief_columns, point);
+		overview.judged = json_array_size(json_object_get(point, "expectations"));
+		overview.met += met;
+		if (met && (!overview.cheapest || dama_json_number(point, "mean_extra_slots") <
+			    dama_json_number(overview.cheapest, "mean_extra_slots"))) {
+			json_decref(overview.cheapest);
+			overview.cheapest = json_incref(point);
 		}
 		json_decref(point);
 	}
-	return survey;
+	return overview;
 }
 
 /* Without @point, the headings. */
-static void add_sweep_row(struct dama_grid *grid, const struct dama_findings *findings,
-			  const struct survey *survey, const json_t *point)
+static void add_sweep_row(struct dama_text_table *table, const struct dama_results *results,
+			  const struct overview *overview, const json_t *point)
 {
-	const json_t *swept = dama_findings_swept(findings), *axis;
+	const json_t *swept = dama_results_swept(results), *axis;
 	size_t i;
 
 	json_array_foreach(swept, i, axis) {
 		const char *name = json_string_value(axis) ?: "";
 
-		dama_grid_add(grid, "%s",
-			      point ? dama_json_text(json_object_get(point, "values"), name) :
+		dama_text_table_add(table, "%s",
+				    point ? dama_json_text(json_object_get(point, "values"), name) :
 				      name);
 	}
-	add_cells(grid, brief_columns, survey->shown, point, 0);
-	if (survey->judged && !point)
-		dama_grid_add(grid, "expectations");
-	else if (survey->judged)
-		dama_grid_add(grid, json_is_true(json_object_get(point, "met")) ? "ok" : "FAILED");
+	add_cells(table, brief_columns, overview->shown, point, 0);
+	if (overview->judged && !point)
+		dama_text_table_add(table, "expectations");
+	else if (overview->judged)
+		dama_text_table_add(table,
+				    json_is_true(json_object_get(point, "met")) ? "ok" : "FAILED");
 }
 
-static void print_advice(FILE *out, const struct dama_findings *findings,
-			 const struct survey *survey, enum dama_style style)
+static void print_advice(FILE *out, const struct dama_results *results,
+			 const struct overview *overview, enum dama_style style)
 {
 	if (style == DAMA_PLAIN)
 		fputc('\n', out);
-	if (dama_print_capacity(out, findings, style))
+	if (dama_print_capacity(out, results, style))
 		return;
-	if (!survey->cheapest) {
+	if (!overview->cheapest) {
 		dama_print_line(out, style, false, "No point meets the expectations.");
 		return;
 	}
 	dama_print_line(out, style, false,
 			"%u of %u points meet the expectations. This one holds the fewest slots: %s",
-			survey->met, findings->count,
-			dama_point_label(findings, survey->cheapest).text);
-	if (*dama_json_text(survey->cheapest, "words"))
+			overview->met, results->count,
+			dama_point_label(results, overview->cheapest).text);
+	if (*dama_json_text(overview->cheapest, "words"))
 		dama_print_line(out, style, false, "Its words: %s",
-				dama_json_text(survey->cheapest, "words"));
-	print_verdicts(out, survey->cheapest, style);
+				dama_json_text(overview->cheapest, "words"));
+	print_verdicts(out, overview->cheapest, style);
 }
 
-static void print_sweep(FILE *out, const struct dama_findings *findings, enum dama_style style)
+static void print_sweep(FILE *out, const struct dama_results *results, enum dama_style style)
 {
-	u32 rows = style == DAMA_HTML ? min(findings->count, (u32)MOST_PAGE_ROWS) : findings->count;
-	struct dama_grid grid = { .labels = json_array_size(dama_findings_swept(findings)) };
-	struct survey survey = survey_points(findings);
+	u32 rows = style == DAMA_HTML ? min(results->count, (u32)MOST_PAGE_ROWS) : results->count;
+	struct dama_text_table table = { .labels = json_array_size(dama_results_swept(results)) };
+	struct overview overview = overview_of(results);
 	u32 i;
 
-	add_sweep_row(&grid, findings, &survey, NULL);
-	dama_grid_end_headings(&grid);
+	add_sweep_row(&table, results, &overview, NULL);
+	dama_text_table_end_headings(&table);
 	for (i = 0; i < rows; i++) {
-		json_t *point = dama_findings_point(findings, i);
+		json_t *point = dama_results_point(results, i);
 
-		add_sweep_row(&grid, findings, &survey, point);
+		add_sweep_row(&table, results, &overview, point);
 		json_decref(point);
 	}
-	print_grid(out, &grid, style);
-	if (rows < findings->count)
+	print_table(out, &table, style);
+	if (rows < results->count)
 		dama_print_line(out, style, false, "These are the first %u of %u points; --csv gives all.",
-				rows, findings->count);
-	if (survey.judged)
-		print_advice(out, findings, &survey, style);
-	json_decref(survey.cheapest);
+				rows, results->count);
+	if (overview.judged)
+		print_advice(out, results, &overview, style);
+	json_decref(overview.cheapest);
 }
 
-static void print_preamble(FILE *out, const struct dama_findings *findings, const json_t *point,
+static void print_preamble(FILE *out, const struct dama_results *results, const json_t *point,
 			   enum dama_style style)
 {
-	double seed = dama_json_number(findings->head, "seed");
-	double runs = dama_json_number(findings->head, "runs");
+	double seed = dama_json_number(results->head, "seed");
+	double runs = dama_json_number(results->head, "runs");
 	double frames = dama_json_number(point, "frames");
 	double frame_ns = dama_json_number(point, "frame_ns");
-	bool swept = json_array_size(dama_findings_swept(findings));
+	bool swept = json_array_size(dama_results_swept(results));
 	char length[128] = "";
 
-	if (style != DAMA_HTML && *dama_json_text(findings->head, "title"))
-		dama_print_line(out, style, true, "%s", dama_json_text(findings->head, "title"));
+	if (style != DAMA_HTML && *dama_json_text(results->head, "title"))
+		dama_print_line(out, style, true, "%s", dama_json_text(results->head, "title"));
 	if (!swept && frame_ns > 0)
 		snprintf(length, sizeof(length), "%.0f frames (%s), ", frames,
 			 dama_describe_time(frames * frame_ns).text);
 	else if (!swept)
 		snprintf(length, sizeof(length), "%.0f frames, ", frames);
-	else if (findings->count > 1)
+	else if (results->count > 1)
 		snprintf(length, sizeof(length), "%u points with the same seeds, ",
-			 findings->count);
+			 results->count);
 	if (runs > 1)
 		dama_print_line(out, style, false,
 				"%s%.0f runs from seed %.0f: means \u00b1 95%% confidence. Delays are in frames.",
@@ -460,13 +463,13 @@ static void print_preamble(FILE *out, const struct dama_findings *findings, cons
 				dama_json_text(point, "policy"));
 }
 
-void dama_print_findings(FILE *out, const struct dama_findings *findings, enum dama_style style)
+void dama_print_results(FILE *out, const struct dama_results *results, enum dama_style style)
 {
-	json_t *first = dama_findings_point(findings, 0);
+	json_t *first = dama_results_point(results, 0);
 
-	print_preamble(out, findings, first, style);
-	if (json_array_size(dama_findings_swept(findings)))
-		print_sweep(out, findings, style);
+	print_preamble(out, results, first, style);
+	if (json_array_size(dama_results_swept(results)))
+		print_sweep(out, results, style);
 	else
 		dama_print_point(out, first, style);
 	json_decref(first);

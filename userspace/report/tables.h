@@ -21,22 +21,22 @@ struct dama_label {
 	char text[200];
 };
 
-struct dama_label dama_point_label(const struct dama_findings *findings, const json_t *point);
+struct dama_label dama_point_label(const struct dama_results *results, const json_t *point);
 
 /* The same, but for the value of one axis. */
-struct dama_label dama_point_label_without(const struct dama_findings *findings,
+struct dama_label dama_point_label_without(const struct dama_results *results,
 					   const json_t *point, const char *left_out);
 
 /* If the number of terminals is swept, prints how many meet the expectations: capacity.c */
-bool dama_print_capacity(FILE *out, const struct dama_findings *findings, enum dama_style style);
+bool dama_print_capacity(FILE *out, const struct dama_results *results, enum dama_style style);
 
 /* All the tables of a point, or of a sweep. */
-void dama_print_findings(FILE *out, const struct dama_findings *findings, enum dama_style style);
+void dama_print_results(FILE *out, const struct dama_results *results, enum dama_style style);
 
 /* The tables of one point, or of a live terminal's status. */
 void dama_print_point(FILE *out, const json_t *point, enum dama_style style);
 
 /* A row for each point and terminal, with every figure: results_csv.c */
-void dama_print_findings_csv(FILE *out, const struct dama_findings *findings);
+void dama_print_results_csv(FILE *out, const struct dama_results *results);
 
 #endif /* DAMA_REPORT_TABLES_H */

@@ -180,7 +180,7 @@ void dama_tuning_warn(FILE *out, const struct dama_goal *goal, const struct dama
 	if (tuning->merged)
 		fprintf(out,
 			"warning: reshuffles merge a frame's packets into at most %u of each priority, so only the recorded figures count all packets\n",
-			DAMA_SHADOW_PACKETS);
+			DAMA_WHAT_IF_PACKETS);
 }
 
 void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning)

@@ -258,7 +258,7 @@ int dama_arrivals_open(struct dama_arrivals *arrivals, const struct dama_role *r
 	if (dama_scenario_config(scenario, role->group, &config, error))
 		return -1;
 	for (i = 0; i < scenario->source_count; i++)
-		count += dama_audience_has(&scenario->sources[i].audience, role->group);
+		count += dama_selection_has(&scenario->sources[i].selection, role->group);
 	arrivals->streams = dama_zeroed(count, sizeof(*arrivals->streams));
 	arrivals->streams->next.at = INFINITY;
 	arrivals->next = dama_zeroed(BATCH, sizeof(*arrivals->next));
@@ -266,7 +266,7 @@ int dama_arrivals_open(struct dama_arrivals *arrivals, const struct dama_role *r
 	for (i = 0; i < scenario->source_count; i++) {
 		struct dama_stream *stream = &arrivals->streams[arrivals->stream_count];
 
-		if (!dama_audience_has(&scenario->sources[i].audience, role->group))
+		if (!dama_selection_has(&scenario->sources[i].selection, role->group))
 			continue;
 		arrivals->stream_count++;
 		stream->source = &scenario->sources[i];

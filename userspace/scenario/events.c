@@ -163,7 +163,7 @@ int dama_events_open(struct dama_events *events, const struct dama_role *role,
 		const struct dama_event *event = &scenario->events[i];
 		struct dama_timer *timer = &events->timers[events->timer_count];
 
-		if (!dama_audience_has(&event->audience, role->group))
+		if (!dama_selection_has(&event->selection, role->group))
 			continue;
 		events->timer_count++;
 		timer->event = event;

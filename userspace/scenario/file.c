@@ -111,22 +111,22 @@ int dama_key_length(struct dama_section *section, const char *value, void *membe
 	       dama_fail(error, "it must be more than 0");
 }
 
-int dama_key_audience(struct dama_section *section, const char *value, void *member,
-		      struct dama_error *error)
+int dama_key_selection(struct dama_section *section, const char *value, void *member,
+		       struct dama_error *error)
 {
-	struct dama_audience *audience = member;
+	struct dama_selection *selection = member;
 	struct dama_list list;
 	int i;
 
 	if (dama_read_list(value, false, &list, error))
 		return -1;
-	audience->groups = dama_scenario_allocate(section->scenario, list.count, sizeof(u32));
+	selection->groups = dama_scenario_allocate(section->scenario, list.count, sizeof(u32));
 	for (i = 0; i < list.count; i++) {
 		int group = dama_scenario_group(section->scenario, list.items[i]);
 
 		if (group < 0)
 			return dama_fail(error, "there is no [terminal %.60s]", list.items[i]);
-		audience->groups[audience->count++] = group;
+		selection->groups[selection->count++] = group;
 	}
 	return 0;
 }

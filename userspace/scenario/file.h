@@ -52,8 +52,8 @@ int dama_key_moment(struct dama_section *section, const char *value, void *membe
 		    struct dama_error *error);
 int dama_key_length(struct dama_section *section, const char *value, void *member,
 		    struct dama_error *error);
-int dama_key_audience(struct dama_section *section, const char *value, void *member,
-		      struct dama_error *error);
+int dama_key_selection(struct dama_section *section, const char *value, void *member,
+		       struct dama_error *error);
 
 /* Refuses a schedule that contradicts itself. */
 int dama_schedule_check(struct dama_section *section, const struct dama_schedule *schedule,

@@ -56,7 +56,7 @@ struct dama_group *dama_scenario_resized(struct dama_scenario *scenario, u32 cou
 }
 
 /* The terminals of a net, added up. */
-struct census {
+struct totals {
 	u64 first_slots;
 	u64 most_slots;		/* by any max-slots, at the start or in an event */
 	u64 frames;
@@ -76,16 +76,17 @@ static u32 most_slots(const struct dama_scenario *scenario, u32 group, u32 at_fi
 	for (i = 0; i < scenario->event_count; i++) {
 		const struct dama_event *event = &scenario->events[i];
 
-		if (event_sets(event, TCA_DAMA_MAX_SLOTS) && dama_audience_has(&event->audience, group))
+		if (event_sets(event, TCA_DAMA_MAX_SLOTS) &&
+		    dama_selection_has(&event->selection, group))
 			most = max(most, event->words.values.terminal.max_slots);
 	}
 	return most;
 }
 
-static struct census take_census(const struct dama_scenario *scenario)
+static struct totals add_up_terminals(const struct dama_scenario *scenario)
 {
 	struct dama_role role = { .scenario = scenario, .seed = scenario->seed };
-	struct census census = {};
+	struct totals totals = {};
 	struct dama_events events;
 	struct dama_error ignored;
 
@@ -95,25 +96,25 @@ static struct census take_census(const struct dama_scenario *scenario)
 
 		dama_events_open(&events, &role, &ignored);
 		if (!role.group)
-			census.first = *settings;
-		if (settings->frame != census.first.frame)
-			census.odd_group = (int)role.group;
-		census.first_slots += count * settings->slots;
-		census.most_slots += count * most_slots(scenario, role.group, settings->max_slots);
-		census.frames = max(census.frames, dama_scenario_frames(scenario, settings));
+			totals.first = *settings;
+		if (settings->frame != totals.first.frame)
+			totals.odd_group = (int)role.group;
+		totals.first_slots += count * settings->slots;
+		totals.most_slots += count * most_slots(scenario, role.group, settings->max_slots);
+		totals.frames = max(totals.frames, dama_scenario_frames(scenario, settings));
 		dama_events_close(&events);
 	}
-	return census;
+	return totals;
 }
 
 static int check_event(const struct dama_scenario *scenario, const struct dama_event *event,
-		       const struct census *census, struct dama_error *error)
+		       const struct totals *totals, struct dama_error *error)
 {
 	if (event_sets(event, TCA_DAMA_CONTROLLER))
 		return dama_fail(error, "in a net the controller stays on; crash-at in [net] stops it");
 	if (event_sets(event, TCA_DAMA_FRAME) && dama_scenario_terminals(scenario) > 1)
 		return dama_fail(error, "the terminals of a net share their frames, so no event may change frame");
-	if (event_sets(event, TCA_DAMA_SLOTS) && census->most_slots > scenario->net.pool)
+	if (event_sets(event, TCA_DAMA_SLOTS) && totals->most_slots > scenario->net.pool)
 		return dama_fail(error, "setting slots could overdraw the pool; change max-slots instead");
 	return 0;
 }
@@ -131,20 +132,20 @@ static int check_expectations(const struct dama_scenario *scenario, struct dama_
 
 int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_error *error)
 {
-	struct census census;
+	struct totals totals;
 	u32 i;
 
 	if (!scenario->is_net)
 		return check_expectations(scenario, error);
-	census = take_census(scenario);
-	if (census.odd_group)
+	totals = add_up_terminals(scenario);
+	if (totals.odd_group)
 		return dama_fail(error, "the terminals of a net share their frames, but %s and %s differ in frame",
-				 scenario->groups->name, scenario->groups[census.odd_group].name);
-	if (census.first_slots > scenario->net.pool)
+				 scenario->groups->name, scenario->groups[totals.odd_group].name);
+	if (totals.first_slots > scenario->net.pool)
 		return dama_fail(error, "the terminals start with %llu extra slots, but the pool has %u; lower \"slots\"",
-				 census.first_slots, scenario->net.pool);
+				 totals.first_slots, scenario->net.pool);
 	for (i = 0; i < scenario->event_count; i++)
-		if (check_event(scenario, &scenario->events[i], &census, error))
+		if (check_event(scenario, &scenario->events[i], &totals, error))
 			return dama_fail_in(error, "%s:%llu", scenario->name, scenario->events[i].line);
 	return dama_net_check(&scenario->net, error);
 }
@@ -196,24 +197,24 @@ void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario)
 void dama_net_plan_open(struct dama_net_plan *plan, const struct dama_scenario *scenario, u64 seed)
 {
 	struct dama_role role = { .scenario = &plan->scenario, .seed = seed };
-	struct dama_net_host *host = &plan->host;
-	struct census census = take_census(scenario);
+	struct dama_net_config *host = &plan->host;
+	struct totals totals = add_up_terminals(scenario);
 	u32 count = dama_scenario_terminals(scenario);
 
 	plan->scenario = *scenario;
-	plan->scenario.length = (struct dama_span) { .frames = (double)census.frames };
+	plan->scenario.length = (struct dama_span) { .frames = (double)totals.frames };
 	dama_words_put(&plan->scenario.varied, dama_setting_find("controller"), 1);
 	plan->roles = dama_zeroed(count, sizeof(*plan->roles));
 	plan->precedences = dama_zeroed(count, sizeof(*plan->precedences));
-	*host = (struct dama_net_host) {
+	*host = (struct dama_net_config) {
 		.settings = scenario->net,
 		.precedences = plan->precedences,
 		.seed = dama_seed_for(seed, "net", 0),
 	};
 	if (host->settings.pool == DAMA_NET_UNSET)
-		host->settings.pool = census.most_slots;
+		host->settings.pool = totals.most_slots;
 	if (!host->settings.random_size)
-		host->settings.random_size = min((u64)census.first.slot, (u64)U32_MAX);
+		host->settings.random_size = min((u64)totals.first.slot, (u64)U32_MAX);
 	for (; role.group < scenario->group_count; role.group++) {
 		const struct dama_group *group = &scenario->groups[role.group];
 
@@ -235,7 +236,7 @@ static struct dama_spread spread_of(double value)
 	return (struct dama_spread) { value, value * value, 1 };
 }
 
-void dama_result_join_net(struct dama_result *result, const struct dama_net_host *host,
+void dama_result_join_net(struct dama_result *result, const struct dama_net_config *host,
 			  u32 terminal)
 {
 	u64 offered = 0, sent = 0;
@@ -247,10 +248,10 @@ void dama_result_join_net(struct dama_result *result, const struct dama_net_host
 	}
 	result->net = (struct dama_net_result) {
 		.present = true,
-		.counts = host->tally->terminals[terminal],
+		.counts = host->counters->terminals[terminal],
 		.pool = host->settings.pool,
-		.most_held = host->tally->most_held,
-		.restarts = host->tally->starts - !!host->tally->starts,
+		.most_held = host->counters->most_held,
+		.restarts = host->counters->starts - !!host->counters->starts,
 		.random_slots = host->settings.random_slots,
 		.slots = spread_of((double)result->status.link.slot_frames),
 	};

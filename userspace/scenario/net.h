@@ -25,14 +25,14 @@ struct dama_net_plan {
 	struct dama_scenario scenario;	/* a variant with "controller on", and a length */
 	struct dama_role *roles;	/* of that, one for each terminal */
 	u32 *precedences;
-	struct dama_net_host host;	/* with no operations, views or tally yet */
+	struct dama_net_config host;	/* with no operations, views or tally yet */
 };
 
 void dama_net_plan_open(struct dama_net_plan *plan, const struct dama_scenario *scenario, u64 seed);
 void dama_net_plan_close(struct dama_net_plan *plan);
 
 /* Adds the net's figures to one terminal's own. */
-void dama_result_join_net(struct dama_result *result, const struct dama_net_host *host,
+void dama_result_join_net(struct dama_result *result, const struct dama_net_config *host,
 			  u32 terminal);
 
 #endif /* DAMA_SCENARIO_NET_H */

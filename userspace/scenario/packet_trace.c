@@ -11,12 +11,12 @@
 #define BUFFER_PACKETS	512
 #define MAGIC_BYTES	4
 
-static const char *spool_folder(void)
+static const char *spool_directory(void)
 {
-	const char *folder = getenv("TMPDIR");
+	const char *directory = getenv("TMPDIR");
 
-	if (folder && *folder)
-		return folder;
+	if (directory && *directory)
+		return directory;
 	/* /tmp is often held in memory. */
 	return access("/var/tmp", W_OK) ? "/tmp" : "/var/tmp";
 }
@@ -26,7 +26,7 @@ static int open_spool(void)
 	char *path = NULL;
 	int spool;
 
-	if (asprintf(&path, "%s/damactl-XXXXXX", spool_folder()) < 0)
+	if (asprintf(&path, "%s/damactl-XXXXXX", spool_directory()) < 0)
 		return -1;
 	spool = mkostemp(path, O_CLOEXEC);
 	if (spool >= 0)
@@ -44,7 +44,7 @@ static int spill(struct dama_trace *trace, struct dama_error *error)
 		trace->spool = open_spool();
 	if (trace->spool < 0 || write(trace->spool, trace->tail, size) != size)
 		return dama_fail(error, "cannot keep %s in a temporary file in %s: %s; set TMPDIR",
-				 trace->name, spool_folder(), strerror(errno ?: ENOSPC));
+				 trace->name, spool_directory(), strerror(errno ?: ENOSPC));
 	trace->tail_count = 0;
 	return 0;
 }

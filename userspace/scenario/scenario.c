@@ -11,15 +11,15 @@
 #define LEAST_DRAIN	87
 #define LONGEST_RUN_NS	(1ULL << 63)
 
-struct dama_owned {
-	struct dama_owned *next;
+struct dama_allocation {
+	struct dama_allocation *next;
 	void *memory;
 	struct dama_trace *trace;
 };
 
-static struct dama_owned *own(struct dama_scenario *scenario)
+static struct dama_allocation *own(struct dama_scenario *scenario)
 {
-	struct dama_owned *owned = dama_zeroed(1, sizeof(*owned));
+	struct dama_allocation *owned = dama_zeroed(1, sizeof(*owned));
 
 	owned->next = scenario->owned;
 	scenario->owned = owned;
@@ -58,7 +58,7 @@ void dama_scenario_init(struct dama_scenario *scenario)
 void dama_scenario_free(struct dama_scenario *scenario)
 {
 	while (scenario->owned) {
-		struct dama_owned *owned = scenario->owned;
+		struct dama_allocation *owned = scenario->owned;
 
 		scenario->owned = owned->next;
 		dama_trace_free(owned->trace);
@@ -171,14 +171,14 @@ u32 dama_scenario_terminals(const struct dama_scenario *scenario)
 	return count;
 }
 
-bool dama_audience_has(const struct dama_audience *audience, u32 group)
+bool dama_selection_has(const struct dama_selection *selection, u32 group)
 {
 	u32 i;
 
-	for (i = 0; i < audience->count; i++)
-		if (audience->groups[i] == group)
+	for (i = 0; i < selection->count; i++)
+		if (selection->groups[i] == group)
 			return true;
-	return !audience->count;
+	return !selection->count;
 }
 
 u64 dama_role_seed(const struct dama_role *role, const char *kind, const char *name)

@@ -30,7 +30,7 @@ struct dama_group {
 };
 
 /* The groups that something applies to. None is all of them. */
-struct dama_audience {
+struct dama_selection {
 	u32 *groups;
 	u32 count;
 };
@@ -56,7 +56,7 @@ struct dama_rate {
 
 struct dama_source {
 	const char *name;
-	struct dama_audience audience;
+	struct dama_selection selection;
 	enum dama_source_type type;
 	struct dama_schedule schedule;
 	struct dama_rate rate;			/* of bursts; of an on-off source while on */
@@ -72,7 +72,7 @@ struct dama_source {
 struct dama_event {
 	const char *name;
 	u64 line;
-	struct dama_audience audience;
+	struct dama_selection selection;
 	struct dama_schedule schedule;
 	struct dama_span mean_gap, mean_length;
 	struct dama_words words;
@@ -97,7 +97,7 @@ struct dama_scenario {
 	struct dama_net_settings net;
 	struct dama_sweep sweep;
 	u64 digest;				/* of the files and traffic that went into it */
-	struct dama_owned *owned;
+	struct dama_allocation *owned;
 };
 
 /* One terminal of a scenario, in the run that has @seed. */
@@ -157,7 +157,7 @@ int dama_scenario_group(const struct dama_scenario *scenario, const char *name);
 /* With every copy. */
 u32 dama_scenario_terminals(const struct dama_scenario *scenario);
 
-bool dama_audience_has(const struct dama_audience *audience, u32 group);
+bool dama_selection_has(const struct dama_selection *selection, u32 group);
 
 /* The seed of one of a terminal's random streams. */
 u64 dama_role_seed(const struct dama_role *role, const char *kind, const char *name);

@@ -181,7 +181,7 @@ static int add_event(struct dama_section *section, struct dama_event *event,
 		     struct dama_error *error)
 {
 	static const struct dama_key keys[] = {
-		{ "terminal", dama_key_audience, offsetof(struct dama_event, audience) },
+		{ "terminal", dama_key_selection, offsetof(struct dama_event, selection) },
 		{ "at", dama_key_moment, offsetof(struct dama_event, schedule.start) },
 		{ "for", dama_key_length, offsetof(struct dama_event, schedule.length) },
 		{ "every", dama_key_length, offsetof(struct dama_event, schedule.every) },

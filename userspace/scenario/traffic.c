@@ -139,7 +139,7 @@ static int key_priority(struct dama_section *section, const char *value, void *m
 
 static const struct dama_key keys[] = {
 	KEY("type", key_type, source.type),
-	KEY("terminal", dama_key_audience, source.audience),
+	KEY("terminal", dama_key_selection, source.selection),
 	KEY("rate", key_rate, source.rate),
 	KEY("interval", key_interval, source.rate),
 	KEY("burst", key_burst, source.burst),

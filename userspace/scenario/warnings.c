@@ -51,13 +51,13 @@ static void warn_of_source(FILE *out, const struct dama_source *source, u64 fram
 }
 
 /* Times are judged by the frames of the first terminal that they apply to. */
-static bool find_run(const struct dama_scenario *scenario, const struct dama_audience *audience,
+static bool find_run(const struct dama_scenario *scenario, const struct dama_selection *selection,
 		     u64 *frame_ns, u64 *frames)
 {
 	struct dama_config config;
 	struct dama_error ignored;
 
-	if (dama_scenario_config(scenario, audience->count ? *audience->groups : 0, &config,
+	if (dama_scenario_config(scenario, selection->count ? *selection->groups : 0, &config,
 				 &ignored))
 		return false;
 	*frame_ns = config.terminal.frame;
@@ -74,10 +74,10 @@ void dama_scenario_warn(FILE *out, const struct dama_scenario *scenario)
 
 	dama_scenario_warn_of_traces(out, scenario);
 	for (i = 0; i < scenario->source_count; i++, source++)
-		if (find_run(scenario, &source->audience, &frame_ns, &frames))
+		if (find_run(scenario, &source->selection, &frame_ns, &frames))
 			warn_of_source(out, source, frame_ns, frames);
 	for (i = 0; i < scenario->event_count; i++, event++)
-		if (find_run(scenario, &event->audience, &frame_ns, &frames))
+		if (find_run(scenario, &event->selection, &frame_ns, &frames))
 			warn_if_late(out, "", event->name,
 				     (double)dama_round_up(dama_span_frames(event->schedule.start,
 									    frame_ns)), frames);

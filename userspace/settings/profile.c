@@ -9,24 +9,25 @@
 #include "util/text.h"
 
 #define SUFFIX		".ini"
-#define SYSTEM_FOLDER	"/etc/dama/profiles"
+#define SYSTEM_DIRECTORY	"/etc/dama/profiles"
 #define MOST_ANCESTORS	4
 
 /* The folders to search, with colons between. */
-struct folders {
+struct directories {
 	char text[3 * PATH_MAX];
 };
 
-static struct folders search_path(void)
+static struct directories search_path(void)
 {
 	const char *config = getenv("XDG_CONFIG_HOME"), *home = getenv("HOME");
-	struct folders folders;
+	struct directories directories;
 
 	if (config && !*config)
 		config = NULL;
-	snprintf(folders.text, sizeof(folders.text), "%s:%s%s/dama/profiles:" SYSTEM_FOLDER,
+	snprintf(directories.text, sizeof(directories.text),
+		 "%s:%s%s/dama/profiles:" SYSTEM_DIRECTORY,
 		 getenv("DAMA_PROFILE_PATH") ?: "", config ?: home ?: "", config ? "" : "/.config");
-	return folders;
+	return directories;
 }
 
 static bool has_suffix(const char *name)
@@ -44,15 +45,16 @@ static bool is_path(const char *name)
 /* Leaves @file empty if no user's file has that name. */
 static void find_file(const char *name, char file[PATH_MAX])
 {
-	struct folders folders = search_path();
-	char *rest = folders.text, *folder;
+	struct directories directories = search_path();
+	char *rest = directories.text, *directory;
 
 	if (is_path(name)) {
 		snprintf(file, PATH_MAX, "%s", name);
 		return;
 	}
-	while ((folder = strsep(&rest, ":")))
-		if (*folder && snprintf(file, PATH_MAX, "%s/%s" SUFFIX, folder, name) < PATH_MAX &&
+	while ((directory = strsep(&rest, ":")))
+		if (*directory && snprintf(file, PATH_MAX, "%s/%s" SUFFIX, directory,
+					   name) < PATH_MAX &&
 		    !access(file, F_OK))
 			return;
 	*file = 0;
@@ -207,16 +209,16 @@ static int is_profile_file(const struct dirent *entry)
 	return entry->d_name[0] != '.' && has_suffix(entry->d_name);
 }
 
-static void each_in_folder(const char *folder, void (*visit)(const char *name, void *context),
-			   void *context)
+static void each_in_directory(const char *directory, void (*visit)(const char *name, void *context),
+			      void *context)
 {
 	struct dirent **entries = NULL;
-	int count = scandir(folder, &entries, is_profile_file, alphasort), i;
+	int count = scandir(directory, &entries, is_profile_file, alphasort), i;
 
 	for (i = 0; i < count; i++) {
 		char *name = entries[i]->d_name, here[PATH_MAX], found[PATH_MAX];
 
-		snprintf(here, sizeof(here), "%s/%s", folder, name);
+		snprintf(here, sizeof(here), "%s/%s", directory, name);
 		name[strlen(name) - strlen(SUFFIX)] = 0;
 		find_file(name, found);
 		if (!shipped_text(name) && !strcmp(here, found))
@@ -229,11 +231,11 @@ static void each_in_folder(const char *folder, void (*visit)(const char *name, v
 void dama_profile_each(void (*visit)(const char *name, void *context), void *context)
 {
 	const struct dama_shipped_profile *shipped;
-	struct folders folders = search_path();
-	char *rest = folders.text, *folder;
+	struct directories directories = search_path();
+	char *rest = directories.text, *directory;
 
 	for (shipped = dama_shipped_profiles; shipped->name; shipped++)
 		visit(shipped->name, context);
-	while ((folder = strsep(&rest, ":")))
-		each_in_folder(folder, visit, context);
+	while ((directory = strsep(&rest, ":")))
+		each_in_directory(directory, visit, context);
 }

@@ -4,7 +4,7 @@
 
 struct simulation {
 	const struct dama_scenario *scenario;
-	struct dama_station *stations;
+	struct dama_sim_hop *stations;
 	u32 count;
 	struct dama_net_plan *net;	/* or NULL */
 	struct dama_roll *roll;
@@ -41,7 +41,7 @@ static int open_stations(struct simulation *simulation, u64 seed, struct dama_er
 					   sizeof(*simulation->stations));
 	for (; role.group < scenario->group_count; role.group++)
 		for (role.copy = 0; role.copy < scenario->groups[role.group].count; role.copy++)
-			if (dama_station_open(&simulation->stations[simulation->count++], &role,
+			if (dama_sim_hop_open(&simulation->stations[simulation->count++], &role,
 					      error))
 				return -1;
 	return 0;
@@ -50,7 +50,7 @@ static int open_stations(struct simulation *simulation, u64 seed, struct dama_er
 static int play_together(struct simulation *simulation, const struct dama_observer *observer,
 			 struct dama_error *error)
 {
-	struct dama_station *end = simulation->stations + simulation->count, *station;
+	struct dama_sim_hop *end = simulation->stations + simulation->count, *station;
 	bool playing = true;
 
 	while (playing) {
@@ -58,7 +58,7 @@ static int play_together(struct simulation *simulation, const struct dama_observ
 		for (station = simulation->stations; station < end; station++) {
 			if (station->played == station->frames)
 				continue;
-			if (dama_station_step(station, error) ||
+			if (dama_sim_hop_step(station, error) ||
 			    observer->frame(observer->context, station, error))
 				return -1;
 			playing = true;
@@ -72,13 +72,13 @@ static int play_apart(struct simulation *simulation, struct dama_error *error)
 	u32 i;
 
 	for (i = 0; i < simulation->count; i++)
-		if (dama_station_finish(&simulation->stations[i], error))
+		if (dama_sim_hop_finish(&simulation->stations[i], error))
 			return -1;
 	return 0;
 }
 
-void dama_results_add(struct dama_result *results, const struct dama_role *role,
-		      const struct dama_result *result)
+void dama_group_results_add(struct dama_result *results, const struct dama_role *role,
+			    const struct dama_result *result)
 {
 	dama_result_add(results, result);
 	if (dama_result_count(role->scenario) > 1)
@@ -93,15 +93,15 @@ static int gather(const struct simulation *simulation, struct dama_result *resul
 
 	memset(results, 0, count * sizeof(*results));
 	for (i = 0; i < simulation->count; i++) {
-		const struct dama_station *station = &simulation->stations[i];
+		const struct dama_sim_hop *station = &simulation->stations[i];
 
-		if (dama_station_result(station, &result, error))
+		if (dama_sim_hop_result(station, &result, error))
 			return -1;
 		if (simulation->net)
 			dama_result_join_net(&result, &simulation->net->host, i);
 		if (simulation->roll)
 			dama_roll_add(simulation->roll, i, &result);
-		dama_results_add(results, &station->role, &result);
+		dama_group_results_add(results, &station->role, &result);
 	}
 	return 0;
 }
@@ -121,7 +121,7 @@ static int run(struct simulation *simulation, u64 seed, const struct dama_observ
 		      gather(simulation, results, error);
 
 	while (simulation->count)
-		dama_station_close(&simulation->stations[--simulation->count]);
+		dama_sim_hop_close(&simulation->stations[--simulation->count]);
 	free(simulation->stations);
 	return failed ? -1 : 0;
 }
@@ -138,9 +138,9 @@ int dama_simulate_each(const struct dama_scenario *scenario, u64 seed,
 		return run(&(struct simulation) { .scenario = scenario }, seed, observer, results,
 			   error);
 	dama_net_plan_open(&plan, scenario, seed);
-	plan.host.tally = dama_zeroed(1, dama_tally_size(plan.host.count));
+	plan.host.counters = dama_zeroed(1, dama_counters_size(plan.host.count));
 	result = run(&simulation, seed, observer, results, error);
-	free(plan.host.tally);
+	free(plan.host.counters);
 	dama_net_plan_close(&plan);
 	return result;
 }

@@ -4,11 +4,11 @@
 #define DAMA_SIM_SIMULATION_H
 
 #include "experiment/per_terminal.h"
-#include "sim/node.h"
+#include "sim/hop.h"
 
 /* Called at the end of each terminal's every frame, frame by frame. -1 stops the run. */
 struct dama_observer {
-	int (*frame)(void *context, struct dama_station *station, struct dama_error *error);
+	int (*frame)(void *context, struct dama_sim_hop *station, struct dama_error *error);
 	void *context;
 	/* What a run on live terminals calls instead. */
 	int (*record)(void *context, const struct dama_role *role, const struct tc_dama_frame *frame,
@@ -35,8 +35,8 @@ int dama_simulate_each(const struct dama_scenario *scenario, u64 seed,
 		       struct dama_roll *roll, struct dama_error *error);
 
 /* Adds one terminal's result to those of a run, which begin as all zeroes. */
-void dama_results_add(struct dama_result *results, const struct dama_role *role,
-		      const struct dama_result *result);
+void dama_group_results_add(struct dama_result *results, const struct dama_role *role,
+			    const struct dama_result *result);
 
 /* "ship", or "ship.3" for the third of several copies. */
 struct dama_name {

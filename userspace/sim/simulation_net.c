@@ -6,8 +6,8 @@
 #define LEAD		2L	/* stations */
 
 struct stage {
-	struct dama_station *stations;
-	struct dama_view *views;
+	struct dama_sim_hop *stations;
+	struct dama_slot_view *views;
 	u64 *played;		/* each station's frames, where they can be read cheaply; or NULL */
 	u32 count;
 };
@@ -17,9 +17,9 @@ static struct dama_engine *engine_of(void *context, u32 terminal)
 	return &((struct stage *)context)->stations[terminal].engine;
 }
 
-static inline void look(struct dama_view *view, const struct dama_engine *engine)
+static inline void look(struct dama_slot_view *view, const struct dama_engine *engine)
 {
-	*view = (struct dama_view) {
+	*view = (struct dama_slot_view) {
 		.due = engine->slots.due,
 		.request_frame = engine->slots.request_frame,
 		.held = engine->slots.held,
@@ -30,9 +30,9 @@ static inline void look(struct dama_view *view, const struct dama_engine *engine
 }
 
 /* A large net does not fit the cache, and waiting for memory would double its cost. */
-static __always_inline void fetch_station(const struct dama_station *station)
+static __always_inline void fetch_station(const struct dama_sim_hop *station)
 {
-	size_t busy = offsetof(struct dama_station, engine.queues[0].stats.delay_histogram[8]), at;
+	size_t busy = offsetof(struct dama_sim_hop, engine.queues[0].stats.delay_histogram[8]), at;
 
 #pragma GCC unroll 16
 	for (at = 0; at < busy + CACHE_LINE; at += CACHE_LINE)
@@ -41,7 +41,7 @@ static __always_inline void fetch_station(const struct dama_station *station)
 	__builtin_prefetch(&station->events.next_frame);
 }
 
-static __always_inline void fetch_belongings(const struct dama_station *station)
+static __always_inline void fetch_belongings(const struct dama_sim_hop *station)
 {
 	const struct dama_engine *engine = &station->engine;
 	const struct dama_load *ring = engine->storage.window;
@@ -67,10 +67,10 @@ static bool grant(void *context, u32 terminal, u32 slots, u64 frame)
 
 static struct tc_dama_contender contend(void *context, u32 terminal, const struct dama_bid *bid)
 {
-	struct dama_station *station = &((struct stage *)context)->stations[terminal];
+	struct dama_sim_hop *station = &((struct stage *)context)->stations[terminal];
 	struct tc_dama_contender contender = dama_contend(&station->engine, bid);
 
-	dama_station_collect(station);
+	dama_sim_hop_collect(station);
 	return contender;
 }
 
@@ -88,15 +88,15 @@ static const struct dama_net_ops operations = { grant, contend, wish, grant_dela
 
 static int step_stations(const struct stage *stage, struct dama_error *error)
 {
-	struct dama_station *station = stage->stations, *end = station + stage->count;
-	struct dama_view *view = stage->views;
+	struct dama_sim_hop *station = stage->stations, *end = station + stage->count;
+	struct dama_slot_view *view = stage->views;
 
 	for (; station < end; station++, view++) {
 		if (end - station > 2 * LEAD) {
 			fetch_station(station + 2 * LEAD);
 			fetch_belongings(station + LEAD);
 		}
-		if (dama_station_step(station, error))
+		if (dama_sim_hop_step(station, error))
 			return -1;
 		look(view, &station->engine);
 	}
@@ -104,14 +104,14 @@ static int step_stations(const struct stage *stage, struct dama_error *error)
 }
 
 /* Plays one frame, or if @view shows nothing under way, on until that would change. */
-static int run_ahead(struct dama_station *station, const struct dama_view *view,
+static int run_ahead(struct dama_sim_hop *station, const struct dama_slot_view *view,
 		     struct dama_error *error)
 {
 	const struct dama_slots *slots = &station->engine.slots;
 	bool left_alone = station->played && !view->request && view->due == DAMA_NEVER;
 
 	do {
-		if (dama_station_step(station, error))
+		if (dama_sim_hop_step(station, error))
 			return -1;
 	} while (left_alone && !slots->request && slots->due == DAMA_NEVER &&
 		 slots->held == view->held && station->played < station->frames);
@@ -158,10 +158,10 @@ static int play_frames(const struct stage *stage, struct dama_net *net,
 	return 0;
 }
 
-int dama_play_net(const struct dama_net_plan *plan, struct dama_station *stations,
+int dama_play_net(const struct dama_net_plan *plan, struct dama_sim_hop *stations,
 		  const struct dama_observer *observer, struct dama_error *error)
 {
-	struct dama_net_host host = plan->host;
+	struct dama_net_config host = plan->host;
 	struct stage stage = { .stations = stations, .count = host.count };
 	struct dama_net *net;
 	int result;

@@ -3,94 +3,94 @@
 #include "terminal/engine.h"
 #include "util/memory.h"
 
-static void keep_spare(struct dama_shadow *shadow, struct dama_packet *packet)
+static void keep_spare(struct dama_what_if *what_if, struct dama_packet *packet)
 {
-	packet->next = shadow->spare;
-	shadow->spare = packet;
+	packet->next = what_if->spare;
+	what_if->spare = packet;
 }
 
-static void take_back(struct dama_shadow *shadow)
+static void take_back(struct dama_what_if *what_if)
 {
-	struct dama_engine *engine = &shadow->engine;
+	struct dama_engine *engine = &what_if->engine;
 	struct dama_packet *packet;
 
 	while ((packet = dama_take_sent(engine, DAMA_NEVER) ?: dama_take_dropped(engine)))
-		keep_spare(shadow, packet);
+		keep_spare(what_if, packet);
 }
 
-static void offer(struct dama_shadow *shadow, unsigned int band, u32 packets, u64 bytes)
+static void offer(struct dama_what_if *what_if, unsigned int band, u32 packets, u64 bytes)
 {
-	for (packets = min(packets, DAMA_SHADOW_PACKETS); packets; packets--) {
-		struct dama_packet *packet = shadow->spare;
+	for (packets = min(packets, DAMA_WHAT_IF_PACKETS); packets; packets--) {
+		struct dama_packet *packet = what_if->spare;
 		u64 size = min(bytes / packets, (u64)U32_MAX);
 
 		if (packet)
-			shadow->spare = packet->next;
+			what_if->spare = packet->next;
 		else
 			packet = dama_zeroed(1, sizeof(*packet));
-		if (!dama_offer(&shadow->engine, packet, band, size, 0))
-			keep_spare(shadow, packet);
+		if (!dama_offer(&what_if->engine, packet, band, size, 0))
+			keep_spare(what_if, packet);
 		bytes -= size;
 	}
 }
 
-void dama_shadow_start(struct dama_shadow *shadow, const struct dama_settings *settings)
+void dama_what_if_start(struct dama_what_if *what_if, const struct dama_settings *settings)
 {
 	struct dama_storage storage = { .window_size = dama_storage_for(settings).window_size };
 	struct dama_settings own = *settings;
 
-	dama_flush(&shadow->engine);
-	take_back(shadow);
-	free(shadow->engine.storage.window);
+	dama_flush(&what_if->engine);
+	take_back(what_if);
+	free(what_if->engine.storage.window);
 	storage.window = dama_zeroed(storage.window_size, sizeof(*storage.window));
 
 	/* The bytes that were seen have the overhead in them already. */
 	own.overhead = 0;
 	own.controller = 0;
-	dama_start(&shadow->engine, &own, &storage, 0);
-	dama_shadow_clear_counts(shadow);
+	dama_start(&what_if->engine, &own, &storage, 0);
+	dama_what_if_clear_counts(what_if);
 }
 
 /* A queue is first in, first out, so what waits is what came last. */
-static void restore_queue(struct dama_shadow *shadow, const struct dama_past *past,
+static void restore_queue(struct dama_what_if *what_if, const struct dama_history *history,
 			  unsigned int band, u64 usual_size)
 {
-	struct dama_engine *engine = &shadow->engine;
-	u64 waiting = past->last.queued[band], seen = 0, age = 0;
+	struct dama_engine *engine = &what_if->engine;
+	u64 waiting = history->last.queued[band], seen = 0, age = 0;
 
-	while (seen < waiting && age < past->known)
-		seen += dama_past_at(past, age++)->packets[band];
+	while (seen < waiting && age < history->known)
+		seen += dama_history_at(history, age++)->packets[band];
 	if (seen < waiting) {
-		engine->tally.frame = past->last.frame - min(age, past->last.frame);
-		offer(shadow, band, waiting - seen, (waiting - seen) * usual_size);
+		engine->tally.frame = history->last.frame - min(age, history->last.frame);
+		offer(what_if, band, waiting - seen, (waiting - seen) * usual_size);
 		waiting = seen;
 	}
 	while (age--) {
-		const struct dama_traffic *traffic = dama_past_at(past, age);
+		const struct dama_traffic *traffic = dama_history_at(history, age);
 		u64 all = traffic->packets[band], left = all - (seen - waiting);
 
-		engine->tally.frame = past->last.frame - age;
+		engine->tally.frame = history->last.frame - age;
 		if (all)
-			offer(shadow, band, left, traffic->bytes[band] * left / all);
+			offer(what_if, band, left, traffic->bytes[band] * left / all);
 		seen = waiting;
 	}
 }
 
-static void restore_queues(struct dama_shadow *shadow, const struct dama_past *past)
+static void restore_queues(struct dama_what_if *what_if, const struct dama_history *history)
 {
-	struct dama_queue *queues = shadow->engine.queues;
+	struct dama_queue *queues = what_if->engine.queues;
 	u64 waiting = 0, bytes = 0, sent;
 	unsigned int band;
 
 	for (band = 0; band < DAMA_BANDS; band++)
-		waiting += past->last.queued[band];
+		waiting += history->last.queued[band];
 	for (band = 0; band < DAMA_BANDS && waiting; band++) {
-		restore_queue(shadow, past, band, past->last.backlog_bytes / waiting);
+		restore_queue(what_if, history, band, history->last.backlog_bytes / waiting);
 		bytes += queues[band].stats.queued_bytes;
 	}
 
 	/* What is missing from the backlog has been sent of the first packets. */
-	sent = bytes - min(bytes, past->last.backlog_bytes);
+	sent = bytes - min(bytes, history->last.backlog_bytes);
 	for (band = 0; band < DAMA_BANDS; band++) {
 		if (!queues[band].fifo.head)
 			continue;
@@ -100,70 +100,71 @@ static void restore_queues(struct dama_shadow *shadow, const struct dama_past *p
 }
 
 /* Of a window's @sum, the frames that were not seen have equal shares of the rest. */
-static u64 bytes_of_frame(const struct dama_past *past, u64 age, unsigned int bands, u64 window,
-			  u64 sum_left)
+static u64 bytes_of_frame(const struct dama_history *history, u64 age, unsigned int bands,
+			  u64 window, u64 sum_left)
 {
-	if (age < past->known)
-		return dama_traffic_bytes(dama_past_at(past, age), bands);
+	if (age < history->known)
+		return dama_traffic_bytes(dama_history_at(history, age), bands);
 	return age <= window && (s64)sum_left > 0 ? sum_left / (window - age + 1) : 0;
 }
 
-static void restore_windows(struct dama_engine *engine, const struct dama_past *past)
+static void restore_windows(struct dama_engine *engine, const struct dama_history *history)
 {
 	const struct dama_settings *settings = &engine->settings;
-	const struct tc_dama_frame *last = &past->last;
+	const struct tc_dama_frame *last = &history->last;
 	struct dama_load total = { last->offered_all, last->offered_high };
 	u32 mask = engine->storage.window_size - 1;
 	u64 age;
 
-	engine->offered.all = total.all + dama_traffic_bytes(dama_past_at(past, 0), DAMA_BANDS);
-	engine->offered.high = total.high + dama_traffic_bytes(dama_past_at(past, 0),
+	engine->offered.all = total.all + dama_traffic_bytes(dama_history_at(history, 0),
+							     DAMA_BANDS);
+	engine->offered.high = total.high + dama_traffic_bytes(dama_history_at(history, 0),
 							       DAMA_HIGH_BANDS);
 	for (age = 1; age <= max(settings->window, settings->span); age++) {
 		engine->storage.window[(last->frame - age + 1) & mask] = total;
-		total.all -= bytes_of_frame(past, age, DAMA_BANDS, settings->window, total.all);
-		total.high -= bytes_of_frame(past, age, DAMA_HIGH_BANDS, settings->span,
+		total.all -= bytes_of_frame(history, age, DAMA_BANDS, settings->window, total.all);
+		total.high -= bytes_of_frame(history, age, DAMA_HIGH_BANDS, settings->span,
 					     total.high);
 	}
 }
 
-void dama_shadow_restore(struct dama_shadow *shadow, const struct dama_settings *settings,
-			 const struct dama_past *past)
+void dama_what_if_restore(struct dama_what_if *what_if, const struct dama_settings *settings,
+			  const struct dama_history *history)
 {
-	struct dama_engine *engine = &shadow->engine;
-	const struct tc_dama_frame *last = &past->last;
+	struct dama_engine *engine = &what_if->engine;
+	const struct tc_dama_frame *last = &history->last;
 	struct dama_settings measured = *settings;
 
 	/* With a rule, frame 0 could ask for a change or make one. */
 	measured.slots = last->extra_slots;
 	measured.rule = TC_DAMA_RULE_FIXED;
-	dama_shadow_start(shadow, &measured);
+	dama_what_if_start(what_if, &measured);
 	engine->settings.rule = settings->rule;
 
-	restore_queues(shadow, past);
-	restore_windows(engine, past);
+	restore_queues(what_if, history);
+	restore_windows(engine, history);
 	engine->tally = *last;
 	engine->idle_since = last->frame + 1;
 	if (last->pending)
 		dama_grant(engine, last->extra_slots + last->pending,
-			   past->pending_since + settings->grant_delay);
-	shadow->counted_from = last->frame;
+			   history->pending_since + settings->grant_delay);
+	what_if->counted_from = last->frame;
 }
 
-void dama_shadow_play(struct dama_shadow *shadow, const struct dama_traffic *traffic)
+void dama_what_if_play(struct dama_what_if *what_if, const struct dama_traffic *traffic)
 {
 	unsigned int band;
 
-	dama_step(&shadow->engine);
-	take_back(shadow);
-	shadow->max_extra_slots = max(shadow->max_extra_slots, shadow->engine.slots.held);
+	dama_step(&what_if->engine);
+	take_back(what_if);
+	what_if->max_extra_slots = max(what_if->max_extra_slots, what_if->engine.slots.held);
 	for (band = 0; band < DAMA_BANDS; band++)
-		offer(shadow, band, traffic->packets[band], traffic->bytes[band]);
+		offer(what_if, band, traffic->packets[band], traffic->bytes[band]);
 }
 
-void dama_shadow_clear_counts(struct dama_shadow *shadow)
+void dama_what_if_clear_counts(struct dama_what_if *what_if)
 {
-	struct dama_engine *engine = &shadow->engine;
+	struct dama_engine *engine = &what_if->engine;
 	struct dama_queue *queue;
 
 	for (queue = engine->queues; queue < engine->queues + DAMA_BANDS; queue++)
@@ -177,29 +178,29 @@ void dama_shadow_clear_counts(struct dama_shadow *shadow)
 	engine->slots.releases = 0;
 	engine->slot_frames = 0;
 	engine->capacity_bytes = 0;
-	shadow->counted_from = engine->tally.frame;
-	shadow->max_extra_slots = 0;
+	what_if->counted_from = engine->tally.frame;
+	what_if->max_extra_slots = 0;
 }
 
-void dama_shadow_result(const struct dama_shadow *shadow, struct dama_result *result)
+void dama_what_if_result(const struct dama_what_if *what_if, struct dama_result *result)
 {
 	struct dama_status status;
 
-	dama_terminal_status(&shadow->engine, &status);
-	status.link.frame -= shadow->counted_from + 1;
+	dama_engine_status(&what_if->engine, &status);
+	status.link.frame -= what_if->counted_from + 1;
 	dama_result_of_status(result, &status);
-	result->max_extra_slots = shadow->max_extra_slots;
+	result->max_extra_slots = what_if->max_extra_slots;
 }
 
-void dama_shadow_close(struct dama_shadow *shadow)
+void dama_what_if_close(struct dama_what_if *what_if)
 {
-	dama_flush(&shadow->engine);
-	take_back(shadow);
-	while (shadow->spare) {
-		struct dama_packet *packet = shadow->spare;
+	dama_flush(&what_if->engine);
+	take_back(what_if);
+	while (what_if->spare) {
+		struct dama_packet *packet = what_if->spare;
 
-		shadow->spare = packet->next;
+		what_if->spare = packet->next;
 		free(packet);
 	}
-	dama_terminal_stop(&shadow->engine);
+	dama_engine_close(&what_if->engine);
 }

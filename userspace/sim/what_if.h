@@ -10,10 +10,10 @@
 #include "terminal/history.h"
 
 /* More than this of one priority in a frame are merged. */
-#define DAMA_SHADOW_PACKETS 256U
+#define DAMA_WHAT_IF_PACKETS 256U
 
 /* All zeroes is ready to be started or restored, any number of times. */
-struct dama_shadow {
+struct dama_what_if {
 	struct dama_engine engine;
 	struct dama_packet *spare;
 	u64 counted_from;		/* frame */
@@ -21,21 +21,21 @@ struct dama_shadow {
 };
 
 /* An empty terminal at the end of frame 0. It needs no controller. */
-void dama_shadow_start(struct dama_shadow *shadow, const struct dama_settings *settings);
+void dama_what_if_start(struct dama_what_if *what_if, const struct dama_settings *settings);
 
-/* The terminal as it was measured at the end of the last frame of @past. */
-void dama_shadow_restore(struct dama_shadow *shadow, const struct dama_settings *settings,
-			 const struct dama_past *past);
+/* The terminal as it was measured at the end of the last frame of @history. */
+void dama_what_if_restore(struct dama_what_if *what_if, const struct dama_settings *settings,
+			  const struct dama_history *history);
 
 /* Plays the next frame, in which @traffic arrives. */
-void dama_shadow_play(struct dama_shadow *shadow, const struct dama_traffic *traffic);
+void dama_what_if_play(struct dama_what_if *what_if, const struct dama_traffic *traffic);
 
 /* Begins the statistics again, so that a warm-up does not count. */
-void dama_shadow_clear_counts(struct dama_shadow *shadow);
+void dama_what_if_clear_counts(struct dama_what_if *what_if);
 
 /* Of the frames played since then, which must be at least one. */
-void dama_shadow_result(const struct dama_shadow *shadow, struct dama_result *result);
+void dama_what_if_result(const struct dama_what_if *what_if, struct dama_result *result);
 
-void dama_shadow_close(struct dama_shadow *shadow);
+void dama_what_if_close(struct dama_what_if *what_if);
 
 #endif /* DAMA_SIM_WHAT_IF_H */

@@ -7,7 +7,7 @@
 
 struct live {
 	struct dama_target target;
-	struct dama_device *device;
+	struct dama_terminal *device;
 	struct dama_follower follower;
 	u64 frames;
 	const volatile sig_atomic_t *stop;
@@ -17,7 +17,7 @@ struct live {
 static int read_settings(struct live *live, struct dama_error *error)
 {
 	struct dama_config config;
-	int result = live->device->backend->get_config(live->device, &config, error);
+	int result = live->device->ops->get_config(live->device, &config, error);
 
 	if (!result)
 		live->target.settings = config.terminal;
@@ -59,7 +59,7 @@ static int live_change(struct dama_target *target, const struct dama_words *word
 {
 	struct live *live = (struct live *)target;
 
-	return outcome(live, live->device->backend->change(live->device, words, error) ?:
+	return outcome(live, live->device->ops->change(live->device, words, error) ?:
 			     read_settings(live, error));
 }
 
@@ -68,12 +68,12 @@ static int live_reserve(struct dama_target *target, u32 slots, u32 frames,
 {
 	struct live *live = (struct live *)target;
 
-	return outcome(live, live->device->backend->reserve(live->device, slots, frames, error));
+	return outcome(live, live->device->ops->reserve(live->device, slots, frames, error));
 }
 
 static void live_close(struct dama_target *target)
 {
-	dama_device_close(((struct live *)target)->device);
+	dama_terminal_close(((struct live *)target)->device);
 	free(target);
 }
 
@@ -91,7 +91,7 @@ struct dama_target *dama_target_live(const char *device, u32 handle, struct dama
 
 	live->target.ops = &live_ops;
 	live->stop = stop;
-	live->device = dama_device_open(device, handle, error);
+	live->device = dama_terminal_open(device, handle, error);
 	if (!live->device || read_settings(live, error) ||
 	    dama_follow(&live->follower, live->device, true, error)) {
 		live_close(&live->target);

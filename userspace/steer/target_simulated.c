@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Orders are held back for a frame, so that they act no sooner than live ones. */
-#include "sim/node.h"
+#include "sim/hop.h"
 #include "steer/target.h"
 #include "util/memory.h"
 
 struct simulated {
 	struct dama_target target;
-	struct dama_station station;
+	struct dama_sim_hop station;
 	struct dama_words words;
 	bool reserving;
 	u32 slots, frames;
@@ -19,7 +19,7 @@ static int carry_out_orders(struct simulated *simulated, struct dama_error *erro
 	if (simulated->reserving)
 		dama_reserve(engine, simulated->slots, simulated->frames);
 	simulated->reserving = false;
-	if (simulated->words.given && dama_terminal_change(engine, &simulated->words, error))
+	if (simulated->words.given && dama_engine_change(engine, &simulated->words, error))
 		return -1;
 	simulated->words.given = 0;
 	return 0;
@@ -29,11 +29,11 @@ static int simulated_next(struct dama_target *target, struct tc_dama_frame *fram
 			  struct dama_error *error)
 {
 	struct simulated *simulated = (struct simulated *)target;
-	struct dama_station *station = &simulated->station;
+	struct dama_sim_hop *station = &simulated->station;
 
 	if (station->played == station->frames)
 		return 0;
-	if (dama_station_step(station, error) || carry_out_orders(simulated, error))
+	if (dama_sim_hop_step(station, error) || carry_out_orders(simulated, error))
 		return -1;
 	dama_report_frame(&station->engine, frame);
 	target->settings = station->engine.settings;
@@ -62,7 +62,7 @@ static int simulated_reserve(struct dama_target *target, u32 slots, u32 frames,
 
 static void simulated_close(struct dama_target *target)
 {
-	dama_station_close(&((struct simulated *)target)->station);
+	dama_sim_hop_close(&((struct simulated *)target)->station);
 	free(target);
 }
 
@@ -85,7 +85,7 @@ struct dama_target *dama_target_simulated(const struct dama_scenario *scenario, 
 	}
 	simulated = dama_zeroed(1, sizeof(*simulated));
 	simulated->target.ops = &simulated_ops;
-	if (dama_station_open(&simulated->station, &role, error)) {
+	if (dama_sim_hop_open(&simulated->station, &role, error)) {
 		simulated_close(&simulated->target);
 		return NULL;
 	}
@@ -96,5 +96,5 @@ struct dama_target *dama_target_simulated(const struct dama_scenario *scenario, 
 int dama_target_result(const struct dama_target *target, struct dama_result *result,
 		       struct dama_error *error)
 {
-	return dama_station_result(&((const struct simulated *)target)->station, result, error);
+	return dama_sim_hop_result(&((const struct simulated *)target)->station, result, error);
 }

@@ -26,8 +26,8 @@ static int allocate_storage(struct dama_storage *storage,
 	return dama_fail(error, "out of memory");
 }
 
-int dama_terminal_start(struct dama_engine *engine, const struct dama_settings *settings,
-			bool history, u64 now, struct dama_error *error)
+int dama_engine_open(struct dama_engine *engine, const struct dama_settings *settings,
+		     bool history, u64 now, struct dama_error *error)
 {
 	struct dama_storage storage;
 
@@ -37,8 +37,8 @@ int dama_terminal_start(struct dama_engine *engine, const struct dama_settings *
 	return 0;
 }
 
-int dama_terminal_change(struct dama_engine *engine, const struct dama_words *words,
-			 struct dama_error *error)
+int dama_engine_change(struct dama_engine *engine, const struct dama_words *words,
+		       struct dama_error *error)
 {
 	struct dama_config config = { .terminal = engine->settings };
 	struct dama_storage storage;
@@ -51,7 +51,7 @@ int dama_terminal_change(struct dama_engine *engine, const struct dama_words *wo
 	return 0;
 }
 
-void dama_terminal_status(const struct dama_engine *engine, struct dama_status *status)
+void dama_engine_status(const struct dama_engine *engine, struct dama_status *status)
 {
 	unsigned int band;
 
@@ -60,7 +60,7 @@ void dama_terminal_status(const struct dama_engine *engine, struct dama_status *
 		status->bands[band] = engine->queues[band].stats;
 }
 
-void dama_terminal_stop(struct dama_engine *engine)
+void dama_engine_close(struct dama_engine *engine)
 {
 	free_storage(&engine->storage);
 }

@@ -9,16 +9,16 @@
 #include "terminal/status.h"
 
 /* Begins frame 0 at @now. A host that reads every frame itself needs no @history. */
-int dama_terminal_start(struct dama_engine *engine, const struct dama_settings *settings,
-			bool history, u64 now, struct dama_error *error);
+int dama_engine_open(struct dama_engine *engine, const struct dama_settings *settings,
+		     bool history, u64 now, struct dama_error *error);
 
 /* Changes the terminal's settings as the qdisc would. Channel words are ignored. */
-int dama_terminal_change(struct dama_engine *engine, const struct dama_words *words,
-			 struct dama_error *error);
+int dama_engine_change(struct dama_engine *engine, const struct dama_words *words,
+		       struct dama_error *error);
 
-void dama_terminal_status(const struct dama_engine *engine, struct dama_status *status);
+void dama_engine_status(const struct dama_engine *engine, struct dama_status *status);
 
 /* Frees the rings. Packets are the host's: see dama_flush(). */
-void dama_terminal_stop(struct dama_engine *engine);
+void dama_engine_close(struct dama_engine *engine);
 
 #endif /* DAMA_TERMINAL_ENGINE_H */

@@ -10,16 +10,16 @@
 
 static int read_batch(struct dama_follower *follower, struct dama_error *error)
 {
-	struct dama_device *device = follower->device;
+	struct dama_terminal *terminal = follower->terminal;
 	struct dama_status status;
 	int result;
 
-	result = device->backend->get_status(device, &status, follower->next,
-					     &follower->batch, error);
+	result = terminal->ops->get_status(terminal, &status, follower->next,
+					   &follower->batch, error);
 	follower->taken = 0;
 	if (!result && follower->status.link.created &&
 	    status.link.created != follower->status.link.created) {
-		dama_error_set(error, "the terminal on %s was replaced", device->place.device);
+		dama_error_set(error, "the terminal on %s was replaced", terminal->place.device);
 		result = -ENODEV;
 	}
 	if (result)
@@ -29,12 +29,15 @@ static int read_batch(struct dama_follower *follower, struct dama_error *error)
 	return result;
 }
 
-int dama_follow(struct dama_follower *follower, struct dama_device *device, bool past,
+int dama_follow(struct dama_follower *follower, struct dama_terminal *terminal, bool from_history,
 		struct dama_error *error)
 {
 	int result;
 
-	*follower = (struct dama_follower){ .device = device, .next = past ? 0 : TC_DAMA_NEVER };
+	*follower = (struct dama_follower){
+		.terminal = terminal,
+		.next = from_history ? 0 : TC_DAMA_NEVER,
+	};
 	result = read_batch(follower, error);
 	follower->next = follower->batch.count ? follower->batch.frames[0].frame :
 						 follower->status.link.frame;

@@ -6,7 +6,7 @@
 #include "terminal/terminal.h"
 
 struct dama_follower {
-	struct dama_device *device;
+	struct dama_terminal *terminal;
 	struct dama_status status;	/* as of the last reading */
 	u64 next;			/* the frame to return next */
 	u64 missed;			/* frames that had left the history unread */
@@ -14,8 +14,8 @@ struct dama_follower {
 	unsigned int taken;
 };
 
-/* Starts at the current frame or, with @past, at the oldest in the history. */
-int dama_follow(struct dama_follower *follower, struct dama_device *device, bool past,
+/* Starts at the current frame or, with @from_history, at the oldest in the history. */
+int dama_follow(struct dama_follower *follower, struct dama_terminal *terminal, bool from_history,
 		struct dama_error *error);
 
 /*

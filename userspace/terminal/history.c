@@ -2,29 +2,31 @@
 #include "terminal/history.h"
 #include "util/memory.h"
 
-void dama_past_open(struct dama_past *past, u64 size)
+void dama_history_open(struct dama_history *history, u64 size)
 {
-	*past = (struct dama_past) { .ring = dama_zeroed(size, sizeof(*past->ring)), .size = size };
+	*history = (struct dama_history) { .ring = dama_zeroed(size,
+							       sizeof(*history->ring)), .size = size };
 }
 
-void dama_past_close(struct dama_past *past)
+void dama_history_close(struct dama_history *history)
 {
-	free(past->ring);
-	past->ring = NULL;
+	free(history->ring);
+	history->ring = NULL;
 }
 
-void dama_past_add(struct dama_past *past, const struct tc_dama_frame *frame)
+void dama_history_add(struct dama_history *history, const struct tc_dama_frame *frame)
 {
-	u64 missed = past->known ? min(frame->frame - past->last.frame - 1, past->size) : 0;
-	struct dama_traffic *traffic = &past->ring[frame->frame % past->size];
+	u64 missed = history->known ? min(frame->frame - history->last.frame - 1,
+					  history->size) : 0;
+	struct dama_traffic *traffic = &history->ring[frame->frame % history->size];
 
-	if (!past->known || frame->pending != past->last.pending ||
-	    frame->extra_slots != past->last.extra_slots)
-		past->pending_since = frame->frame;
-	past->known = min(past->known + missed + 1, past->size);
+	if (!history->known || frame->pending != history->last.pending ||
+	    frame->extra_slots != history->last.extra_slots)
+		history->pending_since = frame->frame;
+	history->known = min(history->known + missed + 1, history->size);
 	for (; missed; missed--)
-		past->ring[(frame->frame - missed) % past->size] = (struct dama_traffic){};
+		history->ring[(frame->frame - missed) % history->size] = (struct dama_traffic){};
 	memcpy(traffic->packets, frame->offered, sizeof(traffic->packets));
 	memcpy(traffic->bytes, frame->offered_bytes, sizeof(traffic->bytes));
-	past->last = *frame;
+	history->last = *frame;
 }

@@ -11,7 +11,7 @@ struct dama_traffic {
 	u64 bytes[DAMA_BANDS];
 };
 
-struct dama_past {
+struct dama_history {
 	struct dama_traffic *ring;
 	u64 size;			/* frames that it holds */
 	u64 known;			/* frames in it so far, the last included */
@@ -19,16 +19,17 @@ struct dama_past {
 	u64 pending_since;		/* when the last frame's pending change was asked for */
 };
 
-void dama_past_open(struct dama_past *past, u64 size);
-void dama_past_close(struct dama_past *past);
+void dama_history_open(struct dama_history *history, u64 size);
+void dama_history_close(struct dama_history *history);
 
 /* Frames that were missed count as empty. */
-void dama_past_add(struct dama_past *past, const struct tc_dama_frame *frame);
+void dama_history_add(struct dama_history *history, const struct tc_dama_frame *frame);
 
 /* The frame @age before the last. @age must be less than the frames known. */
-static inline const struct dama_traffic *dama_past_at(const struct dama_past *past, u64 age)
+static inline const struct dama_traffic *dama_history_at(const struct dama_history *history,
+							 u64 age)
 {
-	return &past->ring[(past->last.frame - age) % past->size];
+	return &history->ring[(history->last.frame - age) % history->size];
 }
 
 /* Of the first @bands priorities. */

@@ -7,15 +7,15 @@
 #include "terminal/attributes.h"
 #include "terminal/terminal.h"
 
-struct kernel_device {
-	struct dama_device device;
+struct kernel_terminal {
+	struct dama_terminal terminal;
 	struct nl_sock *route, *generic;
 	int family;
 };
 
-static struct kernel_device *kernel_of(struct dama_device *device)
+static struct kernel_terminal *kernel_of(struct dama_terminal *terminal)
 {
-	return (struct kernel_device *)device;
+	return (struct kernel_terminal *)terminal;
 }
 
 /* A member that the command does not take is left out. */
@@ -34,17 +34,17 @@ static int put_bid(struct nl_msg *request, const struct dama_bid *bid)
 	       nla_put_u32(request, DAMA_A_OUTCOME, bid->outcome);
 }
 
-static int send_command(struct dama_device *device, struct command command,
+static int send_command(struct dama_terminal *terminal, struct command command,
 			nl_recvmsg_msg_cb_t reply, void *context, struct dama_error *error)
 {
-	struct kernel_device *kernel = kernel_of(device);
+	struct kernel_terminal *kernel = kernel_of(terminal);
 	struct nl_msg *request = nlmsg_alloc();
 
 	if (request &&
 	    (!genlmsg_put(request, NL_AUTO_PORT, NL_AUTO_SEQ, kernel->family, 0, 0,
 			  command.number, DAMA_GENL_VERSION) ||
-	     nla_put_u32(request, DAMA_A_IFINDEX, device->place.ifindex) ||
-	     nla_put_u32(request, DAMA_A_HANDLE, device->place.handle) ||
+	     nla_put_u32(request, DAMA_A_IFINDEX, terminal->place.ifindex) ||
+	     nla_put_u32(request, DAMA_A_HANDLE, terminal->place.handle) ||
 	     (command.frame && nla_put_u64(request, DAMA_A_FRAME, *command.frame)) ||
 	     (command.slots && nla_put_u32(request, DAMA_A_SLOTS, *command.slots)) ||
 	     (command.duration && nla_put_u32(request, DAMA_A_DURATION, *command.duration)) ||
@@ -61,10 +61,10 @@ static int on_config(struct nl_msg *message, void *config)
 	return NL_OK;
 }
 
-static int get_config(struct dama_device *device, struct dama_config *config,
+static int get_config(struct dama_terminal *terminal, struct dama_config *config,
 		      struct dama_error *error)
 {
-	return send_command(device, (struct command){ .number = DAMA_CMD_GET }, on_config, config,
+	return send_command(terminal, (struct command){ .number = DAMA_CMD_GET }, on_config, config,
 			    error);
 }
 
@@ -97,7 +97,7 @@ static int on_status(struct nl_msg *message, void *context)
 	return NL_OK;
 }
 
-static int get_status(struct dama_device *device, struct dama_status *status, u64 since,
+static int get_status(struct dama_terminal *terminal, struct dama_status *status, u64 since,
 		      struct dama_frames *frames, struct dama_error *error)
 {
 	struct command command = { .number = DAMA_CMD_GET, .frame = frames ? &since : NULL };
@@ -106,29 +106,29 @@ static int get_status(struct dama_device *device, struct dama_status *status, u6
 	memset(status, 0, sizeof(*status));
 	if (frames)
 		frames->count = 0;
-	return send_command(device, command, on_status, &reply, error);
+	return send_command(terminal, command, on_status, &reply, error);
 }
 
-static int change(struct dama_device *device, const struct dama_words *words,
+static int change(struct dama_terminal *terminal, const struct dama_words *words,
 		  struct dama_error *error)
 {
-	return dama_qdisc_change(kernel_of(device)->route, &device->place, words, error);
+	return dama_qdisc_change(kernel_of(terminal)->route, &terminal->place, words, error);
 }
 
-static int grant(struct dama_device *device, u32 slots, u64 frame, struct dama_error *error)
+static int grant(struct dama_terminal *terminal, u32 slots, u64 frame, struct dama_error *error)
 {
 	struct command command = { .number = DAMA_CMD_GRANT, .slots = &slots, .frame = &frame };
 
-	return send_command(device, command, NULL, NULL, error);
+	return send_command(terminal, command, NULL, NULL, error);
 }
 
-static int reserve(struct dama_device *device, u32 slots, u32 frames, struct dama_error *error)
+static int reserve(struct dama_terminal *terminal, u32 slots, u32 frames, struct dama_error *error)
 {
 	struct command command = {
 		.number = DAMA_CMD_RESERVE, .slots = &slots, .duration = &frames
 	};
 
-	return send_command(device, command, NULL, NULL, error);
+	return send_command(terminal, command, NULL, NULL, error);
 }
 
 static int on_contender(struct nl_msg *message, void *contender)
@@ -141,28 +141,28 @@ static int on_contender(struct nl_msg *message, void *contender)
 	return NL_OK;
 }
 
-static int contend(struct dama_device *device, const struct dama_bid *bid,
+static int contend(struct dama_terminal *terminal, const struct dama_bid *bid,
 		   struct tc_dama_contender *contender, struct dama_error *error)
 {
 	struct command command = { .number = DAMA_CMD_CONTEND, .bid = bid };
 
 	*contender = (struct tc_dama_contender){};
-	return send_command(device, command, on_contender, contender, error);
+	return send_command(terminal, command, on_contender, contender, error);
 }
 
-static int remove_qdisc(struct dama_device *device, struct dama_error *error)
+static int remove_qdisc(struct dama_terminal *terminal, struct dama_error *error)
 {
-	return dama_qdisc_delete(kernel_of(device)->route, &device->place, error);
+	return dama_qdisc_delete(kernel_of(terminal)->route, &terminal->place, error);
 }
 
-static void close_sockets(struct dama_device *device)
+static void close_sockets(struct dama_terminal *terminal)
 {
-	nl_socket_free(kernel_of(device)->route);
-	nl_socket_free(kernel_of(device)->generic);
-	free(device);
+	nl_socket_free(kernel_of(terminal)->route);
+	nl_socket_free(kernel_of(terminal)->generic);
+	free(terminal);
 }
 
-static const struct dama_backend kernel_backend = {
+static const struct dama_terminal_ops kernel_ops = {
 	.name = "kernel",
 	.get_config = get_config,
 	.get_status = get_status,
@@ -174,7 +174,7 @@ static const struct dama_backend kernel_backend = {
 	.close = close_sockets,
 };
 
-static int open_sockets(struct kernel_device *kernel, struct dama_error *error)
+static int open_sockets(struct kernel_terminal *kernel, struct dama_error *error)
 {
 	kernel->route = dama_netlink_open(NETLINK_ROUTE, error);
 	kernel->generic = dama_netlink_open(NETLINK_GENERIC, error);
@@ -187,18 +187,18 @@ static int open_sockets(struct kernel_device *kernel, struct dama_error *error)
 	return 0;
 }
 
-struct dama_device *dama_kernel_device_open(const struct dama_place *place,
-					    struct dama_error *error)
+struct dama_terminal *dama_kernel_terminal_open(const struct dama_place *place,
+						struct dama_error *error)
 {
-	struct kernel_device *kernel = calloc(1, sizeof(*kernel));
+	struct kernel_terminal *kernel = calloc(1, sizeof(*kernel));
 
 	if (!kernel) {
 		dama_error_set(error, "out of memory");
 		return NULL;
 	}
-	kernel->device = (struct dama_device){ &kernel_backend, *place };
+	kernel->terminal = (struct dama_terminal){ &kernel_ops, *place };
 	if (!open_sockets(kernel, error))
-		return &kernel->device;
-	close_sockets(&kernel->device);
+		return &kernel->terminal;
+	close_sockets(&kernel->terminal);
 	return NULL;
 }

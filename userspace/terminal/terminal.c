@@ -34,23 +34,23 @@ static void add_tun_places(const struct dama_place *wanted, struct listing *list
 	devices = if_nameindex();
 	for (device = devices; device && device->if_index; device++) {
 		struct dama_place place = { .ifindex = (int)device->if_index };
-		struct dama_device *terminal;
+		struct dama_terminal *terminal;
 		struct dama_error ignored;
 
 		if (wanted->ifindex && wanted->ifindex != place.ifindex)
 			continue;
 		snprintf(place.device, sizeof(place.device), "%s", device->if_name);
-		terminal = dama_tun_device_open(&place, &ignored);
+		terminal = dama_tun_terminal_open(&place, &ignored);
 		if (terminal)
 			add_place(&place, NULL, listing);
-		dama_device_close(terminal);
+		dama_terminal_close(terminal);
 	}
 	if (devices)
 		if_freenameindex(devices);
 }
 
-int dama_device_list(const struct dama_place *wanted, struct dama_places *found,
-		     struct dama_error *error)
+int dama_terminal_list(const struct dama_place *wanted, struct dama_places *found,
+		       struct dama_error *error)
 {
 	struct nl_sock *route = dama_netlink_open(NETLINK_ROUTE, error);
 	struct listing listing = { .found = found };
@@ -74,34 +74,34 @@ int dama_device_list(const struct dama_place *wanted, struct dama_places *found,
 	return result;
 }
 
-struct dama_device *dama_device_open_at(const struct dama_place *place,
-					struct dama_error *error)
+struct dama_terminal *dama_terminal_open_at(const struct dama_place *place,
+					    struct dama_error *error)
 {
-	return place->handle ? dama_kernel_device_open(place, error) :
-			       dama_tun_device_open(place, error);
+	return place->handle ? dama_kernel_terminal_open(place, error) :
+			       dama_tun_terminal_open(place, error);
 }
 
-struct dama_device *dama_device_open(const char *name, u32 handle, struct dama_error *error)
+struct dama_terminal *dama_terminal_open(const char *name, u32 handle, struct dama_error *error)
 {
 	struct dama_place wanted = { .handle = handle };
-	struct dama_device *device = NULL;
+	struct dama_terminal *terminal = NULL;
 	struct dama_places found;
 
 	if (dama_place_set_device(&wanted, name, error) ||
-	    dama_device_list(&wanted, &found, error))
+	    dama_terminal_list(&wanted, &found, error))
 		return NULL;
 	if (found.count == 1)
-		device = dama_device_open_at(found.places, error);
+		terminal = dama_terminal_open_at(found.places, error);
 	else
 		dama_error_set(error,
 			       "%s has %zu dama qdiscs; pick one with --handle, from \"damactl show %s\"",
 			       name, found.count, name);
 	free(found.places);
-	return device;
+	return terminal;
 }
 
-void dama_device_close(struct dama_device *device)
+void dama_terminal_close(struct dama_terminal *terminal)
 {
-	if (device)
-		device->backend->close(device);
+	if (terminal)
+		terminal->ops->close(terminal);
 }

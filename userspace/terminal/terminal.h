@@ -14,31 +14,32 @@ struct dama_frames {
 	struct tc_dama_frame frames[DAMA_GENL_MAX_FRAMES];
 };
 
-struct dama_device;
+struct dama_terminal;
 
 /* Each returns 0, or less with an error. -ENODEV means that the terminal is gone. */
-struct dama_backend {
+struct dama_terminal_ops {
 	const char *name;
-	int (*get_config)(struct dama_device *device, struct dama_config *config,
+	int (*get_config)(struct dama_terminal *terminal, struct dama_config *config,
 			  struct dama_error *error);
 	/* With @frames, also reads the history from frame @since on. */
-	int (*get_status)(struct dama_device *device, struct dama_status *status, u64 since,
+	int (*get_status)(struct dama_terminal *terminal, struct dama_status *status, u64 since,
 			  struct dama_frames *frames, struct dama_error *error);
-	int (*change)(struct dama_device *device, const struct dama_words *words,
+	int (*change)(struct dama_terminal *terminal, const struct dama_words *words,
 		      struct dama_error *error);
 	/* See DAMA_CMD_GRANT, DAMA_CMD_RESERVE and DAMA_CMD_CONTEND. */
-	int (*grant)(struct dama_device *device, u32 slots, u64 frame, struct dama_error *error);
-	int (*reserve)(struct dama_device *device, u32 slots, u32 frames,
+	int (*grant)(struct dama_terminal *terminal, u32 slots, u64 frame,
+		     struct dama_error *error);
+	int (*reserve)(struct dama_terminal *terminal, u32 slots, u32 frames,
 		       struct dama_error *error);
-	int (*contend)(struct dama_device *device, const struct dama_bid *bid,
+	int (*contend)(struct dama_terminal *terminal, const struct dama_bid *bid,
 		       struct tc_dama_contender *contender, struct dama_error *error);
-	int (*remove)(struct dama_device *device, struct dama_error *error);
-	void (*close)(struct dama_device *device);
+	int (*remove)(struct dama_terminal *terminal, struct dama_error *error);
+	void (*close)(struct dama_terminal *terminal);
 };
 
 /* A back end puts this first in a structure of its own. */
-struct dama_device {
-	const struct dama_backend *backend;
+struct dama_terminal {
+	const struct dama_terminal_ops *ops;
 	struct dama_place place;
 };
 
@@ -48,22 +49,22 @@ struct dama_places {
 };
 
 /* The terminals in the caller's network namespace that match @wanted. */
-int dama_device_list(const struct dama_place *wanted, struct dama_places *found,
-		     struct dama_error *error);
+int dama_terminal_list(const struct dama_place *wanted, struct dama_places *found,
+		       struct dama_error *error);
 
 /* Opens a place that was listed. The device stays usable from any namespace. */
-struct dama_device *dama_device_open_at(const struct dama_place *place,
-					struct dama_error *error);
+struct dama_terminal *dama_terminal_open_at(const struct dama_place *place,
+					    struct dama_error *error);
 
 /* Opens the one terminal on a device; @handle, if not 0, picks among several. */
-struct dama_device *dama_device_open(const char *name, u32 handle, struct dama_error *error);
+struct dama_terminal *dama_terminal_open(const char *name, u32 handle, struct dama_error *error);
 
-void dama_device_close(struct dama_device *device);
+void dama_terminal_close(struct dama_terminal *terminal);
 
 /* The back ends */
-struct dama_device *dama_kernel_device_open(const struct dama_place *place,
-					    struct dama_error *error);
-struct dama_device *dama_tun_device_open(const struct dama_place *place,
-					 struct dama_error *error);
+struct dama_terminal *dama_kernel_terminal_open(const struct dama_place *place,
+						struct dama_error *error);
+struct dama_terminal *dama_tun_terminal_open(const struct dama_place *place,
+					     struct dama_error *error);
 
 #endif /* DAMA_TERMINAL_TERMINAL_H */

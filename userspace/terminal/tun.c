@@ -11,15 +11,15 @@
 
 #define PATIENCE_SECONDS 10
 
-struct tun_device {
-	struct dama_device device;
+struct tun_terminal {
+	struct dama_terminal terminal;
 	int connection;
 	struct dama_tun_reply reply;
 };
 
-static struct tun_device *tun_of(struct dama_device *device)
+static struct tun_terminal *tun_of(struct dama_terminal *terminal)
 {
-	return (struct tun_device *)device;
+	return (struct tun_terminal *)terminal;
 }
 
 socklen_t dama_tun_address(int ifindex, struct sockaddr_un *address)
@@ -38,11 +38,11 @@ uid_t dama_tun_peer(int connection)
 	return peer.uid;
 }
 
-static int ask(struct dama_device *device, struct dama_tun_request request,
+static int ask(struct dama_terminal *terminal, struct dama_tun_request request,
 	       struct dama_error *error)
 {
-	struct dama_tun_reply *reply = &tun_of(device)->reply;
-	int connection = tun_of(device)->connection;
+	struct dama_tun_reply *reply = &tun_of(terminal)->reply;
+	int connection = tun_of(terminal)->connection;
 	ssize_t length;
 
 	request.protocol = DAMA_TUN_PROTOCOL;
@@ -53,111 +53,111 @@ static int ask(struct dama_device *device, struct dama_tun_request request,
 		/* A late answer must not be taken for the next one. */
 		shutdown(connection, SHUT_RDWR);
 		dama_error_set(error, "the process that runs %s does not answer",
-			       device->place.device);
+			       terminal->place.device);
 		return -ETIMEDOUT;
 	}
 	if (length <= 0) {
-		dama_error_set(error, "the terminal on %s is gone", device->place.device);
+		dama_error_set(error, "the terminal on %s is gone", terminal->place.device);
 		return -ENODEV;
 	}
 	if ((size_t)length < offsetof(struct dama_tun_reply, frames.frames) ||
 	    reply->protocol != DAMA_TUN_PROTOCOL || reply->frames.count > DAMA_GENL_MAX_FRAMES ||
 	    (char *)reply + length != (char *)(reply->frames.frames + reply->frames.count))
 		return dama_fail(error, "%s is run by another release of damactl; take the link down and up",
-				 device->place.device);
+				 terminal->place.device);
 	if (reply->result)
 		dama_error_set(error, "%.700s", reply->error.text);
 	return reply->result;
 }
 
-static int get_config(struct dama_device *device, struct dama_config *config,
+static int get_config(struct dama_terminal *terminal, struct dama_config *config,
 		      struct dama_error *error)
 {
-	int result = ask(device, (struct dama_tun_request){ .command = DAMA_TUN_GET }, error);
+	int result = ask(terminal, (struct dama_tun_request){ .command = DAMA_TUN_GET }, error);
 
-	*config = tun_of(device)->reply.config;
+	*config = tun_of(terminal)->reply.config;
 	return result;
 }
 
-static int get_status(struct dama_device *device, struct dama_status *status, u64 since,
+static int get_status(struct dama_terminal *terminal, struct dama_status *status, u64 since,
 		      struct dama_frames *frames, struct dama_error *error)
 {
 	struct dama_tun_request request = {
 		.command = frames ? DAMA_TUN_GET_FRAMES : DAMA_TUN_GET, .frame = since
 	};
-	int result = ask(device, request, error);
+	int result = ask(terminal, request, error);
 
-	*status = tun_of(device)->reply.status;
+	*status = tun_of(terminal)->reply.status;
 	if (frames && !result)
-		*frames = tun_of(device)->reply.frames;
+		*frames = tun_of(terminal)->reply.frames;
 	return result;
 }
 
-static int change(struct dama_device *device, const struct dama_words *words,
+static int change(struct dama_terminal *terminal, const struct dama_words *words,
 		  struct dama_error *error)
 {
 	struct dama_tun_request request = { .command = DAMA_TUN_CHANGE, .words = *words };
 
-	return ask(device, request, error);
+	return ask(terminal, request, error);
 }
 
-static int grant(struct dama_device *device, u32 slots, u64 frame, struct dama_error *error)
+static int grant(struct dama_terminal *terminal, u32 slots, u64 frame, struct dama_error *error)
 {
 	struct dama_tun_request request = {
 		.command = DAMA_TUN_GRANT, .slots = slots, .frame = frame
 	};
 
-	return ask(device, request, error);
+	return ask(terminal, request, error);
 }
 
-static int reserve(struct dama_device *device, u32 slots, u32 frames, struct dama_error *error)
+static int reserve(struct dama_terminal *terminal, u32 slots, u32 frames, struct dama_error *error)
 {
 	struct dama_tun_request request = {
 		.command = DAMA_TUN_RESERVE, .slots = slots, .duration = frames
 	};
 
-	return ask(device, request, error);
+	return ask(terminal, request, error);
 }
 
-static int contend(struct dama_device *device, const struct dama_bid *bid,
+static int contend(struct dama_terminal *terminal, const struct dama_bid *bid,
 		   struct tc_dama_contender *contender, struct dama_error *error)
 {
 	struct dama_tun_request request = { .command = DAMA_TUN_CONTEND, .bid = *bid };
-	int result = ask(device, request, error);
+	int result = ask(terminal, request, error);
 
-	*contender = tun_of(device)->reply.contender;
+	*contender = tun_of(terminal)->reply.contender;
 	return result;
 }
 
-int dama_tun_set_path(struct dama_device *device, const struct dama_path_settings *path,
+int dama_tun_set_path(struct dama_terminal *terminal, const struct dama_path_settings *path,
 		      struct dama_error *error)
 {
 	struct dama_tun_request request = { .command = DAMA_TUN_SET_PATH, .path = *path };
 
-	return ask(device, request, error);
+	return ask(terminal, request, error);
 }
 
-int dama_tun_count_lost(struct dama_device *device, u64 *lost, struct dama_error *error)
+int dama_tun_count_lost(struct dama_terminal *terminal, u64 *lost, struct dama_error *error)
 {
-	int result = ask(device, (struct dama_tun_request){ .command = DAMA_TUN_GET }, error);
+	int result = ask(terminal, (struct dama_tun_request){ .command = DAMA_TUN_GET }, error);
 
-	*lost = tun_of(device)->reply.lost;
+	*lost = tun_of(terminal)->reply.lost;
 	return result;
 }
 
-static int refuse_removal(struct dama_device *device, struct dama_error *error)
+static int refuse_removal(struct dama_terminal *terminal, struct dama_error *error)
 {
 	return dama_fail(error, "%s is one end of a link over TUN, and has no qdisc; remove it with \"damactl link down\"",
-			 device->place.device);
+			 terminal->place.device);
 }
 
-static void disconnect(struct dama_device *device)
+static void disconnect(struct dama_terminal *terminal)
 {
-	close(tun_of(device)->connection);
-	free(device);
+	close(tun_of(terminal)->connection);
+	free(terminal);
 }
 
-static const struct dama_backend tun_backend = {
+static const struct dama_terminal_ops tun_ops = {
 	.name = "tun",
 	.get_config = get_config,
 	.get_status = get_status,
@@ -189,11 +189,11 @@ static bool is_genuine(int connection)
 	return user == 0 || user == geteuid() || owns_this_namespace(user);
 }
 
-struct dama_device *dama_tun_device_open(const struct dama_place *place,
-					 struct dama_error *error)
+struct dama_terminal *dama_tun_terminal_open(const struct dama_place *place,
+					     struct dama_error *error)
 {
 	struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
-	struct tun_device *tun = calloc(1, sizeof(*tun));
+	struct tun_terminal *tun = calloc(1, sizeof(*tun));
 	struct sockaddr_un address;
 	socklen_t length = dama_tun_address(place->ifindex, &address);
 
@@ -201,14 +201,14 @@ struct dama_device *dama_tun_device_open(const struct dama_place *place,
 		dama_error_set(error, "out of memory");
 		return NULL;
 	}
-	tun->device = (struct dama_device){ &tun_backend, *place };
+	tun->terminal = (struct dama_terminal){ &tun_ops, *place };
 	tun->connection = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
 	setsockopt(tun->connection, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
 	setsockopt(tun->connection, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
 	if (!connect(tun->connection, (struct sockaddr *)&address, length) &&
 	    is_genuine(tun->connection))
-		return &tun->device;
+		return &tun->terminal;
 	dama_error_set(error, "the terminal on %s is gone", place->device);
-	disconnect(&tun->device);
+	disconnect(&tun->terminal);
 	return NULL;
 }

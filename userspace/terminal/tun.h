@@ -56,9 +56,9 @@ socklen_t dama_tun_address(int ifindex, struct sockaddr_un *address);
 /* The user at the other end of a connection, or -1. */
 uid_t dama_tun_peer(int connection);
 
-/* The radio path behind a device that dama_tun_device_open() gave. */
-int dama_tun_set_path(struct dama_device *device, const struct dama_path_settings *path,
+/* The radio path behind a device that dama_tun_terminal_open() gave. */
+int dama_tun_set_path(struct dama_terminal *terminal, const struct dama_path_settings *path,
 		      struct dama_error *error);
-int dama_tun_count_lost(struct dama_device *device, u64 *lost, struct dama_error *error);
+int dama_tun_count_lost(struct dama_terminal *terminal, u64 *lost, struct dama_error *error);
 
 #endif /* DAMA_TERMINAL_TUN_H */

@@ -25,7 +25,7 @@ static bool is_recording(const struct dama_scenario *scenario, const struct dama
 	       !scenario->event_count && !config->channel.loss && !config->channel.corrupt;
 }
 
-static int record(const struct dama_scenario *scenario, u64 frames, struct dama_past *recording,
+static int record(const struct dama_scenario *scenario, u64 frames, struct dama_history *recording,
 		  struct dama_error *error)
 {
 	struct dama_target *target;
@@ -36,22 +36,22 @@ static int record(const struct dama_scenario *scenario, u64 frames, struct dama_
 		return dama_fail(error,
 				 "the trace lasts %llu frames, and tuning takes at most %d; use --frames",
 				 frames, DAMA_MOST_RECORDED);
-	dama_past_open(recording, frames);
+	dama_history_open(recording, frames);
 	target = dama_target_simulated(scenario, scenario->seed, error);
 	while (target && (result = target->ops->next(target, &frame, error)) > 0)
-		dama_past_add(recording, &frame);
+		dama_history_add(recording, &frame);
 	dama_target_close(target);
 	return result;
 }
 
-static bool is_crowded(const struct dama_past *recording)
+static bool is_crowded(const struct dama_history *recording)
 {
 	unsigned int band;
 	u64 age;
 
 	for (age = 0; age < recording->known; age++)
 		for (band = 0; band < DAMA_BANDS; band++)
-			if (dama_past_at(recording, age)->packets[band] > DAMA_SHADOW_PACKETS)
+			if (dama_history_at(recording, age)->packets[band] > DAMA_WHAT_IF_PACKETS)
 				return true;
 	return false;
 }
@@ -84,14 +84,14 @@ static bool terminals_differ(const struct dama_scenario *scenario)
 }
 
 /* Else any settings would meet the goal, and the search would starve the traffic that there is. */
-static int check_traffic(const struct dama_bench *bench, struct dama_error *error)
+static int check_traffic(const struct dama_workload *workload, struct dama_error *error)
 {
 	const struct dama_expectation *idle;
 	struct dama_trial trial;
 
-	if (dama_try(bench, NULL, &trial, error))
+	if (dama_try(workload, NULL, &trial, error))
 		return -1;
-	idle = dama_trial_idle(bench->goal, &trial);
+	idle = dama_trial_idle(workload->goal, &trial);
 	if (!idle)
 		return 0;
 	if (!trial.judged[DAMA_FIGURE_EXPIRED])
@@ -101,14 +101,14 @@ static int check_traffic(const struct dama_bench *bench, struct dama_error *erro
 			 idle->text);
 }
 
-static int check(const struct dama_bench *bench, struct dama_tuning *tuning,
+static int check(const struct dama_workload *workload, struct dama_tuning *tuning,
 		 struct dama_error *error)
 {
-	struct dama_bench fresh = *bench;
+	struct dama_workload fresh = *workload;
 
-	tuning->seed = bench->seed;
-	tuning->runs = bench->runs;
-	fresh.seed += bench->runs;
+	tuning->seed = workload->seed;
+	tuning->runs = workload->runs;
+	fresh.seed += workload->runs;
 	fresh.runs *= CHECKS_A_RUN;
 	tuning->check_seed = fresh.seed;
 	tuning->check_runs = fresh.runs;
@@ -130,42 +130,43 @@ static void note_search(const struct dama_search *search, struct dama_tuning *tu
  * Settings that pass on the search's seeds and fail on others were lucky. Unless the
  * user set the work, it then searches again on more, and checks on new ones.
  */
-static int find(struct dama_search *search, struct dama_bench *bench,
+static int find(struct dama_search *search, struct dama_workload *workload,
 		const struct dama_tune_options *options, struct dama_tuning *tuning,
 		struct dama_error *error)
 {
 	u64 budget = options->evaluations ?: DAMA_USUAL_EVALUATIONS;
 	struct dama_knobs start;
 
-	if (dama_knobs_of(&tuning->config.terminal, &start, error) || check_traffic(bench, error))
+	if (dama_knobs_of(&tuning->config.terminal, &start, error) ||
+	    check_traffic(workload, error))
 		return -1;
 	dama_bounds_admit(&search->bounds, &start);
-	if (terminals_differ(bench->scenario))
+	if (terminals_differ(workload->scenario))
 		dama_config_default(&tuning->config);
 	if (options->grid ? dama_search_grid(search, options->grid, error) :
 			    dama_search_run(search, &start, budget, error))
 		return -1;
 	note_search(search, tuning);
-	if (check(bench, tuning, error))
+	if (check(workload, tuning, error))
 		return -1;
 	if (options->grid || options->evaluations ||
-	    !dama_trial_broken(bench->goal, &tuning->after) ||
-	    dama_trial_broken(bench->goal, &tuning->found))
+	    !dama_trial_broken(workload->goal, &tuning->after) ||
+	    dama_trial_broken(workload->goal, &tuning->found))
 		return 0;
 
-	bench->runs += tuning->check_runs;
-	bench->caution /= 2;
+	workload->runs += tuning->check_runs;
+	workload->caution /= 2;
 	if (dama_search_run(search, &tuning->found.knobs, budget / 3, error))
 		return -1;
 	note_search(search, tuning);
-	return check(bench, tuning, error);
+	return check(workload, tuning, error);
 }
 
 int dama_tune(const struct dama_scenario *scenario, const struct dama_tune_options *options,
 	      struct dama_tuning *tuning, struct dama_error *error)
 {
-	struct dama_bench bench = { .goal = &options->goal, .scenario = scenario };
-	struct dama_past recording = {};
+	struct dama_workload workload = { .goal = &options->goal, .scenario = scenario };
+	struct dama_history recording = {};
 	struct dama_search search;
 	u64 frames, runs;
 	int result = 0;
@@ -175,23 +176,23 @@ int dama_tune(const struct dama_scenario *scenario, const struct dama_tune_optio
 		return -1;
 	frames = dama_scenario_frames(scenario, &tuning->config.terminal);
 	runs = FRAMES_A_TRIAL / frames / dama_scenario_terminals(scenario);
-	bench.seed = scenario->seed;
-	bench.runs = options->runs ?: max(LEAST_USUAL_RUNS, min(runs, MOST_USUAL_RUNS));
-	bench.caution = STANDARD_ERRORS / sqrt((double)bench.runs);
+	workload.seed = scenario->seed;
+	workload.runs = options->runs ?: max(LEAST_USUAL_RUNS, min(runs, MOST_USUAL_RUNS));
+	workload.caution = STANDARD_ERRORS / sqrt((double)workload.runs);
 
 	tuning->recorded = is_recording(scenario, &tuning->config);
 	if (tuning->recorded) {
-		bench.recording = &recording;
-		bench.settings = tuning->config.terminal;
+		workload.recording = &recording;
+		workload.settings = tuning->config.terminal;
 		result = record(scenario, frames, &recording, error);
 		tuning->merged = is_crowded(&recording);
 	}
-	dama_search_open(&search, &bench, &options->bounds);
+	dama_search_open(&search, &workload, &options->bounds);
 	search.progress = options->progress;
 	search.context = options->context;
 	if (!result)
-		result = find(&search, &bench, options, tuning, error);
+		result = find(&search, &workload, options, tuning, error);
 	dama_search_close(&search);
-	dama_past_close(&recording);
+	dama_history_close(&recording);
 	return result;
 }

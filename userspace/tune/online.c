@@ -17,19 +17,19 @@ struct tuner {
 	struct dama_target *target;
 	const struct dama_tune_options *options;
 	const struct dama_online_options *online;
-	struct dama_past past;
-	struct dama_bench bench;
+	struct dama_history history;
+	struct dama_workload workload;
 	struct dama_search search;
 	struct dama_knobs imagined;	/* what a dry run would have set by now */
 	struct dama_totals seen;
 };
 
-static bool has_traffic(const struct dama_past *past)
+static bool has_traffic(const struct dama_history *history)
 {
 	u64 age;
 
-	for (age = 0; age < past->known; age++)
-		if (dama_traffic_bytes(dama_past_at(past, age), DAMA_BANDS))
+	for (age = 0; age < history->known; age++)
+		if (dama_traffic_bytes(dama_history_at(history, age), DAMA_BANDS))
 			return true;
 	return false;
 }
@@ -57,19 +57,19 @@ static enum dama_reason reason_for(const struct tuner *tuner, const struct dama_
 static int judge(struct tuner *tuner, const struct dama_knobs *knobs, struct dama_review *review,
 		 struct dama_error *error)
 {
-	struct dama_bench *bench = &tuner->bench, check;
+	struct dama_workload *workload = &tuner->workload, check;
 
-	bench->settings = tuner->target->settings;
-	bench->settings.outage = 0;
+	workload->settings = tuner->target->settings;
+	workload->settings.outage = 0;
 	dama_bounds_admit(&tuner->search.bounds, knobs);
 	if (dama_search_run(&tuner->search, knobs,
 			    tuner->options->evaluations ?: DAMA_REVIEW_EVALUATIONS, error))
 		return -1;
 
-	check = *bench;
-	check.seed += bench->runs;
+	check = *workload;
+	check.seed += workload->runs;
 	check.runs *= CHECKS_A_RUN;
-	bench->seed = check.seed + check.runs;
+	workload->seed = check.seed + check.runs;
 	if (dama_try(&check, knobs, &review->before, error) ||
 	    dama_try(&check, &tuner->search.best.knobs, &review->after, error))
 		return -1;
@@ -81,9 +81,9 @@ static int review_settings(struct tuner *tuner, struct dama_error *error)
 {
 	struct dama_target *target = tuner->target;
 	struct dama_review review = {
-		.frame = tuner->past.last.frame,
+		.frame = tuner->history.last.frame,
 		.seen = tuner->seen,
-		.replayed = tuner->past.known,
+		.replayed = tuner->history.known,
 		.reason = DAMA_KEPT_IDLE,
 	};
 	struct dama_words words = {};
@@ -94,7 +94,7 @@ static int review_settings(struct tuner *tuner, struct dama_error *error)
 	if (tuner->online->dry_run)
 		knobs = tuner->imagined;
 	review.before.knobs = knobs;
-	if (has_traffic(&tuner->past) && judge(tuner, &knobs, &review, error))
+	if (has_traffic(&tuner->history) && judge(tuner, &knobs, &review, error))
 		return -1;
 	if (!dama_review_changes(&review))
 		review.after = review.before;
@@ -117,7 +117,7 @@ static int follow(struct tuner *tuner, struct dama_totals *totals, struct dama_e
 	int result;
 
 	while ((result = target->ops->next(target, &frame, error)) > 0) {
-		dama_past_add(&tuner->past, &frame);
+		dama_history_add(&tuner->history, &frame);
 		if (frame.frame < target->first_frame)
 			continue;
 		dama_totals_add(totals, &frame);
@@ -139,18 +139,18 @@ int dama_tune_online(struct dama_target *target, const struct dama_tune_options 
 	*totals = (struct dama_totals){};
 	if (dama_knobs_of(&target->settings, &tuner.imagined, error))
 		return -1;
-	tuner.bench = (struct dama_bench) {
+	tuner.workload = (struct dama_workload) {
 		.goal = &options->goal,
-		.recording = &tuner.past,
+		.recording = &tuner.history,
 		.warm_up = true,
 		.seed = online->seed,
 		.runs = options->runs ?: USUAL_RUNS,
 		.caution = CAUTION,
 	};
-	dama_past_open(&tuner.past, online->memory);
-	dama_search_open(&tuner.search, &tuner.bench, &options->bounds);
+	dama_history_open(&tuner.history, online->memory);
+	dama_search_open(&tuner.search, &tuner.workload, &options->bounds);
 	result = follow(&tuner, totals, error);
 	dama_search_close(&tuner.search);
-	dama_past_close(&tuner.past);
+	dama_history_close(&tuner.history);
 	return result;
 }

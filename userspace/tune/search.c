@@ -19,14 +19,14 @@ struct walker {
 	double cost;
 };
 
-void dama_search_open(struct dama_search *search, const struct dama_bench *bench,
+void dama_search_open(struct dama_search *search, const struct dama_workload *workload,
 		      const struct dama_bounds *bounds)
 {
 	*search = (struct dama_search) {
-		.bench = bench,
+		.workload = workload,
 		.bounds = *bounds,
 		.automaton = DAMA_AUTOMATON_UNDECIDED,
-		.random = dama_random_open(dama_seed_for(bench->seed, "search", 0)),
+		.random = dama_random_open(dama_seed_for(workload->seed, "search", 0)),
 		.spread = dama_must(gsl_qrng_alloc(gsl_qrng_sobol, DAMA_KNOBS)),
 	};
 }
@@ -42,7 +42,7 @@ static int try_knobs(struct dama_search *search, const struct dama_knobs *knobs,
 {
 	struct dama_trial trial;
 
-	if (dama_try(search->bench, knobs, &trial, error))
+	if (dama_try(search->workload, knobs, &trial, error))
 		return -1;
 	if (!search->trials)
 		search->unit = fmax(trial.mean[DAMA_FIGURE_AIM], LEAST_UNIT);
@@ -71,8 +71,8 @@ static int by_cost(const void *a, const void *b)
 }
 
 /* Leaves the best @count of @walkers[0] and the places that it tries, in order. */
-static int scout(struct dama_search *search, struct walker *walkers, size_t count, u64 until,
-		 struct dama_error *error)
+static int explore(struct dama_search *search, struct walker *walkers, size_t count, u64 until,
+		   struct dama_error *error)
 {
 	size_t i;
 
@@ -80,15 +80,15 @@ static int scout(struct dama_search *search, struct walker *walkers, size_t coun
 		walkers[i] = (struct walker) { walkers[0].position, INFINITY };
 	while (search->trials < until) {
 		struct dama_cost cost;
-		struct walker scout;
+		struct walker probe;
 
-		if (gsl_qrng_get(search->spread, scout.position.share))
+		if (gsl_qrng_get(search->spread, probe.position.share))
 			gsl_qrng_init(search->spread);
-		if (dama_search_cost(search, &scout.position, &cost, error))
+		if (dama_search_cost(search, &probe.position, &cost, error))
 			return -1;
-		scout.cost = dama_cost_total(cost);
-		if (scout.cost < walkers[count - 1].cost)
-			walkers[count - 1] = scout;
+		probe.cost = dama_cost_total(cost);
+		if (probe.cost < walkers[count - 1].cost)
+			walkers[count - 1] = probe;
 		qsort(walkers, count, sizeof(*walkers), by_cost);
 	}
 	return 0;
@@ -130,7 +130,7 @@ int dama_search_run(struct dama_search *search, const struct dama_knobs *start, 
 	if (try_knobs(search, &first, &cost, error))
 		return -1;
 	walkers[0].cost = dama_cost_total(cost);
-	if (scout(search, walkers, count, budget / 5, error) ||
+	if (explore(search, walkers, count, budget / 5, error) ||
 	    race(search, walkers, count, 0.1, budget * 3 / 5, error) ||
 	    race(search, walkers, (count + 1) / 3, 0.05, budget * 17 / 20, error))
 		return -1;

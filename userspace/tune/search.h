@@ -12,7 +12,7 @@ enum { DAMA_CAUTIOUS, DAMA_BOLD, DAMA_STEP_RULES };
 
 /* It may search again after the bench's arrivals change, and keeps what it has learned. */
 struct dama_search {
-	const struct dama_bench *bench;
+	const struct dama_workload *workload;
 	struct dama_bounds bounds;
 	void (*progress)(void *context, u64 done, u64 total);	/* or NULL */
 	void *context;
@@ -27,7 +27,7 @@ struct dama_search {
 	double price;				/* of a breach, in the gradient */
 };
 
-void dama_search_open(struct dama_search *search, const struct dama_bench *bench,
+void dama_search_open(struct dama_search *search, const struct dama_workload *workload,
 		      const struct dama_bounds *bounds);
 void dama_search_close(struct dama_search *search);
 

@@ -11,64 +11,65 @@
 /* A block keeps together all that the rule remembers, and a surge as a rule. */
 #define LEAST_BLOCK 128U
 
-static void play_block(struct dama_shadow *shadow, const struct dama_past *recording, u64 first,
-		       u64 frames)
+static void play_block(struct dama_what_if *what_if, const struct dama_history *recording,
+		       u64 first, u64 frames)
 {
 	u64 age = recording->known - first % recording->known;
 
 	while (frames--) {
-		dama_shadow_play(shadow, dama_past_at(recording, age - 1));
+		dama_what_if_play(what_if, dama_history_at(recording, age - 1));
 		age = age - 1 ?: recording->known;
 	}
 }
 
 /* With a @seed, it is a circular block bootstrap; without, the recording as it was. */
-static void replay(const struct dama_bench *bench, const struct dama_knobs *knobs, const u64 *seed,
-		   struct dama_result *result)
+static void replay(const struct dama_workload *workload, const struct dama_knobs *knobs,
+		   const u64 *seed, struct dama_result *result)
 {
-	const struct dama_past *recording = bench->recording;
-	struct dama_settings settings = bench->settings;
+	const struct dama_history *recording = workload->recording;
+	struct dama_settings settings = workload->settings;
 	u64 block = seed ? max(LEAST_BLOCK, settings.window) : recording->known;
 	u64 warm_up = min((u64)settings.window, recording->known), played;
-	struct dama_shadow shadow = {};
+	struct dama_what_if what_if = {};
 
 	if (knobs)
 		dama_knobs_set(knobs, &settings);
-	dama_shadow_start(&shadow, &settings);
+	dama_what_if_start(&what_if, &settings);
 	for (played = 0; played < recording->known; played += block) {
 		u64 first = seed ? dama_seed_for(*seed, "block", played) % recording->known : 0;
 
-		if (!played && bench->warm_up) {
-			play_block(&shadow, recording, first, warm_up);
-			dama_shadow_clear_counts(&shadow);
+		if (!played && workload->warm_up) {
+			play_block(&what_if, recording, first, warm_up);
+			dama_what_if_clear_counts(&what_if);
 		}
-		play_block(&shadow, recording, first, min(block, recording->known - played));
+		play_block(&what_if, recording, first, min(block, recording->known - played));
 	}
-	dama_shadow_result(&shadow, result);
-	dama_shadow_close(&shadow);
+	dama_what_if_result(&what_if, result);
+	dama_what_if_close(&what_if);
 }
 
 /* One run's figures, of which some may be NAN. Without a @seed, those of the recording as it was. */
-static int measure(const struct dama_bench *bench, const struct dama_knobs *knobs, const u64 *seed,
-		   double *values, bool *judged, struct dama_error *error)
+static int measure(const struct dama_workload *workload, const struct dama_knobs *knobs,
+		   const u64 *seed, double *values, bool *judged, struct dama_error *error)
 {
-	bool simulated = bench->scenario && (!seed || !bench->recording);
-	u32 count = simulated ? dama_result_count(bench->scenario) : 1, i;
+	bool simulated = workload->scenario && (!seed || !workload->recording);
+	u32 count = simulated ? dama_result_count(workload->scenario) : 1, i;
 	struct dama_result *results = dama_zeroed(count, sizeof(*results));
 	int failed = 0;
 
 	if (simulated) {
-		struct dama_scenario variant = *bench->scenario;
+		struct dama_scenario variant = *workload->scenario;
 
 		if (knobs)
 			dama_knobs_put(knobs, &variant.varied);
-		failed = dama_simulate(&variant, seed ? *seed : bench->seed, NULL, results, error);
+		failed = dama_simulate(&variant, seed ? *seed : workload->seed, NULL, results,
+				       error);
 	} else {
-		replay(bench, knobs, seed, results);
+		replay(workload, knobs, seed, results);
 	}
-	for (i = 0; i < bench->goal->count && !failed; i++) {
-		const struct dama_expectation *figure = &bench->goal->figures[i];
-		u32 whose = simulated ? dama_result_index(bench->scenario, figure->group) : 0;
+	for (i = 0; i < workload->goal->count && !failed; i++) {
+		const struct dama_expectation *figure = &workload->goal->figures[i];
+		u32 whose = simulated ? dama_result_index(workload->scenario, figure->group) : 0;
 
 		values[i] = dama_expectation_sample(figure, &results[whose]);
 		judged[i] |= !dama_expectation_is_idle(figure, &results[whose]);
@@ -77,14 +78,14 @@ static int measure(const struct dama_bench *bench, const struct dama_knobs *knob
 	return failed;
 }
 
-static double excess_of(const struct dama_bench *bench, const struct dama_trial *trial)
+static double excess_of(const struct dama_workload *workload, const struct dama_trial *trial)
 {
 	double excess = 0;
 	unsigned int i;
 
-	for (i = DAMA_FIRST_LIMIT; i < bench->goal->count; i++) {
-		const struct dama_expectation *limit = &bench->goal->figures[i];
-		double margin = bench->caution * trial->deviation[i];
+	for (i = DAMA_FIRST_LIMIT; i < workload->goal->count; i++) {
+		const struct dama_expectation *limit = &workload->goal->figures[i];
+		double margin = workload->caution * trial->deviation[i];
 
 		excess += fmax(fmax(dama_limit_excess(limit, trial->mean[i] + margin),
 				    dama_limit_excess(limit, fmax(trial->mean[i] - margin, 0))),
@@ -93,33 +94,33 @@ static double excess_of(const struct dama_bench *bench, const struct dama_trial 
 	return excess;
 }
 
-int dama_try(const struct dama_bench *bench, const struct dama_knobs *knobs,
+int dama_try(const struct dama_workload *workload, const struct dama_knobs *knobs,
 	     struct dama_trial *trial, struct dama_error *error)
 {
-	size_t count = bench->goal->count, i;
-	double *samples = dama_zeroed(bench->runs * count, sizeof(*samples));
+	size_t count = workload->goal->count, i;
+	double *samples = dama_zeroed(workload->runs * count, sizeof(*samples));
 	double values[DAMA_MOST_FIGURES] = {};
-	u64 run, seed = bench->seed;
+	u64 run, seed = workload->seed;
 	int failed = 0;
 
 	*trial = (struct dama_trial) { .knobs = knobs ? *knobs : (struct dama_knobs){} };
-	for (run = 0; run < bench->runs && !failed; run++, seed++) {
-		failed = measure(bench, knobs, &seed, values, trial->judged, error);
+	for (run = 0; run < workload->runs && !failed; run++, seed++) {
+		failed = measure(workload, knobs, &seed, values, trial->judged, error);
 		for (i = 0; i < count; i++)
-			samples[i * bench->runs + run] = values[i];
+			samples[i * workload->runs + run] = values[i];
 	}
-	if (!failed && bench->recording)
-		failed = measure(bench, knobs, NULL, values, trial->judged, error);
+	if (!failed && workload->recording)
+		failed = measure(workload, knobs, NULL, values, trial->judged, error);
 	for (i = 0; i < count; i++) {
-		double *own = samples + i * bench->runs;
-		size_t defined = dama_pack_samples(own, bench->runs);
+		double *own = samples + i * workload->runs;
+		size_t defined = dama_pack_samples(own, workload->runs);
 
 		trial->mean[i] = defined ? gsl_stats_mean(own, 1, defined) : 0;
 		trial->deviation[i] = defined > 1 ? gsl_stats_sd(own, 1, defined) : 0;
-		trial->recorded[i] = bench->recording && !isnan(values[i]) ? values[i] : trial->mean[i];
+		trial->recorded[i] = workload->recording && !isnan(values[i]) ? values[i] : trial->mean[i];
 	}
 	free(samples);
-	trial->excess = excess_of(bench, trial);
+	trial->excess = excess_of(workload, trial);
 	return failed;
 }
 

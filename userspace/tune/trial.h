@@ -15,10 +15,10 @@
  * The arrivals are a scenario's runs or, given a recording, the recording and
  * reshuffles of its blocks. Then the scenario, if any, plays it as it was.
  */
-struct dama_bench {
+struct dama_workload {
 	const struct dama_goal *goal;
 	const struct dama_scenario *scenario;
-	const struct dama_past *recording;
+	const struct dama_history *recording;
 	struct dama_settings settings;	/* for a recording */
 	bool warm_up;			/* the recording began on a busy link */
 	u64 seed, runs;
@@ -35,7 +35,7 @@ struct dama_trial {
 };
 
 /* Without @knobs, each of the scenario's terminals keeps its own. */
-int dama_try(const struct dama_bench *bench, const struct dama_knobs *knobs,
+int dama_try(const struct dama_workload *workload, const struct dama_knobs *knobs,
 	     struct dama_trial *trial, struct dama_error *error);
 
 /* The limits come first, and then the aim. */

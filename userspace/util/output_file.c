@@ -20,14 +20,14 @@ static bool same_inode(const struct stat *one, const struct stat *other)
 /* The absolute name of a file that need not exist yet, or NULL. */
 static char *resolve(const char *path)
 {
-	char *resolved = realpath(path, NULL), *folder;
+	char *resolved = realpath(path, NULL), *directory;
 
 	if (resolved || errno != ENOENT || !*path || path[strlen(path) - 1] == '/')
 		return resolved;
-	folder = realpath(dirname(strdupa(path)), NULL);
-	if (folder && asprintf(&resolved, "%s/%s", folder, basename(strdupa(path))) < 0)
+	directory = realpath(dirname(strdupa(path)), NULL);
+	if (directory && asprintf(&resolved, "%s/%s", directory, basename(strdupa(path))) < 0)
 		resolved = NULL;
-	free(folder);
+	free(directory);
 	return resolved;
 }
 

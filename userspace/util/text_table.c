@@ -11,23 +11,23 @@ __printf(1, 0) static char *formatted(const char *format, va_list arguments)
 	return dama_must(vasprintf(&text, format, arguments) < 0 ? NULL : text);
 }
 
-void dama_grid_add(struct dama_grid *grid, const char *format, ...)
+void dama_text_table_add(struct dama_text_table *table, const char *format, ...)
 {
 	va_list arguments;
 
-	if (grid->count == grid->room) {
-		grid->room = 2 * grid->room + 16;
-		grid->cells =
-			dama_must(reallocarray(grid->cells, grid->room, sizeof(*grid->cells)));
+	if (table->count == table->room) {
+		table->room = 2 * table->room + 16;
+		table->cells =
+			dama_must(reallocarray(table->cells, table->room, sizeof(*table->cells)));
 	}
 	va_start(arguments, format);
-	grid->cells[grid->count++] = formatted(format, arguments);
+	table->cells[table->count++] = formatted(format, arguments);
 	va_end(arguments);
 }
 
-void dama_grid_end_headings(struct dama_grid *grid)
+void dama_text_table_end_headings(struct dama_text_table *table)
 {
-	grid->columns = grid->count;
+	table->columns = table->count;
 }
 
 void dama_print_text(FILE *out, const char *text, enum dama_style style)
@@ -72,27 +72,28 @@ static int letters(const char *text)
 	return count;
 }
 
-static void print_plain(FILE *out, const struct dama_grid *grid)
+static void print_plain(FILE *out, const struct dama_text_table *table)
 {
-	int *widths = dama_zeroed(grid->columns, sizeof(*widths)), owed = 0;
+	int *widths = dama_zeroed(table->columns, sizeof(*widths)), owed = 0;
 	size_t i;
 
-	for (i = 0; i < grid->count; i++)
-		widths[i % grid->columns] = max(widths[i % grid->columns], letters(grid->cells[i]));
-	for (i = 0; i < grid->count; i++) {
-		size_t column = i % grid->columns;
-		int padding = widths[column] - letters(grid->cells[i]);
-		bool label = column < grid->labels;
+	for (i = 0; i < table->count; i++)
+		widths[i % table->columns] = max(widths[i % table->columns],
+						 letters(table->cells[i]));
+	for (i = 0; i < table->count; i++) {
+		size_t column = i % table->columns;
+		int padding = widths[column] - letters(table->cells[i]);
+		bool label = column < table->labels;
 
 		/* Spaces are owed until text follows, so that no line ends with any. */
 		owed += label ? 0 : padding;
-		if (*grid->cells[i]) {
+		if (*table->cells[i]) {
 			fprintf(out, "%*s", owed, "");
 			owed = 0;
 		}
-		dama_print_text(out, grid->cells[i], DAMA_PLAIN);
+		dama_print_text(out, table->cells[i], DAMA_PLAIN);
 		owed += 2 + (label ? padding : 0);
-		if (column == grid->columns - 1) {
+		if (column == table->columns - 1) {
 			fputc('\n', out);
 			owed = 0;
 		}
@@ -100,50 +101,50 @@ static void print_plain(FILE *out, const struct dama_grid *grid)
 	free(widths);
 }
 
-static void print_html(FILE *out, const struct dama_grid *grid)
+static void print_html(FILE *out, const struct dama_text_table *table)
 {
 	size_t i;
 
 	fputs("<div class=\"table\"><table>\n", out);
-	for (i = 0; i < grid->count; i++) {
-		size_t column = i % grid->columns;
-		const char *tag = i < grid->columns ? "th" : "td";
+	for (i = 0; i < table->count; i++) {
+		size_t column = i % table->columns;
+		const char *tag = i < table->columns ? "th" : "td";
 
 		fprintf(out, "%s<%s%s>", column ? "" : "<tr>", tag,
-			column < grid->labels ? " class=\"label\"" : "");
-		dama_print_text(out, grid->cells[i], DAMA_HTML);
-		fprintf(out, "</%s>%s", tag, column == grid->columns - 1 ? "</tr>\n" : "");
+			column < table->labels ? " class=\"label\"" : "");
+		dama_print_text(out, table->cells[i], DAMA_HTML);
+		fprintf(out, "</%s>%s", tag, column == table->columns - 1 ? "</tr>\n" : "");
 	}
 	fputs("</table></div>\n", out);
 }
 
-static void print_markdown(FILE *out, const struct dama_grid *grid)
+static void print_markdown(FILE *out, const struct dama_text_table *table)
 {
 	size_t i, column;
 
-	for (i = 0; i < grid->count; i++) {
+	for (i = 0; i < table->count; i++) {
 		fputs("| ", out);
-		dama_print_text(out, grid->cells[i], DAMA_MARKDOWN);
-		fputs((i + 1) % grid->columns ? " " : " |\n", out);
-		if (i + 1 != grid->columns)
+		dama_print_text(out, table->cells[i], DAMA_MARKDOWN);
+		fputs((i + 1) % table->columns ? " " : " |\n", out);
+		if (i + 1 != table->columns)
 			continue;
-		for (column = 0; column < grid->columns; column++)
-			fputs(column < grid->labels ? "| --- " : "| ---: ", out);
+		for (column = 0; column < table->columns; column++)
+			fputs(column < table->labels ? "| --- " : "| ---: ", out);
 		fputs("|\n", out);
 	}
 	fputc('\n', out);
 }
 
-void dama_grid_print(FILE *out, struct dama_grid *grid, enum dama_style style)
+void dama_text_table_print(FILE *out, struct dama_text_table *table, enum dama_style style)
 {
 	if (style == DAMA_HTML)
-		print_html(out, grid);
+		print_html(out, table);
 	else if (style == DAMA_MARKDOWN)
-		print_markdown(out, grid);
+		print_markdown(out, table);
 	else
-		print_plain(out, grid);
-	while (grid->count)
-		free(grid->cells[--grid->count]);
-	free(grid->cells);
-	*grid = (struct dama_grid){};
+		print_plain(out, table);
+	while (table->count)
+		free(table->cells[--table->count]);
+	free(table->cells);
+	*table = (struct dama_text_table){};
 }

@@ -14,18 +14,18 @@ enum dama_style {
 };
 
 /* All zeroes is an empty one. Every row must have as many cells as the first. */
-struct dama_grid {
+struct dama_text_table {
 	char **cells;
 	size_t count, room;
 	size_t columns;		/* known once the first row has ended */
 	size_t labels;		/* columns at the left that are not numbers */
 };
 
-__printf(2, 3) void dama_grid_add(struct dama_grid *grid, const char *format, ...);
-void dama_grid_end_headings(struct dama_grid *grid);
+__printf(2, 3) void dama_text_table_add(struct dama_text_table *table, const char *format, ...);
+void dama_text_table_end_headings(struct dama_text_table *table);
 
 /* Prints it and empties it. */
-void dama_grid_print(FILE *out, struct dama_grid *grid, enum dama_style style);
+void dama_text_table_print(FILE *out, struct dama_text_table *table, enum dama_style style);
 
 /* Writes @text so that it stays text: never markup, and never a terminal's commands. */
 void dama_print_text(FILE *out, const char *text, enum dama_style style);
