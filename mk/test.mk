@@ -2,7 +2,7 @@
 # The demo, tests and benchmarks. T=PATTERN chooses tests or benchmarks by name.
 # Each target installs the packages it lacks before anything is compiled.
 
-.PHONY: demo test test-deep bench
+.PHONY: demo test test-deep test-latest bench
 
 demo:
 	@scripts/deps demo
@@ -14,6 +14,14 @@ test:
 
 test-deep:
 	@tests/run --deep -- '$(value T)'
+
+# Debian's newest kernel is a moving target, so `make test` leaves it out.
+test-latest:
+	@scripts/deps test
+	@dir=$$(scripts/kernel arm64) && scripts/build-module "$$dir/build" $(BUILD)/kernel/arm64 \
+		ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- W=1 KCFLAGS=-Werror && \
+		echo "built the module for Linux $$(cat "$$dir/release")"
+	@tests/run --kernel latest -- '$(value T)'
 
 bench:
 	@scripts/deps bench
