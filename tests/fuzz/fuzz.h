@@ -7,12 +7,19 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "util/error.h"
+#include "util/context.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
 
 #define fuzz_assert(condition) \
 	((condition) ? (void)0 : (warnx("%s:%d: %s", __FILE__, __LINE__, #condition), abort()))
+
+static inline struct dama_context *fuzz_context(void)
+{
+	static struct dama_context context;
+
+	return &context;
+}
 
 /* Puts the input in a file, for a reader that takes a path. */
 static inline const char *fuzz_file(const u8 *data, size_t size)

@@ -11,7 +11,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 
 	if (fuzz_names_a_path(data, size))
 		return 0;
-	profile = dama_profile_load(fuzz_file(data, size), &error);
+	profile = dama_profile_load(fuzz_context(), fuzz_file(data, size), &error);
 	if (fuzz_refused(!profile, &error))
 		return 0;
 	dama_for_each_setting(setting) {

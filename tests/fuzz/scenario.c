@@ -11,7 +11,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 
 	if (fuzz_names_a_path(data, size))
 		return 0;
-	dama_scenario_init(&scenario);
+	fuzz_assert(!dama_scenario_init(&scenario, fuzz_context(), &error));
 	if (!fuzz_refused(dama_scenario_load(&scenario, fuzz_file(data, size), &error) ||
 			  dama_scenario_check(&scenario, &error), &error)) {
 		fuzz_assert(!dama_scenario_config(&scenario, 0, &config, &error));

@@ -11,7 +11,8 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	struct dama_trace_reader reader = {};
 	struct dama_error error = {};
 	struct dama_capture_options options = { .mtu = size % 4 ? 0 : 1500 };
-	struct dama_trace *trace = dama_trace_load(fuzz_file(data, size), options, &error);
+	struct dama_trace *trace = dama_trace_load(fuzz_context(), fuzz_file(data, size), options,
+						   &error);
 	u64 count = 0, last = 0;
 
 	if (fuzz_refused(!trace, &error))

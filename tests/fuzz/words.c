@@ -9,7 +9,8 @@ static bool configure(const char *line, struct dama_config *config)
 	struct dama_error error = {};
 
 	dama_config_default(config);
-	return !fuzz_refused(dama_words_parse_line(&words, DAMA_SCOPE_LINK, line, &error) ||
+	return !fuzz_refused(dama_words_parse_line(fuzz_context(), &words, DAMA_SCOPE_LINK, line,
+						   &error) ||
 			     dama_words_apply(&words, config, &error), &error);
 }
 

@@ -260,8 +260,8 @@ static int starve_each_allocation(int (*operation)(void))
 
 static void starve(void)
 {
-	expect(!dama_words_parse_line(&large_rings, DAMA_SCOPE_TERMINAL, "window 200 history 8",
-				      &error));
+	expect(!dama_words_parse_line(&(struct dama_context){}, &large_rings, DAMA_SCOPE_TERMINAL,
+				      "window 200 history 8", &error));
 	expect(starve_each_allocation(starved_add) >= 4);
 	expect(starve_each_allocation(starved_change) >= 2);
 	send_segments();

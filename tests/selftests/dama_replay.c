@@ -92,7 +92,8 @@ static void start_both(const char *name, int argc, char **argv)
 
 	must(route ? 0 : -1);
 	dama_config_default(&config);
-	must(dama_words_parse(&words, DAMA_SCOPE_TERMINAL, argc, argv, &error));
+	must(dama_words_parse(&(struct dama_context){}, &words, DAMA_SCOPE_TERMINAL, argc, argv,
+			      &error));
 	must(dama_words_apply(&words, &config, &error));
 	must(dama_place_set_device(&place, name, &error));
 	must(dama_qdisc_add(route, &place, &words, false, &error));

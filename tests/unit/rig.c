@@ -3,12 +3,14 @@
 
 #include "unit/rig.h"
 
+struct dama_context rig_context;
+
 static struct dama_words parse(const char *line)
 {
 	struct dama_words words = {};
 	struct dama_error error;
 
-	if (dama_words_parse_line(&words, DAMA_SCOPE_TERMINAL, line, &error))
+	if (dama_words_parse_line(&rig_context, &words, DAMA_SCOPE_TERMINAL, line, &error))
 		fail_msg("%s: %s", line, error.text);
 	return words;
 }

@@ -15,6 +15,8 @@
 /* The memory that each of the rig's packets pins. */
 #define RIG_PACKET_MEMORY 1024
 
+extern struct dama_context rig_context;
+
 void rig_start(struct dama_engine *engine, const char *words);
 void rig_change(struct dama_engine *engine, const char *words);
 

@@ -48,7 +48,7 @@ static __printf(2, 3) void simulate(struct run *into, const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(into->text, sizeof(into->text), format, arguments);
 	va_end(arguments);
-	dama_scenario_init(&scenario);
+	assert_false(dama_scenario_init(&scenario, &rig_context, &error));
 	if (dama_scenario_load_text(&scenario, "test", into->text, &error) ||
 	    dama_scenario_check(&scenario, &error))
 		fail_msg("%s in\n%s", error.text, into->text);
@@ -367,7 +367,7 @@ static void assert_warning(const char *text, const char *wanted)
 	char said[400] = "";
 	FILE *out = fmemopen(said, sizeof(said), "w");
 
-	dama_scenario_init(&scenario);
+	assert_false(dama_scenario_init(&scenario, &rig_context, &error));
 	assert_false(dama_scenario_load_text(&scenario, "test", text, &error));
 	dama_scenario_warn_of_net(out, &scenario);
 	fclose(out);

@@ -10,7 +10,7 @@ static struct dama_words words_of(const char *line, enum dama_scope scope)
 	struct dama_words words = {};
 	struct dama_error error;
 
-	if (dama_words_parse_line(&words, scope, line, &error))
+	if (dama_words_parse_line(&rig_context, &words, scope, line, &error))
 		fail_msg("%s: %s", line, error.text);
 	return words;
 }
@@ -38,7 +38,7 @@ static struct dama_config config_of(struct dama_words words)
 
 static void assert_same(struct dama_config one, struct dama_config other)
 {
-	assert_int_equal(dama_words_between(&one, &other).given, 0);
+	assert_false(dama_ids_any(dama_words_between(&one, &other).given));
 }
 
 static void named_words_win_wherever_they_stand(void **state)
@@ -72,7 +72,7 @@ static void a_profile_sets_the_slots_only_if_it_names_them(void **state)
 	(void)state;
 	assert_int_equal(after(link_words("slots 2"), later).terminal.slots, 2);
 	assert_int_equal(config_of(link_words("slots 2 profile geo-vsat")).terminal.slots, 2);
-	assert_false(call.given & BIT_ULL(TCA_DAMA_SLOTS));
+	assert_false(dama_words_has(&call, TCA_DAMA_SLOTS));
 	assert_int_equal(config_of(back).terminal.slots, 1);
 	dama_words_merge(&back, &later);
 	assert_same(config_of(back), config_of(later));
@@ -80,9 +80,11 @@ static void a_profile_sets_the_slots_only_if_it_names_them(void **state)
 
 static void a_qdisc_gets_no_radio_path(void **state)
 {
+	struct dama_ids given = words_of("profile hf-2400", DAMA_SCOPE_TERMINAL).given;
+
 	(void)state;
 	assert_int_equal(config_of(link_words("profile hf-2400")).channel.loss_burst, 3000);
-	assert_false(words_of("profile hf-2400", DAMA_SCOPE_TERMINAL).given & DAMA_CHANNEL_SETTINGS);
+	assert_false(dama_ids_any(dama_ids_minus(given, DAMA_TERMINAL_SETTINGS)));
 }
 
 static void the_way_back_may_differ(void **state)

@@ -1,19 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The simulator's short cuts give what the long way does. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stdint.h>
 #include <stdlib.h>
 
-#include <cmocka.h>
-
 #include "sim/simulation.h"
+#include "unit/rig.h"
 
 static struct dama_error error;
 
 static void load(struct dama_scenario *scenario, const char *text)
 {
-	dama_scenario_init(scenario);
+	assert_false(dama_scenario_init(scenario, &rig_context, &error));
 	if (dama_scenario_load_text(scenario, "test", text, &error) ||
 	    dama_scenario_check(scenario, &error))
 		fail_msg("%s", error.text);

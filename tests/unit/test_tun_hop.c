@@ -16,11 +16,25 @@ static int obey(struct dama_tun_request request, bool privileged)
 	return reply.result;
 }
 
+static struct dama_tun_request change_of(const struct dama_setting *setting, u64 value)
+{
+	struct dama_tun_request request = { .command = DAMA_TUN_SET_PATH };
+
+	dama_config_default(&request.values);
+	dama_field_set(&request.values, setting->field, value);
+	request.path.channel = request.values.channel;
+	if (!dama_setting_is_channel(setting)) {
+		request.command = DAMA_TUN_CHANGE;
+		request.given = BIT_ULL(setting->id);
+	}
+	return request;
+}
+
 static void orders_are_checked_as_the_module_checks_them(void **state)
 {
 	struct dama_tun_request grant = { .command = DAMA_TUN_GRANT, .slots = 2, .frame = 900 };
 	struct dama_tun_request reserve = { .command = DAMA_TUN_RESERVE, .slots = 3, .duration = 900 };
-	struct dama_tun_request change = { .command = DAMA_TUN_CHANGE };
+	struct dama_tun_request change = change_of(dama_setting_find("controller"), 1);
 	struct dama_settings settings;
 	struct dama_error error;
 
@@ -28,7 +42,6 @@ static void orders_are_checked_as_the_module_checks_them(void **state)
 	dama_settings_default(&settings);
 	assert_int_equal(dama_tun_hop_start(&hop, &settings, 1, dama_now(), &error), 0);
 	assert_int_equal(obey(grant, true), -EINVAL);
-	dama_words_put(&change.words, dama_setting_find("controller"), 1);
 	assert_int_equal(obey(change, false), -EPERM);
 	assert_int_equal(obey(change, true), 0);
 
@@ -61,14 +74,12 @@ static void values_out_of_range_change_nothing(void **state)
 	dama_for_each_setting(setting) {
 		if (!setting->least)
 			continue;
-		change.words = (struct dama_words){};
-		dama_words_put(&change.words, setting, setting->least - 1);
-		assert_int_equal(obey(change, true), -ERANGE);
+		assert_int_equal(obey(change_of(setting, setting->least - 1), true), -ERANGE);
 		assert_non_null(strstr(reply.error.text, setting->word));
 	}
-	change.words = (struct dama_words){ .values.terminal.dscp = { DAMA_BANDS + 1 } };
+	change.values.terminal.dscp[0] = DAMA_BANDS + 1;
 	assert_int_equal(obey(change, true), -ERANGE);
-	assert_int_equal(dama_words_between(&config, &reply.config).given, 0);
+	assert_false(dama_ids_any(dama_words_between(&config, &reply.config).given));
 
 	path.path.channel = config.channel;
 	assert_int_equal(obey(path, true), 0);

@@ -9,6 +9,9 @@
 #include "tune/goal.h"
 #include "unit/rig.h"
 
+static double scratch[DAMA_PERIOD_SCRATCH * 16384];
+static struct dama_error error;
+
 static struct dama_traffic draw(const gsl_rng *random, double rate)
 {
 	struct dama_traffic traffic = {};
@@ -45,7 +48,7 @@ static void a_shadow_has_the_future_of_its_terminal(void **state)
 
 	(void)state;
 	rig_start(&engine, "base 0 started drop expiry 3 6 9 12");
-	dama_history_open(&history, 100);
+	assert_false(dama_history_open(&history, 100, &error));
 	for (frame = 0; frame < 3000; frame++) {
 		struct dama_traffic traffic = draw(random, frame % 200 < 40 ? 5 : 0.5);
 
@@ -94,16 +97,17 @@ static void periods_are_found_and_noise_has_none(void **state)
 	size_t i;
 
 	(void)state;
-	dama_history_open(&history, 16384);
+	assert_false(dama_history_open(&history, 16384, &error));
 	for (i = 0; i < 100; i++) {
 		add_surges(&history, random, 20, 1, 60);
-		assert_float_equal(dama_period_find(&history), 0, 0);
+		assert_float_equal(dama_period_find(&history, scratch), 0, 0);
 	}
 	/* Each follows the one before in the same past. */
 	for (i = 0; i < ARRAY_SIZE(rhythms); i++) {
 		add_surges(&history, random, rhythms[i].frames, rhythms[i].period,
 			   rhythms[i].length);
-		assert_float_equal(dama_period_find(&history), rhythms[i].period, rhythms[i].error);
+		assert_float_equal(dama_period_find(&history, scratch), rhythms[i].period,
+				   rhythms[i].error);
 	}
 	dama_history_close(&history);
 	gsl_rng_free(random);
@@ -111,7 +115,6 @@ static void periods_are_found_and_noise_has_none(void **state)
 
 static void goals_are_read_as_people_write_them(void **state)
 {
-	struct dama_error error;
 	struct dama_goal goal;
 	const struct dama_expectation *limits = goal.figures + DAMA_FIRST_LIMIT;
 

@@ -13,7 +13,7 @@ static struct dama_config configure(const char *line)
 	struct dama_error error;
 
 	dama_config_default(&config);
-	if (dama_words_parse_line(&words, DAMA_SCOPE_LINK, line, &error) ||
+	if (dama_words_parse_line(&rig_context, &words, DAMA_SCOPE_LINK, line, &error) ||
 	    dama_words_apply(&words, &config, &error))
 		fail_msg("%s: %s", line, error.text);
 	return config;
@@ -68,11 +68,11 @@ static void mistakes_are_refused_by_name(void **state)
 
 	(void)state;
 	for (i = 0; i < ARRAY_SIZE(cases); i++) {
-		assert_int_equal(dama_words_parse_line(&words, DAMA_SCOPE_TERMINAL, cases[i][0],
-						       &error), -1);
+		assert_int_equal(dama_words_parse_line(&rig_context, &words, DAMA_SCOPE_TERMINAL,
+						       cases[i][0], &error), -1);
 		if (!strstr(error.text, cases[i][1]))
 			fail_msg("%s: %s", cases[i][0], error.text);
-		assert_int_equal(words.given, 0);
+		assert_false(dama_ids_any(words.given));
 	}
 }
 

@@ -3,31 +3,9 @@
 
 #include "channel/random_loss.h"
 
-static bool is_bursty(const struct dama_channel *channel)
-{
-	return channel->loss_burst > DAMA_UNITY && channel->loss && channel->loss < DAMA_CERTAIN;
-}
-
-int dama_channel_check(const struct dama_channel *channel, struct dama_error *error)
-{
-	u64 kept = DAMA_CERTAIN - channel->loss, least;
-
-	if (!is_bursty(channel))
-		return 0;
-	/* At least one packet arrives between two bursts. */
-	least = ((u64)channel->loss * DAMA_UNITY + kept - 1) / kept;
-	if (channel->loss_burst >= least)
-		return 0;
-	return dama_fail(error,
-			 "loss %s cannot come in bursts as short as loss-burst %s; give loss-burst %s or more, or 1 for independent loss",
-			 dama_format_value(DAMA_UNIT_PERCENT, channel->loss).text,
-			 dama_format_value(DAMA_UNIT_RATIO, channel->loss_burst).text,
-			 dama_format_value(DAMA_UNIT_RATIO, least).text);
-}
-
 bool dama_channel_bursts(const struct dama_channel *channel, struct dama_bursts *bursts)
 {
-	if (!is_bursty(channel))
+	if (!dama_channel_is_bursty(channel))
 		return false;
 	bursts->end = (double)DAMA_UNITY / channel->loss_burst;
 	bursts->begin = min(bursts->end * channel->loss / (DAMA_CERTAIN - channel->loss), 1.0);

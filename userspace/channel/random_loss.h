@@ -33,9 +33,6 @@ struct dama_bursts {
 	double begin, end;		/* probabilities, for each packet */
 };
 
-/* Refuses a loss that bursts so short cannot add up to. dama_words_apply() calls it. */
-int dama_channel_check(const struct dama_channel *channel, struct dama_error *error);
-
 /* Returns false if losses are independent. */
 bool dama_channel_bursts(const struct dama_channel *channel, struct dama_bursts *bursts);
 

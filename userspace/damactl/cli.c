@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <ctype.h>
+#include <fcntl.h>
 #include <netlink/route/tc.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "cli.h"
 #include "os/netns.h"
@@ -139,6 +141,18 @@ void cli_words(const struct cli *cli, int first, enum dama_scope scope,
 {
 	struct dama_error error;
 
-	if (dama_words_parse(words, scope, cli->count - first, cli->operands + first, &error))
+	if (dama_words_parse(cli->context, words, scope, cli->count - first, cli->operands + first,
+			     &error))
 		cli_usage_error(cli, "%s", error.text);
+}
+
+void cli_fill_streams(void)
+{
+	int stream;
+
+	/* Writing a result to a closed standard output must still fail. */
+	for (stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+		if (fcntl(stream, F_GETFD) < 0 &&
+		    open("/dev/null", stream == STDERR_FILENO ? O_WRONLY : O_RDONLY) < 0)
+			exit(EXIT_FAILURE);
 }

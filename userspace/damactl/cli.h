@@ -34,6 +34,7 @@ void command_register(struct command *command);
 
 struct cli {
 	const struct command *command;
+	struct dama_context *context;
 	int argc;
 	char **argv;
 	/* The rest is complete once cli_option() has returned -1. */
@@ -60,6 +61,9 @@ void cli_words(const struct cli *cli, int first, enum dama_scope scope,
 
 /* Prints the error, and returns EXIT_FAILURE. */
 int cli_fail(const struct dama_error *error);
+
+/* Opens any standard stream that is closed, so that no socket or report takes its place. */
+void cli_fill_streams(void);
 
 /* From this call on, SIGINT, SIGTERM and SIGHUP set cli_stopped to their number. */
 void cli_catch_signals(void);

@@ -126,14 +126,15 @@ static int list(struct request *request)
 	return listing.failed;
 }
 
-static void warn_of_name(const char *name, const struct dama_link_plan *plan)
+static void warn_of_name(struct dama_context *context, const char *name,
+			 const struct dama_link_plan *plan)
 {
 	struct dama_profile *profile;
 	struct dama_error ignored;
 
-	if (plan->words[DAMA_NEAR].given || plan->words[DAMA_FAR].given)
+	if (dama_words_any(&plan->words[DAMA_NEAR]) || dama_words_any(&plan->words[DAMA_FAR]))
 		return;
-	profile = dama_profile_load(name, &ignored);
+	profile = dama_profile_load(context, name, &ignored);
 	if (profile)
 		fprintf(stderr, "warning: %s is only the link's name, and its settings are the defaults; \"damactl link change %s --profile %s\" gives it that profile\n",
 			name, name, name);
@@ -164,7 +165,7 @@ static int up(struct request *request)
 								  128 + cli_stopped;
 	}
 	dama_link_announce(stderr, &record.link);
-	warn_of_name(request->name, plan);
+	warn_of_name(request->cli->context, request->name, plan);
 	if (!request->json) {
 		printf("%s: up\n", request->name);
 		print_ends(stdout, &record);
@@ -182,7 +183,7 @@ static int change(struct request *request)
 
 	cli_expect_operands(request->cli, 2, INT_MAX, "");
 	link_words(request->cli, 2, &request->options);
-	if (!words[DAMA_NEAR].given && !words[DAMA_FAR].given)
+	if (!dama_words_any(&words[DAMA_NEAR]) && !dama_words_any(&words[DAMA_FAR]))
 		cli_usage_error(request->cli, "what to change is missing");
 	cli_catch_signals();
 	if (dama_net_check_change(request->name, &words[DAMA_NEAR], &error) ||
@@ -350,7 +351,7 @@ static int manage_link(struct cli *cli)
 	struct dama_error error;
 	int option;
 
-	dama_process_fill_streams();
+	cli_fill_streams();
 	while ((option = cli_option(cli)) != -1) {
 		given[option] = true;
 		if (option == 'e' || option == 'f')

@@ -39,12 +39,14 @@ void link_option(const struct cli *cli, int option, struct link_options *options
 
 	switch (option) {
 	case 'P':
-		if (dama_words_set(&options->both, DAMA_SCOPE_LINK, "profile", optarg, &error))
+		if (dama_words_set(cli->context, &options->both, DAMA_SCOPE_LINK, "profile", optarg,
+				   &error))
 			cli_usage_error(cli, "%s", error.text);
 		break;
 	case 'O':
 	case 'B':
-		if (dama_words_parse_line(&options->only[option == 'O' ? DAMA_NEAR : DAMA_FAR],
+		if (dama_words_parse_line(cli->context,
+					  &options->only[option == 'O' ? DAMA_NEAR : DAMA_FAR],
 					  DAMA_SCOPE_LINK, optarg, &error))
 			cli_usage_error(cli, "%s: %s", option == 'O' ? "--out" : "--back",
 					error.text);
@@ -78,6 +80,7 @@ void link_words(const struct cli *cli, int first, struct link_options *options)
 	enum dama_side side;
 
 	cli_words(cli, first, DAMA_SCOPE_LINK, &options->both);
+	options->play.context = cli->context;
 	words[DAMA_NEAR] = options->both;
 	words[DAMA_FAR] = dama_words_reversed(&options->both);
 	dama_for_each_side(side) {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Finds the command and runs it. Each command registers itself. */
 #include <errno.h>
+#include <gsl/gsl_errno.h>
+#include <jansson.h>
 #include <stdio.h>
 
 #include "cli.h"
@@ -31,9 +33,24 @@ static void print_usage(FILE *out)
 	      "      --version     the version\n", out);
 }
 
+static void *allocate_or_exit(size_t size)
+{
+	void *memory = malloc(size);
+
+	if (!memory) {
+		fputs("damactl: out of memory\n", stderr);
+		exit(EXIT_FAILURE);
+	}
+	return memory;
+}
+
 static int run_command(int argc, char **argv)
 {
-	struct cli cli = { .command = commands, .argc = argc, .argv = argv };
+	struct dama_context context = {
+		.in = stdin, .out = stdout, .log = stderr, .stopped = &cli_stopped
+	};
+	struct cli cli = { .command = commands, .context = &context, .argc = argc, .argv = argv };
+	char *operands[argc];
 	int status;
 
 	while (cli.command && strcmp(cli.command->name, argv[0]) != 0)
@@ -43,13 +60,11 @@ static int run_command(int argc, char **argv)
 			argv[0]);
 		return EXIT_USAGE;
 	}
-	cli.operands = calloc(argc, sizeof(*cli.operands));
-	if (!cli.operands) {
-		perror("damactl");
-		return EXIT_FAILURE;
-	}
+	memset(operands, 0, sizeof(operands));
+	cli.operands = operands;
+	dama_context_find_profiles(&context);
 	status = cli.command->run(&cli);
-	free(cli.operands);
+	dama_context_free(&context);
 	return status;
 }
 
@@ -85,8 +100,12 @@ static int dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	int status = dispatch(argc - 1, argv + 1);
+	int status;
 
+	/* Jansson would otherwise leave keys out of a report without saying so. */
+	json_set_alloc_funcs(allocate_or_exit, free);
+	gsl_set_error_handler_off();
+	status = dispatch(argc - 1, argv + 1);
 	if (fflush(stdout) || ferror(stdout)) {
 		fprintf(stderr, "damactl: cannot write the output: %s\n", strerror(errno));
 		return status ?: EXIT_FAILURE;

@@ -15,7 +15,7 @@ static int merge(struct cli *cli)
 		result_option(cli, option, &to);
 	cli_expect_operands(cli, 1, INT_MAX, "a shard's file");
 	for (i = 0; i < cli->count && !result; i++)
-		result = dama_inputs_read(&inputs, cli->operands[i], &error);
+		result = dama_inputs_read(&inputs, cli->context, cli->operands[i], &error);
 	settle_destinations(cli, &to);
 	if (!result)
 		result = dama_results_check(&inputs.results, &error) ?:

@@ -257,7 +257,7 @@ static int manage_net(struct cli *cli)
 	u64 given = 0;
 	int option;
 
-	dama_process_fill_streams();
+	cli_fill_streams();
 	while ((option = cli_option(cli)) != -1)
 		given |= take_option(cli, option, &request);
 	action = find_action(cli, given);

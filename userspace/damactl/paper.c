@@ -17,7 +17,7 @@ static const struct dama_study *chosen_study(struct cli *cli)
 	cli_usage_error(cli, "unknown experiment \"%s\"; there are " NAMES, cli->operands[0]);
 }
 
-static int compare(const struct dama_study *only, u64 runs, enum form form)
+static int compare(struct cli *cli, const struct dama_study *only, u64 runs, enum form form)
 {
 	json_t *all = json_array(), *json = all;
 	const struct dama_study *study;
@@ -26,7 +26,7 @@ static int compare(const struct dama_study *only, u64 runs, enum form form)
 	for (study = dama_studies; study->name && json; study++) {
 		if (only && study != only)
 			continue;
-		json = dama_study_run(study, runs, &error);
+		json = dama_study_run(cli->context, study, runs, &error);
 		if (json && form != JSON)
 			dama_study_print(stdout, json, form == TABLE ? DAMA_PLAIN : DAMA_MARKDOWN);
 		json_array_append_new(all, json);
@@ -58,7 +58,7 @@ static int paper(struct cli *cli)
 	cli_expect_operands(cli, form == SCENARIO, 1, "the experiment's name");
 	only = cli->count ? chosen_study(cli) : NULL;
 	if (form != SCENARIO || !only)
-		return compare(only, runs, form);
+		return compare(cli, only, runs, form);
 	fputs(only->scenario, stdout);
 	return EXIT_SUCCESS;
 }

@@ -160,8 +160,8 @@ static int predict(struct cli *cli)
 	request.predict.dry_run = request.target.dry_run;
 	request.predict.schedule = request.schedule ? &schedule : NULL;
 
-	dama_scenario_init(&schedule);
-	if (!request.schedule || !load_schedule(&request, &schedule, &error))
+	if (!dama_scenario_init(&schedule, cli->context, &error) &&
+	    (!request.schedule || !load_schedule(&request, &schedule, &error)))
 		report = request.target.device ? predict_live(cli, &request, &error) :
 						 predict_simulated(cli, &request, &error);
 	dama_scenario_free(&schedule);

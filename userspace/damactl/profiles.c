@@ -6,6 +6,7 @@
 #include "terminal/status.h"
 
 struct listing {
+	struct dama_context *context;
 	json_t *array;		/* NULL for text */
 	int status;
 };
@@ -16,7 +17,7 @@ static json_t *notes_json(const struct dama_profile_part *part)
 	json_t *notes = json_object();
 
 	dama_for_each_setting(setting)
-		if (part->words.given & BIT_ULL(setting->id))
+		if (dama_words_has(&part->words, setting->id))
 			json_object_set_new(notes, setting->word,
 					    json_string(part->notes[setting->id]));
 	return notes;
@@ -52,7 +53,7 @@ static void list_one(const char *name, void *context)
 {
 	struct listing *listing = context;
 	struct dama_error error;
-	struct dama_profile *profile = dama_profile_load(name, &error);
+	struct dama_profile *profile = dama_profile_load(listing->context, name, &error);
 
 	if (!profile)
 		listing->status = cli_fail(&error);
@@ -71,12 +72,12 @@ static void print_part(const struct dama_profile_part *part, const struct dama_c
 		const char *note = part->notes[setting->id];
 		u64 value = dama_field_get(config, setting->field);
 
-		if (part->words.given & BIT_ULL(setting->id))
+		if (dama_words_has(&part->words, setting->id))
 			printf("%-12s = %-10s%s%s\n", setting->word,
 			       dama_format_value(setting->unit, value).text, *note ? " ; " : "",
 			       note);
 	}
-	if (part->words.given & BIT_ULL(TCA_DAMA_DSCP_MAP)) {
+	if (dama_words_has(&part->words, TCA_DAMA_DSCP_MAP)) {
 		printf("%-12s = ", "dscp");
 		dama_dscp_print(stdout, config->terminal.dscp);
 		printf(" ; %s\n", part->notes[TCA_DAMA_DSCP_MAP]);
@@ -92,16 +93,16 @@ static void print_profile(const struct dama_profile *profile)
 	if (*profile->source)
 		printf("source       = %s\n", profile->source);
 	print_part(&profile->both, &profile->config);
-	if (profile->back.words.given) {
+	if (dama_words_any(&profile->back.words)) {
 		puts("\n[back]");
 		print_part(&profile->back, &profile->back_config);
 	}
 }
 
-static int show_profile(const char *name, bool json)
+static int show_profile(struct dama_context *context, const char *name, bool json)
 {
 	struct dama_error error;
-	struct dama_profile *profile = dama_profile_load(name, &error);
+	struct dama_profile *profile = dama_profile_load(context, name, &error);
 
 	if (!profile)
 		return cli_fail(&error);
@@ -115,20 +116,20 @@ static int show_profile(const char *name, bool json)
 
 static int profiles(struct cli *cli)
 {
-	struct listing listing = {};
+	struct listing listing = { .context = cli->context };
 	bool json = false;
 
 	while (cli_option(cli) != -1)
 		json = true;
 	cli_expect_operands(cli, 0, 1, "");
 	if (cli->count)
-		return show_profile(cli->operands[0], json);
+		return show_profile(cli->context, cli->operands[0], json);
 
 	if (json)
 		listing.array = json_array();
 	else
 		printf("%-16s %12s %12s %8s\n", "profile", "at first", "at most", "delay");
-	dama_profile_each(list_one, &listing);
+	dama_profile_each(cli->context, list_one, &listing);
 	if (json)
 		dama_json_print(stdout, listing.array);
 	return listing.status;

@@ -13,7 +13,7 @@ static int write_report(struct cli *cli, struct dama_inputs *inputs, const char 
 	int i, result;
 
 	for (i = 0; i < cli->count; i++)
-		if (dama_inputs_read(inputs, cli->operands[i], error))
+		if (dama_inputs_read(inputs, cli->context, cli->operands[i], error))
 			return -1;
 	settle_destinations(cli, &(struct dama_destinations) { .page = path });
 	if (*inputs->warning.text)
@@ -21,7 +21,7 @@ static int write_report(struct cli *cli, struct dama_inputs *inputs, const char 
 	if (inputs->recording.missing)
 		fprintf(stderr, "warning: %llu frames are missing from the recording\n",
 			inputs->recording.missing);
-	if (dama_output_open(&output, path, error))
+	if (dama_output_open(&output, path, stdout, error))
 		return -1;
 	result = dama_inputs_page(output.file, inputs, error) ?: dama_output_commit(&output, error);
 	dama_output_discard(&output);

@@ -88,7 +88,7 @@ static int use_link(struct run *run, struct dama_error *error)
 	FILE *text = taken ? stderr : stdout;
 	int unmet;
 
-	if ((run->report_path && dama_output_open(&run->report, run->report_path, error)) ||
+	if ((run->report_path && dama_output_open(&run->report, run->report_path, stdout, error)) ||
 	    dama_session_catch_signals(session, error) || dama_netns_isolate(error) ||
 	    dama_link_prepare(&run->link, plan, error))
 		return -1;
@@ -109,13 +109,13 @@ static int run_on_link(struct cli *cli)
 	struct dama_error error;
 	int status = -1;
 
-	dama_process_fill_streams();
+	cli_fill_streams();
 	read_arguments(cli, &run);
 	run.session.link = &run.link;
 	dama_link_init(&run.link);
 	if (!run.options.play.path || !open_scenario(&run, &error)) {
 		link_check_plan(cli, &run.options.plan);
-		if (run.report_path && dama_is_input(run.report_path))
+		if (run.report_path && dama_is_input(cli->context, run.report_path))
 			cli_usage_error(cli, "%s is an input, and --report would replace it",
 					run.report_path);
 		status = use_link(&run, &error);

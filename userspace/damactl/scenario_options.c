@@ -69,7 +69,8 @@ bool scenario_option(struct cli *cli, int option, struct scenario_options *optio
 		options->runs = cli_number(cli, "--runs", 1, DAMA_MOST_RUNS);
 		return true;
 	case OPTION_PROFILE:
-		if (dama_words_set(&options->words, DAMA_SCOPE_LINK, "profile", optarg, &error))
+		if (dama_words_set(cli->context, &options->words, DAMA_SCOPE_LINK, "profile",
+				   optarg, &error))
 			cli_usage_error(cli, "%s", error.text);
 		return true;
 	case OPTION_EXPECT:
@@ -188,8 +189,8 @@ static void lay_over(struct cli *cli, const struct scenario_options *options,
 		scenario->seed = options->seed;
 	if (options->runs)
 		scenario->runs = options->runs;
-	if (options->has_poisson)
-		dama_scenario_use_poisson(scenario, options->poisson);
+	if (options->has_poisson && dama_scenario_use_poisson(scenario, options->poisson, &error))
+		exit(cli_fail(&error));
 	for (i = 0; i < options->expectation_count; i++)
 		if (dama_scenario_expect(scenario, options->expectations[i], &error))
 			cli_usage_error(cli, "%s", error.text);
@@ -198,7 +199,8 @@ static void lay_over(struct cli *cli, const struct scenario_options *options,
 int scenario_from_options(struct cli *cli, struct scenario_options *options,
 			  struct dama_scenario *scenario, struct dama_error *error)
 {
-	dama_scenario_init(scenario);
+	if (dama_scenario_init(scenario, cli->context, error))
+		return -1;
 	read_operands(cli, options);
 	if (options->path && dama_scenario_load(scenario, options->path, error))
 		return -1;
@@ -226,6 +228,7 @@ void settle_destinations(struct cli *cli, struct dama_destinations *to)
 {
 	struct dama_error error;
 
+	to->context = cli->context;
 	/* The table gives way to whatever else wants standard output. */
 	if (!to->results && (to->format != DAMA_AS_TABLE ||
 			     !(is_standard_output(to->frames) || is_standard_output(to->page))))

@@ -40,7 +40,7 @@ struct dama_target *target_open_live(struct cli *cli, const struct target_option
 	const struct scenario_options *given = &options->scenario;
 
 	if (cli->count || given->trace || given->capture.filter || given->capture.mtu ||
-	    given->has_poisson || given->words.given || given->expectation_count)
+	    given->has_poisson || dama_words_any(&given->words) || given->expectation_count)
 		cli_usage_error(cli,
 				"with --dev, traffic and settings are the terminal's own: give no scenario, trace, words or --expect");
 	cli_expect_operands(cli, 0, 0, "");

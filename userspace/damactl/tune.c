@@ -139,7 +139,7 @@ static int tune_once(struct request *request, const struct dama_scenario *scenar
 	unsigned int broken;
 	int result;
 
-	dama_progress_start(&progress, false);
+	dama_progress_start(&progress, stderr, false);
 	request->tune.progress = dama_progress_show;
 	request->tune.context = &progress;
 	result = dama_tune(scenario, &request->tune, &tuning, error);

@@ -91,7 +91,7 @@ static void finish_run(struct work *work, struct point *point, const struct dama
 		return;
 	if (!failed)
 		dama_results_set(work->results, point->index,
-				 point_json(&work->experiment->scenario->sweep, point));
+				 point_json(&work->experiment->scenario->sweep, point), work->error);
 	dama_summary_close(point->summary);
 	free(point);
 }
@@ -190,7 +190,8 @@ int dama_experiment_run(const struct dama_experiment *experiment, struct dama_re
 	};
 	u64 points = dama_sweep_points(&scenario->sweep);
 
-	dama_results_start(results, scenario, shard);
+	if (dama_results_start(results, scenario, shard, error))
+		return -1;
 	if (scenario->runs * dama_result_count(scenario) > DAMA_MOST_SAMPLES)
 		return dama_fail(error, "with %u named terminals there can be at most %u runs",
 				 scenario->group_count, DAMA_MOST_SAMPLES / dama_result_count(scenario));

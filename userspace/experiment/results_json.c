@@ -2,8 +2,6 @@
 #include "experiment/results_json.h"
 #include "util/memory.h"
 
-#define LARGEST_DOCUMENT (1ULL << 30)	/* bytes */
-
 static const char *const head_keys[] = {
 	"format", "version", "title", "seed", "runs", "swept", "point_count", "fingerprint",
 };
@@ -14,7 +12,7 @@ static u64 stir_words(u64 digest, const struct dama_words *words)
 	int code;
 
 	dama_for_each_setting(setting)
-		if (words->given & BIT_ULL(setting->id))
+		if (dama_words_has(words, setting->id))
 			digest = dama_seed_for(digest, setting->word,
 					       dama_field_get(&words->values, setting->field));
 	for (code = 0; code < TC_DAMA_DSCP_CODES; code++)
@@ -47,8 +45,8 @@ static json_t *fingerprint(const struct dama_scenario *scenario)
 	return json_sprintf("%016llx", digest);
 }
 
-void dama_results_start(struct dama_results *results, const struct dama_scenario *scenario,
-			struct dama_shard shard)
+int dama_results_start(struct dama_results *results, const struct dama_scenario *scenario,
+		       struct dama_shard shard, struct dama_error *error)
 {
 	json_t *swept = json_array();
 	u32 axis;
@@ -59,15 +57,13 @@ void dama_results_start(struct dama_results *results, const struct dama_scenario
 		.count = dama_sweep_points(&scenario->sweep),
 		.shard = shard,
 	};
-	results->points = dama_zeroed(results->count, sizeof(*results->points));
-	results->head = dama_must(json_pack("{ss si ss* sI sI so si so}",
-					    "format", DAMA_RESULTS_FORMAT,
-					    "version", DAMA_RESULTS_VERSION,
-					    "title", scenario->title,
-					    "seed", (json_int_t)scenario->seed,
-					    "runs", (json_int_t)scenario->runs, "swept", swept,
-					    "point_count", results->count,
-					    "fingerprint", fingerprint(scenario)));
+	results->points = calloc(results->count, sizeof(*results->points));
+	results->head = json_pack("{ss si ss* sI sI so si so}",
+				  "format", DAMA_RESULTS_FORMAT, "version", DAMA_RESULTS_VERSION,
+				  "title", scenario->title, "seed", (json_int_t)scenario->seed,
+				  "runs", (json_int_t)scenario->runs, "swept", swept,
+				  "point_count", results->count, "fingerprint", fingerprint(scenario));
+	return results->points && results->head ? 0 : dama_fail_memory(error);
 }
 
 static bool is_flat(const struct dama_results *results)
@@ -76,24 +72,24 @@ static bool is_flat(const struct dama_results *results)
 	       !json_array_size(dama_results_swept(results));
 }
 
-void dama_results_set(struct dama_results *results, u32 index, json_t *point)
+int dama_results_set(struct dama_results *results, u32 index, json_t *point,
+		     struct dama_error *error)
 {
 	if (json_is_false(json_object_get(point, "met")))
 		__atomic_store_n(&results->unmet, true, __ATOMIC_RELAXED);
 	/* A large net's point takes longer to write and read back than to simulate. */
 	if (is_flat(results)) {
 		results->only = point;
-		return;
+		return point ? 0 : dama_fail_memory(error);
 	}
-	results->points[index] = dama_must(json_dumps(point, DAMA_JSON_FLAGS));
+	results->points[index] = json_dumps(point, DAMA_JSON_FLAGS);
 	json_decref(point);
+	return results->points[index] ? 0 : dama_fail_memory(error);
 }
 
 json_t *dama_results_point(const struct dama_results *results, u32 index)
 {
-	if (results->only)
-		return dama_must(json_copy(results->only));
-	return dama_must(json_loads(results->points[index], 0, NULL));
+	return results->only ? json_copy(results->only) : json_loads(results->points[index], 0, NULL);
 }
 
 json_t *dama_results_swept(const struct dama_results *results)
@@ -159,8 +155,8 @@ static int adopt_head(struct dama_results *results, json_t *head, struct dama_er
 				 "this is from another experiment than the results before it: the scenario, traffic, settings, seed, runs or version differ");
 	results->head = json_incref(head);
 	results->count = (u32)count;
-	results->points = dama_zeroed(results->count, sizeof(*results->points));
-	return 0;
+	results->points = dama_alloc(results->count, sizeof(*results->points), error);
+	return results->points ? 0 : -1;
 }
 
 /* Results of an earlier release may lack a metric, but none may be other than a number. */
@@ -193,8 +189,7 @@ static int merge_point(struct dama_results *results, json_t *point, struct dama_
 	if (results->points[(u32)number - 1] || results->only)
 		return dama_fail(error, "point %g is there twice; was a shard given twice?",
 				 number);
-	dama_results_set(results, (u32)number - 1, json_incref(point));
-	return 0;
+	return dama_results_set(results, (u32)number - 1, json_incref(point), error);
 }
 
 int dama_results_merge(struct dama_results *results, json_t *document, struct dama_error *error)
@@ -238,57 +233,10 @@ int dama_results_check(const struct dama_results *results, struct dama_error *er
 
 void dama_results_free(struct dama_results *results)
 {
-	while (results->count)
+	while (results->points && results->count)
 		free(results->points[--results->count]);
 	free(results->points);
 	json_decref(results->only);
 	json_decref(results->head);
 	*results = (struct dama_results){};
-}
-
-struct feed {
-	struct dama_lines *lines;
-	struct dama_error *error;
-	u64 bytes;
-	bool failed;
-};
-
-/* Stops at each "}", so that Jansson never reads beyond the object's end. */
-static size_t feed_json(void *buffer, size_t size, void *context)
-{
-	struct feed *feed = context;
-	size_t count = 0;
-	int byte = 0;
-
-	while (count < size && byte != '}') {
-		byte = dama_lines_byte(feed->lines, feed->error);
-		if (++feed->bytes > LARGEST_DOCUMENT)
-			byte = dama_fail(feed->error, "%s: a JSON object is larger than 1 GB",
-					 feed->lines->name);
-		feed->failed |= byte < 0;
-		if (byte < 0 || byte == DAMA_TEXT_END)
-			break;
-		((u8 *)buffer)[count++] = byte;
-	}
-	return count;
-}
-
-int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error *error)
-{
-	struct feed feed = { .lines = lines, .error = error };
-	int first = dama_lines_peek(lines, error);
-	u64 line = lines->number;
-	json_error_t cause;
-
-	if (first < 0 || first == DAMA_TEXT_END)
-		return first < 0 ? -1 : 0;
-	if (first != '{')
-		return dama_fail(error, "%s:%llu: expected a JSON object, as --json prints",
-				 lines->name, line + 1);
-	*object = json_load_callback(feed_json, &feed,
-				     JSON_DISABLE_EOF_CHECK | JSON_REJECT_DUPLICATES, &cause);
-	if (*object)
-		return 1;
-	return feed.failed ? -1 : dama_fail(error, "%s:%llu: damaged or truncated JSON: %s",
-					    lines->name, line + cause.line, cause.text);
 }

@@ -30,11 +30,12 @@ struct dama_results {
 	bool unmet;		/* an expectation, at any point */
 };
 
-void dama_results_start(struct dama_results *results, const struct dama_scenario *scenario,
-			struct dama_shard shard);
+int dama_results_start(struct dama_results *results, const struct dama_scenario *scenario,
+		       struct dama_shard shard, struct dama_error *error);
 
 /* Takes @point over. Threads may set different points at once. */
-void dama_results_set(struct dama_results *results, u32 index, json_t *point);
+int dama_results_set(struct dama_results *results, u32 index, json_t *point,
+		     struct dama_error *error);
 
 /* A new reference; the point must be there. */
 json_t *dama_results_point(const struct dama_results *results, u32 index);
@@ -52,22 +53,8 @@ int dama_results_check(const struct dama_results *results, struct dama_error *er
 
 void dama_results_free(struct dama_results *results);
 
-/* Returns 1 with the next of a file's JSON objects, 0 at its end, or -1. */
-int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error *error);
-
 /* Whether @point has each priority from @first_priority on, and only numbers for figures. */
 bool dama_json_has_figures(const json_t *point, int first_priority);
-
-/* A member that is missing, or of another type, reads as 0 or "". */
-static inline double dama_json_number(const json_t *object, const char *key)
-{
-	return json_number_value(json_object_get(object, key));
-}
-
-static inline const char *dama_json_text(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key)) ?: "";
-}
 
 /* A priority's figures within a point or its "ci95"; 0 is all together. */
 static inline json_t *dama_json_flow(const json_t *figures, int priority)

@@ -124,7 +124,8 @@ static int make_change(struct dama_live_hop *player, struct dama_error *error)
 	    terminal->ops->change(terminal, &parted.terminal, error))
 		return -1;
 	player->late += player->first_frame + change.frame <= player->status.link.frame;
-	if (!(change.words.given & (DAMA_CHANNEL_SETTINGS | BIT_ULL(TCA_DAMA_DELAY))))
+	if (!dama_ids_any(dama_ids_minus(change.words.given, DAMA_TERMINAL_SETTINGS)) &&
+	    !dama_words_has(&change.words, TCA_DAMA_DELAY))
 		return 0;
 	while (*last)
 		last = &(*last)->next;

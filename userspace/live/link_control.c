@@ -25,7 +25,7 @@ int dama_link_change_prepare(struct dama_link_change *change, const struct dama_
 	change->path.channel = change->config.channel;
 	change->path.delay = dama_path_delay(&change->config);
 	change->terminal = *words;
-	change->terminal.given &= ~DAMA_CHANNEL_SETTINGS;
+	change->terminal.given = dama_ids_and(words->given, DAMA_TERMINAL_SETTINGS);
 	dama_words_put(&change->terminal, dama_setting_find("delay"),
 		       change->config.terminal.delay - change->path.delay);
 	return 0;
@@ -54,7 +54,7 @@ int dama_link_change(struct dama_link *link, const struct dama_words *words,
 	dama_for_each_side(side) {
 		struct dama_terminal *terminal = link->ends[side].terminal;
 
-		if (words[side].given &&
+		if (dama_words_any(&words[side]) &&
 		    (terminal->ops->change(terminal, &changes[side].terminal, error) ||
 		     dama_link_set_path(link, side, &changes[side].path, error)))
 			return -1;

@@ -66,7 +66,7 @@ int dama_net_write_scenario(const char *name, const struct dama_net_plan *plan,
 	const struct dama_group *group = scenario->groups;
 	struct dama_output output;
 
-	if (dama_output_open(&output, path.text, error))
+	if (dama_output_open(&output, path.text, NULL, error))
 		return -1;
 	fprintf(output.file, "[scenario]\nversion = %d\nseed = %llu\n", DAMA_SCENARIO_VERSION,
 		plan->roles->seed);
@@ -85,7 +85,7 @@ int dama_net_write_state(const char *name, u32 terminals, struct dama_timing tim
 	struct dama_net_counters *counters;
 	struct dama_output output;
 
-	if (dama_output_open(&output, path.text, error))
+	if (dama_output_open(&output, path.text, NULL, error))
 		return -1;
 	counters = dama_zeroed(1, dama_counters_size(terminals));
 	counters->version = DAMA_COUNTERS_VERSION;
@@ -97,8 +97,10 @@ int dama_net_write_state(const char *name, u32 terminals, struct dama_timing tim
 
 static int load_scenario(struct dama_scenario *scenario, const char *name, struct dama_error *error)
 {
-	dama_scenario_init(scenario);
-	return dama_scenario_load(scenario, dama_net_file(name, SCENARIO).text, error);
+	static struct dama_context context;
+
+	return dama_scenario_init(scenario, &context, error) ?:
+	       dama_scenario_load(scenario, dama_net_file(name, SCENARIO).text, error);
 }
 
 u32 dama_net_count_links(const char *name)
@@ -194,13 +196,13 @@ static bool has_link(const struct dama_net_folder *folder, const char *link)
 
 static const char *parting_word(const struct dama_words *words, u64 frame)
 {
-	if (words->given & BIT_ULL(TCA_DAMA_FRAME) && words->values.terminal.frame != frame)
+	if (dama_words_has(words, TCA_DAMA_FRAME) && words->values.terminal.frame != frame)
 		return "frame";
-	if (words->given & BIT_ULL(TCA_DAMA_CONTROLLER) && !words->values.terminal.controller)
+	if (dama_words_has(words, TCA_DAMA_CONTROLLER) && !words->values.terminal.controller)
 		return "controller";
-	if (words->given & BIT_ULL(TCA_DAMA_BASE_TIME))
+	if (dama_words_has(words, TCA_DAMA_BASE_TIME))
 		return "base-time";
-	return words->given & BIT_ULL(TCA_DAMA_ALIGN) ? "align" : NULL;
+	return dama_words_has(words, TCA_DAMA_ALIGN) ? "align" : NULL;
 }
 
 int dama_net_check_change(const char *link, const struct dama_words *words, struct dama_error *error)

@@ -42,13 +42,14 @@ static int check_not_stopped(const struct performance *show, struct dama_error *
 
 static bool is_lossy(const struct dama_live_hop *player, const struct dama_scenario *scenario)
 {
-	u64 spoilers = BIT_ULL(DAMA_SET_LOSS) | BIT_ULL(DAMA_SET_CORRUPT), given = 0;
+	struct dama_ids given = {};
 	const struct dama_channel *channel = &player->events.config.channel;
 	u32 i;
 
 	for (i = 0; i < scenario->event_count; i++)
-		given |= scenario->events[i].words.given;
-	return channel->loss || channel->corrupt || given & spoilers;
+		given = dama_ids_or(given, scenario->events[i].words.given);
+	return channel->loss || channel->corrupt || dama_ids_has(given, DAMA_SET_LOSS) ||
+	       dama_ids_has(given, DAMA_SET_CORRUPT);
 }
 
 /* Once the net starts, what is left of frame 0 may be too short for this. */

@@ -18,7 +18,7 @@ static void make_variant(struct dama_play *play, const struct dama_play_options 
 	variant->words = side == DAMA_FAR && play->mirrored ? dama_words_reversed(&words) : words;
 	dama_words_merge(&variant->words, &options->words[side]);
 	if (options->configs)
-		variant->common = dama_words_preset(&options->configs[side], 0);
+		variant->common = dama_words_preset(&options->configs[side], (struct dama_ids){});
 }
 
 static bool is_lossy(const struct dama_channel *channel)
@@ -34,8 +34,8 @@ int dama_play_open(struct dama_play *play, const struct dama_play_options *optio
 	u32 i;
 
 	memset(play, 0, sizeof(*play));
-	dama_scenario_init(scenario);
-	if (dama_scenario_load(scenario, options->path, error))
+	if (dama_scenario_init(scenario, options->context, error) ||
+	    dama_scenario_load(scenario, options->path, error))
 		return -1;
 	if (scenario->is_net)
 		return dama_fail(error, "%s describes a net; play it with \"damactl net run\"",

@@ -10,6 +10,7 @@
 #include "live/status.h"
 
 struct dama_play_options {
+	struct dama_context *context;
 	const char *path;
 	struct dama_words words[DAMA_SIDES];	/* over the scenario's */
 	const struct dama_config *configs;	/* under them: each direction's, or NULL */

@@ -23,7 +23,7 @@ int dama_star_check(const struct dama_scenario *scenario, struct dama_error *err
 		return dama_fail(error, "%s sweeps %s, and a live net has one value; give it on the command line",
 				 scenario->name, scenario->sweep.axes->name);
 	for (i = 0; i < scenario->event_count; i++)
-		if (scenario->events[i].words.given & timing)
+		if (scenario->events[i].words.given.bits[0] & timing)
 			return dama_fail(error, "%s:%llu: no event may move the frames of a live net",
 					 scenario->name, scenario->events[i].line);
 	return dama_scenario_check(scenario, error);
@@ -113,7 +113,8 @@ int dama_star_plan_link(const struct dama_net_plan *plan, u32 terminal, struct d
 	config.terminal.base_time = 0;
 	dama_config_default(&defaults);
 	link->words[DAMA_NEAR] = dama_words_between(&defaults, &config);
-	return dama_words_parse_line(&link->words[DAMA_FAR], DAMA_SCOPE_LINK, WAY_DOWN, error);
+	return dama_words_parse_line(role->scenario->context, &link->words[DAMA_FAR],
+				     DAMA_SCOPE_LINK, WAY_DOWN, error);
 }
 
 /* A link sets the MSS only in namespaces of its own, and the hub is the net's. */

@@ -36,7 +36,7 @@ int dama_record_write(const struct dama_record *record, const char *path,
 
 	if (!object)
 		return dama_fail(error, "the names of namespaces and devices must be in UTF-8");
-	if (dama_output_open(&output, path, error)) {
+	if (dama_output_open(&output, path, NULL, error)) {
 		json_decref(object);
 		return -1;
 	}

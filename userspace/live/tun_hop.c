@@ -230,11 +230,13 @@ static int contend(struct dama_engine *engine, const struct dama_bid *bid,
 static int set_path(struct dama_tun_hop *hop, const struct dama_path_settings *path,
 		    struct dama_error *error)
 {
-	struct dama_words words = {
-		.values = { .terminal.delay = path->delay, .channel = path->channel },
-		.given = DAMA_CHANNEL_SETTINGS | BIT_ULL(TCA_DAMA_DELAY),
-	};
+	struct dama_config config;
+	struct dama_words words;
 
+	dama_config_default(&config);
+	config.terminal.delay = path->delay;
+	config.channel = path->channel;
+	words = dama_words_preset(&config, (struct dama_ids){});
 	if (dama_words_check(&words, error) || dama_channel_check(&path->channel, error))
 		return -ERANGE;
 	hop->path_settings = *path;
@@ -245,6 +247,7 @@ static int set_path(struct dama_tun_hop *hop, const struct dama_path_settings *p
 static int alter(struct dama_tun_hop *hop, const struct dama_tun_request *request, bool privileged,
 		 struct dama_tun_reply *reply)
 {
+	struct dama_words words = { .values = request->values, .given = { { request->given } } };
 	struct dama_error *error = &reply->error;
 
 	if (!privileged) {
@@ -257,9 +260,9 @@ static int alter(struct dama_tun_hop *hop, const struct dama_tun_request *reques
 		return contend(&hop->engine, &request->bid, reply);
 	if (request->command != DAMA_TUN_CHANGE)
 		return order_slots(&hop->engine, request, error);
-	if (dama_words_check(&request->words, error))
+	if (dama_words_check(&words, error))
 		return -ERANGE;
-	if (dama_engine_change(&hop->engine, &request->words, error))
+	if (dama_engine_change(&hop->engine, &words, error))
 		return -EINVAL;
 	if (hop->engine.settings.align)
 		align(hop);

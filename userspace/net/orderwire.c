@@ -19,10 +19,9 @@ bool dama_orderwire_open(struct dama_orderwire *wire, const struct dama_net_conf
 		.config = config,
 		.batches = calloc(size, sizeof(*wire->batches)),
 		.mask = size - 1,
-		.random = gsl_rng_alloc(gsl_rng_taus2),
+		.random = dama_random_open(config->seed << 32),
 	};
-	gsl_rng_set(wire->random, (u32)config->seed);
-	return wire->batches;
+	return wire->batches && wire->random;
 }
 
 void dama_orderwire_close(struct dama_orderwire *wire)

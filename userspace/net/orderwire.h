@@ -4,6 +4,7 @@
 #define DAMA_NET_ORDERWIRE_H
 
 #include "net/net.h"
+#include "util/random.h"
 
 /* A terminal's whole state, so that any later report makes up for a lost one. */
 struct dama_state_report {

@@ -28,10 +28,9 @@ bool dama_random_access_open(struct dama_random_access *access,
 		.config = config,
 		.bidders = calloc(config->count, sizeof(*access->bidders)),
 		.tries = calloc(config->count, sizeof(*access->tries)),
-		.random = gsl_rng_alloc(gsl_rng_taus2),
+		.random = dama_random_open(config->seed),
 	};
-	gsl_rng_set(access->random, (u32)(config->seed >> 32));
-	return access->bidders && access->tries;
+	return access->bidders && access->tries && access->random;
 }
 
 void dama_random_access_close(struct dama_random_access *access)

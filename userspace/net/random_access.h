@@ -4,6 +4,7 @@
 #define DAMA_NET_RANDOM_ACCESS_H
 
 #include "net/net.h"
+#include "util/random.h"
 
 struct dama_bidder;
 struct dama_try;

@@ -34,17 +34,6 @@ pid_t dama_process_fork(int orphan_signal, struct dama_error *error)
 	return 0;
 }
 
-void dama_process_fill_streams(void)
-{
-	int stream;
-
-	/* Writing a result to a closed standard output must still fail. */
-	for (stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
-		if (fcntl(stream, F_GETFD) < 0 &&
-		    open("/dev/null", stream == STDERR_FILENO ? O_WRONLY : O_RDONLY) < 0)
-			exit(EXIT_FAILURE);
-}
-
 static bool is_among(int wanted, const int *numbers, size_t count)
 {
 	while (count--)

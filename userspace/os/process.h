@@ -29,7 +29,4 @@ void dama_end_netns_processes(int netns);
 /* Under nohup it is, and should stay so. */
 bool dama_hangup_is_ignored(void);
 
-/* Opens the standard streams that are closed, lest a socket or a report take their place. */
-void dama_process_fill_streams(void);
-
 #endif /* DAMA_OS_PROCESS_H */

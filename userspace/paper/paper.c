@@ -126,13 +126,14 @@ static json_t *study_json(const struct dama_study *study, const struct trial *tr
 			 "runs", (json_int_t)runs, "figures", figures, "trends", trends);
 }
 
-json_t *dama_study_run(const struct dama_study *study, u64 runs, struct dama_error *error)
+json_t *dama_study_run(struct dama_context *context, const struct dama_study *study, u64 runs,
+		       struct dama_error *error)
 {
 	struct trial trial = {};
 	json_t *json = NULL;
 
-	dama_scenario_init(&trial.scenario);
-	if (!dama_scenario_load_text(&trial.scenario, study->name, study->scenario, error)) {
+	if (!dama_scenario_init(&trial.scenario, context, error) &&
+	    !dama_scenario_load_text(&trial.scenario, study->name, study->scenario, error)) {
 		trial.scenario.runs = runs ?: trial.scenario.runs;
 		if (!run_all(study, &trial, error))
 			json = study_json(study, &trial);

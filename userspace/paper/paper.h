@@ -40,7 +40,8 @@ struct dama_study {
 extern const struct dama_study dama_studies[];
 
 /* Our figures beside the paper's, or NULL. @runs is 0 for the scenario's own number. */
-json_t *dama_study_run(const struct dama_study *study, u64 runs, struct dama_error *error);
+json_t *dama_study_run(struct dama_context *context, const struct dama_study *study, u64 runs,
+		       struct dama_error *error);
 
 void dama_study_print(FILE *out, const json_t *study, enum dama_style style);
 

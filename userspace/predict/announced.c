@@ -30,9 +30,11 @@ int dama_announced_open(struct dama_announced *announced, const struct dama_scen
 	*announced = (struct dama_announced) {
 		.scenario = *schedule,
 		.settings = *settings,
-		.samples = dama_zeroed(samples, sizeof(*announced->samples)),
+		.samples = dama_alloc(samples, sizeof(*announced->samples), error),
 		.origin = origin,
 	};
+	if (!announced->samples)
+		return -1;
 	if (dama_scenario_terminals(schedule) > 1)
 		return dama_fail(error, "a schedule is for one terminal, and %s has %u",
 				 schedule->name, dama_scenario_terminals(schedule));

@@ -19,8 +19,9 @@ static double *saved_at(struct dama_forecast *forecast, u64 frame)
 	return &forecast->saved[frame % ARRAY_SIZE(forecast->saved)];
 }
 
-void dama_forecast_open(struct dama_forecast *forecast, const struct dama_history *history,
-			struct dama_announced *announced, double period, u32 lookahead)
+int dama_forecast_open(struct dama_forecast *forecast, const struct dama_history *history,
+		       struct dama_announced *announced, double period, u32 lookahead,
+		       struct dama_error *error)
 {
 	u64 size = LONGEST_BACKGROUND + lookahead + LEVEL_FRAMES + 1;
 
@@ -30,17 +31,20 @@ void dama_forecast_open(struct dama_forecast *forecast, const struct dama_histor
 		.period = period,
 		.learning = !announced && period <= 0,
 		.lookahead = lookahead,
-		.pattern = dama_zeroed(size, sizeof(*forecast->pattern)),
+		.pattern = calloc(size, sizeof(*forecast->pattern)),
 		.pattern_size = size,
 		.checked_from = U64_MAX,
-		.ahead = dama_zeroed(lookahead, sizeof(*forecast->ahead)),
+		.ahead = calloc(lookahead, sizeof(*forecast->ahead)),
+		.scratch = calloc(DAMA_PERIOD_SCRATCH * history->size, sizeof(*forecast->scratch)),
 	};
+	return forecast->pattern && forecast->ahead && forecast->scratch ? 0 : dama_fail_memory(error);
 }
 
 void dama_forecast_close(struct dama_forecast *forecast)
 {
 	free(forecast->pattern);
 	free(forecast->ahead);
+	free(forecast->scratch);
 }
 
 /* Anscombe's transform, under which Poisson counts have a deviation of 1. */
@@ -125,7 +129,7 @@ static void learn(struct dama_forecast *forecast)
 	if (!forecast->learning || history->last.frame < forecast->next_search)
 		return;
 	forecast->next_search = history->last.frame + max(LEAST_SEARCH_GAP, history->known / 32);
-	forecast->period = dama_period_find(history);
+	forecast->period = dama_period_find(history, forecast->scratch);
 	/* What was background until now is in the pattern, or the reverse. */
 	if ((before > 0) != (forecast->period > 0))
 		forecast->since = history->last.frame;

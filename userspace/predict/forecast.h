@@ -28,6 +28,7 @@ struct dama_forecast {
 	double saved[DAMA_CHECKED_FRAMES + 4];
 	u64 checked_from;			/* frame */
 	struct dama_mean *ahead;		/* from the frame after the last seen */
+	double *scratch;			/* for dama_period_find() */
 };
 
 /* How a prediction failed. */
@@ -36,9 +37,10 @@ struct dama_miss {
 	double predicted, measured;		/* bytes */
 };
 
-/* With neither @announced nor @period, it learns a period. */
-void dama_forecast_open(struct dama_forecast *forecast, const struct dama_history *history,
-			struct dama_announced *announced, double period, u32 lookahead);
+/* With neither @announced nor @period, it learns a period. Close it even after a failure. */
+int dama_forecast_open(struct dama_forecast *forecast, const struct dama_history *history,
+		       struct dama_announced *announced, double period, u32 lookahead,
+		       struct dama_error *error);
 
 /*
  * Compares the last frames of the past with what was predicted for them. If they

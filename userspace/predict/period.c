@@ -6,7 +6,6 @@
 #include <math.h>
 
 #include "predict/period.h"
-#include "util/memory.h"
 
 #define MOST_CYCLES		6
 #define LEAST_CORRELATION	0.2
@@ -33,7 +32,8 @@ static void power_spectrum(double *packed, size_t size)
 }
 
 /* Of the last @frames. If they are all alike, it has no lags. */
-static struct correlation correlate(const struct dama_history *history, size_t frames)
+static struct correlation correlate(const struct dama_history *history, size_t frames,
+				    double *scratch)
 {
 	struct correlation found = { .frames = frames };
 	double mean, variance;
@@ -41,7 +41,7 @@ static struct correlation correlate(const struct dama_history *history, size_t f
 
 	while (size < 2 * frames)
 		size *= 2;
-	found.at = dama_zeroed(size, sizeof(*found.at));
+	found.at = memset(scratch, 0, size * sizeof(*scratch));
 	for (i = 0; i < frames; i++)
 		found.at[i] = (double)dama_traffic_bytes(dama_history_at(history, i), DAMA_BANDS);
 	mean = gsl_stats_mean(found.at, 1, frames);
@@ -133,28 +133,26 @@ static double refine(const struct correlation *correlation, size_t peak)
 	return best;
 }
 
-static double find_in(const struct dama_history *history, size_t frames)
+static double find_in(const struct dama_history *history, size_t frames, double *scratch)
 {
-	struct correlation correlation = correlate(history, frames);
+	struct correlation correlation = correlate(history, frames, scratch);
 	size_t peak = first_peak(&correlation);
-	double period = peak ? refine(&correlation, peak) : 0;
 
-	free(correlation.at);
-	return period;
+	return peak ? refine(&correlation, peak) : 0;
 }
 
-double dama_period_find(const struct dama_history *history)
+double dama_period_find(const struct dama_history *history, double *scratch)
 {
 	size_t frames;
 
 	/* The recent past first, so that a new rhythm replaces an old one soon. */
 	for (frames = 1024; frames < history->known; frames *= 2) {
-		double period = find_in(history, frames);
+		double period = find_in(history, frames, scratch);
 
 		if (period > 0 && period * 3 < (double)frames)
 			return period;
 	}
-	return find_in(history, history->known);
+	return find_in(history, history->known, scratch);
 }
 
 struct dama_mean dama_period_mean(const struct dama_history *history, double period, u64 frame)

@@ -8,8 +8,11 @@
 #define DAMA_SHORTEST_PERIOD	4
 #define DAMA_LONGEST_PERIOD	8192
 
-/* In frames, and seldom a whole number of them. It is 0 if nothing repeats. */
-double dama_period_find(const struct dama_history *history);
+/* The search needs this many doubles of scratch space for each frame of history. */
+#define DAMA_PERIOD_SCRATCH	4
+
+/* Returns the period in frames, seldom a whole number, or 0 if nothing repeats. */
+double dama_period_find(const struct dama_history *history, double *scratch);
 
 /* The mean of the last few frames that lie whole periods before @frame. */
 struct dama_mean dama_period_mean(const struct dama_history *history, double period, u64 frame);

@@ -7,12 +7,14 @@
 /* The frame after the last seen has begun, so an order acts in the one after that. */
 #define ORDER_DELAY 2
 
-void dama_planner_open(struct dama_planner *planner, const struct dama_forecast *forecast)
+int dama_planner_open(struct dama_planner *planner, const struct dama_forecast *forecast,
+		      struct dama_error *error)
 {
 	*planner = (struct dama_planner) {
-		.traffic = dama_zeroed(forecast->lookahead, sizeof(*planner->traffic)),
+		.traffic = dama_alloc(forecast->lookahead, sizeof(*planner->traffic), error),
 		.forecast = forecast,
 	};
+	return planner->traffic ? 0 : -1;
 }
 
 void dama_planner_close(struct dama_planner *planner)

@@ -32,7 +32,8 @@ struct dama_plan {
 	u64 expired;			/* in spite of it */
 };
 
-void dama_planner_open(struct dama_planner *planner, const struct dama_forecast *forecast);
+int dama_planner_open(struct dama_planner *planner, const struct dama_forecast *forecast,
+		      struct dama_error *error);
 void dama_planner_close(struct dama_planner *planner);
 
 /* It allows for @margin standard deviations more traffic than is predicted. */

@@ -4,6 +4,7 @@
 #include "predict/period.h"
 #include "predict/plan.h"
 #include "predict/predictor.h"
+#include "util/memory.h"
 
 #define FRAMES_REMEMBERED	(2ULL * DAMA_LONGEST_PERIOD)
 
@@ -106,6 +107,8 @@ static int look_ahead(struct predictor *predictor, struct dama_error *error)
 						&predictor->reservation,
 						predictor->options->margin);
 
+	if (predictor->planner.what_if.out_of_memory || predictor->baseline.out_of_memory)
+		return dama_fail_memory(error);
 	warn(predictor, &plan.unaided);
 	if (!plan.reservation.slots)
 		return 0;
@@ -185,7 +188,7 @@ int dama_predict(struct dama_target *target, const struct dama_predict_options *
 {
 	struct predictor predictor = { .target = target, .options = options, .outcome = prediction };
 	u64 origin = options->start == U64_MAX ? target->first_frame : options->start;
-	int result = 0;
+	int result;
 
 	if (target->settings.rule == TC_DAMA_RULE_FIXED && !options->dry_run)
 		return dama_fail(error,
@@ -193,12 +196,12 @@ int dama_predict(struct dama_target *target, const struct dama_predict_options *
 	*prediction = (struct dama_prediction) {
 		.lookahead = options->lookahead ?: usual_lookahead(&target->settings),
 	};
-	dama_history_open(&predictor.history, FRAMES_REMEMBERED);
-	dama_forecast_open(&predictor.forecast, &predictor.history,
-			   options->schedule ? &predictor.announced : NULL, options->period,
-			   prediction->lookahead);
-	dama_planner_open(&predictor.planner, &predictor.forecast);
-	if (options->schedule)
+	result = dama_history_open(&predictor.history, FRAMES_REMEMBERED, error) ?:
+		 dama_forecast_open(&predictor.forecast, &predictor.history,
+				    options->schedule ? &predictor.announced : NULL, options->period,
+				    prediction->lookahead, error) ?:
+		 dama_planner_open(&predictor.planner, &predictor.forecast, error);
+	if (!result && options->schedule)
 		result = dama_announced_open(&predictor.announced, options->schedule,
 					     &target->settings, origin, error);
 	if (!result)

@@ -51,12 +51,13 @@ static int read_any(struct dama_inputs *inputs, struct dama_lines *lines, struct
 	return 0;
 }
 
-int dama_inputs_read(struct dama_inputs *inputs, const char *path, struct dama_error *error)
+int dama_inputs_read(struct dama_inputs *inputs, struct dama_context *context, const char *path,
+		     struct dama_error *error)
 {
 	struct dama_lines lines;
 	int result;
 
-	if (dama_lines_open(&lines, path, DAMA_ANY_SIZE, error))
+	if (dama_lines_open(&lines, context, path, DAMA_ANY_SIZE, error))
 		return -1;
 	result = read_any(inputs, &lines, error);
 	dama_lines_close(&lines);

@@ -15,7 +15,8 @@ struct dama_inputs {
 	struct dama_error warning;		/* empty, or something to tell the user */
 };
 
-int dama_inputs_read(struct dama_inputs *inputs, const char *path, struct dama_error *error);
+int dama_inputs_read(struct dama_inputs *inputs, struct dama_context *context, const char *path,
+		     struct dama_error *error);
 void dama_inputs_free(struct dama_inputs *inputs);
 
 /* The HTML page of all that was read. */

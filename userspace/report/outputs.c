@@ -39,7 +39,7 @@ int dama_destinations_check(const struct dama_destinations *to, struct dama_erro
 	for (one = 0; one < OUTPUTS; one++) {
 		const char *path = path_of(to, one);
 
-		if (path && dama_is_input(path))
+		if (path && dama_is_input(to->context, path))
 			return dama_fail(error, "%s is an input, and would be overwritten", path);
 		for (other = 0; path && other < one; other++) {
 			const char *earlier = path_of(to, other);
@@ -59,7 +59,8 @@ static int open_outputs(struct writer *writer, struct dama_error *error)
 
 	for (i = 0; i < OUTPUTS; i++)
 		if (path_of(writer->to, i) &&
-		    dama_output_open(&writer->outputs[i], path_of(writer->to, i), error))
+		    dama_output_open(&writer->outputs[i], path_of(writer->to, i),
+				     writer->to->context->out, error))
 			return -1;
 	return writer->to->page ? dama_gnuplot_check(error) : 0;
 }
@@ -83,19 +84,19 @@ static int close_outputs(struct writer *writer, int result, struct dama_error *e
 	return result;
 }
 
-static void name_failures(const struct dama_results *results)
+static void name_failures(FILE *log, const struct dama_results *results)
 {
 	json_t *point = dama_results_point(results, 0), *verdict;
 	size_t i;
 
 	json_array_foreach(json_object_get(point, "expectations"), i, verdict)
 		if (json_is_false(json_object_get(verdict, "met")))
-			dama_verdict_print(stderr, verdict);
+			dama_verdict_print(log, verdict);
 	json_decref(point);
 }
 
 /* Such an expectation passes whatever the settings. The last point has the most load. */
-static void warn_of_idle_expectations(const struct dama_results *results)
+static void warn_of_idle_expectations(FILE *log, const struct dama_results *results)
 {
 	json_t *point, *verdict;
 	size_t i;
@@ -105,7 +106,7 @@ static void warn_of_idle_expectations(const struct dama_results *results)
 	point = dama_results_point(results, results->count - 1);
 	json_array_foreach(json_object_get(point, "expectations"), i, verdict)
 		if (json_object_get(verdict, "no_packets"))
-			fprintf(stderr, "warning: there are no packets to judge \"%s\" by\n",
+			fprintf(log, "warning: there are no packets to judge \"%s\" by\n",
 				dama_json_text(verdict, "expect"));
 	json_decref(point);
 }
@@ -114,6 +115,7 @@ static int write_outputs(struct writer *writer, const struct dama_results *resul
 			 struct dama_error *error)
 {
 	FILE *page = writer->outputs[PAGE].file, *out = writer->outputs[RESULTS].file;
+	const struct dama_context *context = writer->to->context;
 	enum dama_format format = writer->to->format;
 
 	if (page && dama_page_of_results(page, results, writer->series,
@@ -125,10 +127,10 @@ static int write_outputs(struct writer *writer, const struct dama_results *resul
 		dama_print_results_csv(out, results);
 	else if (out)
 		dama_print_results(out, results, DAMA_PLAIN);
-	warn_of_idle_expectations(results);
+	warn_of_idle_expectations(context->log, results);
 	if (results->unmet && results->count == 1 && !results->shard.count &&
-	    (out != stdout || format != DAMA_AS_TABLE))
-		name_failures(results);
+	    (out != context->out || format != DAMA_AS_TABLE))
+		name_failures(context->log, results);
 	return results->unmet;
 }
 
@@ -193,7 +195,7 @@ static int run_and_write(struct writer *writer, struct dama_experiment experimen
 	}
 	experiment.progress = dama_progress_show;
 	experiment.context = &progress;
-	dama_progress_start(&progress, writer->to->progress);
+	dama_progress_start(&progress, writer->to->context->log, writer->to->progress);
 	result = dama_experiment_run(&experiment, &results, error);
 	dama_progress_end(&progress);
 	if (!result)
@@ -212,7 +214,9 @@ int dama_write_experiment(struct dama_experiment experiment, const struct dama_d
 	};
 	int result;
 
-	writer.series = dama_zeroed(writer.series_count, sizeof(*writer.series));
+	writer.series = dama_alloc(writer.series_count, sizeof(*writer.series), error);
+	if (!writer.series)
+		return -1;
 	result = open_outputs(&writer, error) ?:
 		 run_and_write(&writer, experiment, error);
 	free(writer.series);

@@ -13,6 +13,7 @@ enum dama_format {
 
 /* Each is a path, "-", or NULL for none. */
 struct dama_destinations {
+	const struct dama_context *context;
 	const char *results;
 	const char *frames;
 	const char *page;

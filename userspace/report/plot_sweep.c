@@ -76,7 +76,6 @@ static void gather_marks(struct chart *chart)
 	u32 count = chart->results->count, i;
 	double fewest = INFINITY;
 
-	chart->marks = dama_zeroed(count, sizeof(*chart->marks));
 	for (i = 0; i < count; i++) {
 		json_t *point = dama_results_point(chart->results, i);
 
@@ -173,9 +172,12 @@ int dama_plot_sweep(FILE *out, const struct dama_results *results, struct dama_e
 
 	if (!json_array_size(swept))
 		return 0;
-	script = dama_gnuplot_begin("Slots against expiries", 480, error);
-	if (!script)
+	chart.marks = dama_alloc(results->count, sizeof(*chart.marks), error);
+	script = chart.marks ? dama_gnuplot_begin("Slots against expiries", 480, error) : NULL;
+	if (!script) {
+		free(chart.marks);
 		return -1;
+	}
 	choose_colours(&chart);
 	gather_marks(&chart);
 	write_marks(script, &chart);

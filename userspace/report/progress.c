@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <stdio.h>
 #include <unistd.h>
 
 #include "report/progress.h"
@@ -9,11 +8,12 @@
 #define BAR_WIDTH	((int)sizeof(BAR) - 1)
 #define LOG_EVERY_NS	(5 * NSEC_PER_SEC)
 
-void dama_progress_start(struct dama_progress *progress, bool forced)
+void dama_progress_start(struct dama_progress *progress, FILE *out, bool forced)
 {
 	*progress = (struct dama_progress) {
+		.out = out,
 		.start = dama_now(),
-		.on_terminal = isatty(STDERR_FILENO),
+		.on_terminal = isatty(fileno(out)),
 		.forced = forced,
 	};
 }
@@ -33,12 +33,13 @@ void dama_progress_show(void *context, u64 done, u64 runs)
 
 	if (!is_due(progress, now, done == runs))
 		return;
-	fprintf(stderr, "%s[%-*.*s] %3d%%  %llu of %llu runs", progress->on_terminal ? "\r" : "",
+	fprintf(progress->out, "%s[%-*.*s] %3d%%  %llu of %llu runs",
+		progress->on_terminal ? "\r" : "",
 		BAR_WIDTH, (int)(share * BAR_WIDTH), BAR, (int)(share * 100), done, runs);
 	if (done && done < runs)
-		fprintf(stderr, ", %.0f s left",
+		fprintf(progress->out, ", %.0f s left",
 			(double)(now - progress->start) / NSEC_PER_SEC * (1 - share) / share);
-	fputs(progress->on_terminal ? "\033[K" : "\n", stderr);
+	fputs(progress->on_terminal ? "\033[K" : "\n", progress->out);
 	progress->drawn = true;
 	progress->last_line = now;
 }
@@ -46,6 +47,6 @@ void dama_progress_show(void *context, u64 done, u64 runs)
 void dama_progress_end(struct dama_progress *progress)
 {
 	if (progress->drawn && progress->on_terminal)
-		fputs(progress->forced ? "\n" : "\r\033[K", stderr);
+		fputs(progress->forced ? "\n" : "\r\033[K", progress->out);
 	progress->drawn = false;
 }

@@ -122,11 +122,14 @@ static int read_rows(struct dama_recording *recording, struct dama_table *table,
 int dama_recording_read_csv(struct dama_recording *recording, struct dama_lines *lines,
 			    struct dama_error *error)
 {
-	struct dama_table *table = dama_zeroed(1, sizeof(*table));
-	int result = dama_table_open(table, lines, find_column,
-				     "of \"damactl monitor --csv\": frame, extra_slots, capacity and so on",
-				     error);
+	struct dama_table *table = dama_alloc(1, sizeof(*table), error);
+	int result;
 
+	if (!table)
+		return -1;
+	result = dama_table_open(table, lines, find_column,
+				 "of \"damactl monitor --csv\": frame, extra_slots, capacity and so on",
+				 error);
 	if (!result)
 		result = read_rows(recording, table, error);
 	dama_table_close(table);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Findings for a spreadsheet. The columns follow the table of metrics. */
+/* Results for a spreadsheet. The columns follow the table of metrics. */
 #include <csv.h>
 
 #include "report/tables.h"
@@ -10,8 +10,10 @@ static void print_text_cell(FILE *out, const char *text)
 {
 	char *safe;
 
-	if (asprintf(&safe, "%s%s", *text && strchr("=+-@\t\r", *text) ? "'" : "", text) < 0)
-		safe = dama_must(NULL);
+	if (asprintf(&safe, "%s%s", *text && strchr("=+-@\t\r", *text) ? "'" : "", text) < 0) {
+		dama_fail_stream(out);
+		return;
+	}
 	if (strpbrk(safe, ",;\"\t\r\n"))
 		csv_fwrite(out, safe, strlen(safe));
 	else

@@ -40,28 +40,27 @@ static double ci95(const struct dama_trial *trial, unsigned int figure, u64 runs
 static void print_tc_line(FILE *out, const struct dama_tuning *tuning)
 {
 	struct dama_config usual;
-	char *others = NULL;
-	size_t length;
-	FILE *words = dama_must(open_memstream(&others, &length));
+	struct dama_ids others;
 
 	dama_config_default(&usual);
 	dama_knobs_set(&tuning->found.knobs, &usual.terminal);
-	dama_config_print_changes(words, &tuning->config, &usual, DAMA_SCOPE_TERMINAL);
-	fclose(words);
-
+	others = dama_words_between(&usual, &tuning->config).given;
 	fputs("tc qdisc replace dev DEV root dama ", out);
 	dama_knobs_print(out, &tuning->found.knobs);
-	fprintf(out, "%s%s", length ? " " : "", others);
-	free(others);
+	if (dama_ids_any(dama_ids_and(others, DAMA_TERMINAL_SETTINGS)))
+		fputc(' ', out);
+	dama_config_print_changes(out, &tuning->config, &usual, DAMA_SCOPE_TERMINAL);
 }
 
 static json_t *tc_line_json(const struct dama_tuning *tuning)
 {
 	char *line = NULL;
 	size_t length;
-	FILE *out = dama_must(open_memstream(&line, &length));
+	FILE *out = open_memstream(&line, &length);
 	json_t *text;
 
+	if (!out)
+		return NULL;
 	print_tc_line(out, tuning);
 	fclose(out);
 	text = json_string(line);

@@ -224,9 +224,12 @@ static int start_stream(struct dama_stream *stream, const struct dama_role *role
 	if (source->trace) {
 		if (role->scenario->load != 1)
 			return dama_fail(error, "load cannot scale a trace");
-		dama_trace_rewind(&stream->reader, source->trace);
+		if (dama_trace_rewind(&stream->reader, source->trace, error))
+			return -1;
 	} else {
 		stream->random = dama_random_open(dama_role_seed(role, "traffic", source->name));
+		if (!stream->random)
+			return dama_fail_memory(error);
 		if (set_pace(stream, role->scenario->load, error))
 			return -1;
 	}
@@ -259,9 +262,14 @@ int dama_arrivals_open(struct dama_arrivals *arrivals, const struct dama_role *r
 		return -1;
 	for (i = 0; i < scenario->source_count; i++)
 		count += dama_selection_has(&scenario->sources[i].selection, role->group);
-	arrivals->streams = dama_zeroed(count, sizeof(*arrivals->streams));
+	arrivals->streams = dama_alloc(count, sizeof(*arrivals->streams), error);
+	arrivals->next = arrivals->streams ? dama_alloc(BATCH, sizeof(*arrivals->next),
+							error) : NULL;
+	if (!arrivals->next) {
+		dama_arrivals_close(arrivals);
+		return -1;
+	}
 	arrivals->streams->next.at = INFINITY;
-	arrivals->next = dama_zeroed(BATCH, sizeof(*arrivals->next));
 	arrivals->end = arrivals->next + BATCH;
 	for (i = 0; i < scenario->source_count; i++) {
 		struct dama_stream *stream = &arrivals->streams[arrivals->stream_count];

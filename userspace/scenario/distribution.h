@@ -1,11 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Random streams that a seed fixes, and the distributions of sizes and priorities. */
+/* The distributions of sizes, priorities and on-off periods. */
 #ifndef DAMA_SCENARIO_DISTRIBUTION_H
 #define DAMA_SCENARIO_DISTRIBUTION_H
 
-#include <gsl/gsl_rng.h>
-
-#include "util/error.h"
+#include "util/random.h"
 
 #define DAMA_MOST_CHOICES 32
 
@@ -26,15 +24,6 @@ struct dama_distribution {
 	u32 values[DAMA_MOST_CHOICES];		/* of a mix */
 	double below[DAMA_MOST_CHOICES];	/* the chance of that value or an earlier one */
 };
-
-/*
- * The seed of one of a run's streams. It depends on names and not on places, so
- * adding a source or a terminal leaves the others' arrivals as they were.
- */
-u64 dama_seed_for(u64 seed, const char *name, u64 number);
-
-/* Free it with gsl_rng_free(). */
-gsl_rng *dama_random_open(u64 seed);
 
 double dama_random_pareto(const gsl_rng *random, double mean, double shape);
 

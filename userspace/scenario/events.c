@@ -77,7 +77,7 @@ static const struct dama_words *words_in_force(const struct dama_events *events,
 	for (i = 0; i < events->timer_count; i++) {
 		const struct dama_timer *timer = &events->timers[i];
 
-		if (timer->begun > latest && (timer->words.given & BIT_ULL(id))) {
+		if (timer->begun > latest && dama_words_has(&timer->words, id)) {
 			latest = timer->begun;
 			words = &timer->words;
 		}
@@ -91,17 +91,17 @@ static void end(struct dama_events *events, struct dama_timer *timer, struct dam
 
 	timer->begun = 0;
 	dama_for_each_setting(setting)
-		if (timer->words.given & BIT_ULL(setting->id))
+		if (dama_words_has(&timer->words, setting->id))
 			dama_words_put(words, setting,
 				       dama_field_get(&words_in_force(events, setting->id)->values,
 						      setting->field));
-	if (timer->words.given & BIT_ULL(TCA_DAMA_DSCP_MAP)) {
+	if (dama_words_has(&timer->words, TCA_DAMA_DSCP_MAP)) {
 		const struct dama_words *latest = words_in_force(events, TCA_DAMA_DSCP_MAP);
 		struct dama_settings *settings = &words->values.terminal;
 
 		dama_settings_map_dscp(settings, events->lasting.values.terminal.dscp);
 		dama_settings_map_dscp(settings, latest->values.terminal.dscp);
-		words->given |= BIT_ULL(TCA_DAMA_DSCP_MAP);
+		words->given = dama_ids_or(words->given, dama_ids_of(TCA_DAMA_DSCP_MAP));
 	}
 	plan_beginning(events, timer, timer->due);
 }
@@ -158,7 +158,9 @@ int dama_events_open(struct dama_events *events, const struct dama_role *role,
 		return -1;
 	events->lasting.values = events->config;
 	events->frame_ns = events->config.terminal.frame;
-	events->timers = dama_zeroed(scenario->event_count, sizeof(*events->timers));
+	events->timers = dama_alloc(scenario->event_count, sizeof(*events->timers), error);
+	if (!events->timers)
+		return -1;
 	for (i = 0; i < scenario->event_count; i++) {
 		const struct dama_event *event = &scenario->events[i];
 		struct dama_timer *timer = &events->timers[events->timer_count];
@@ -168,9 +170,11 @@ int dama_events_open(struct dama_events *events, const struct dama_role *role,
 		events->timer_count++;
 		timer->event = event;
 		timer->words = event->words;
-		timer->words.preset = 0;
+		timer->words.preset = (struct dama_ids){};
 		timer->words.preset_dscp = 0;
 		timer->random = dama_random_open(dama_role_seed(role, "event", event->name));
+		if (!timer->random)
+			return dama_fail_memory(error);
 		plan_beginning(events, timer, 0);
 	}
 	find_next_frame(events);

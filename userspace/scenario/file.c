@@ -4,7 +4,6 @@
 #include <strings.h>
 
 #include "scenario/file.h"
-#include "settings/profile.h"
 #include "util/ini.h"
 
 #define MOST_SECTIONS	2000
@@ -69,7 +68,8 @@ static int read_entry(struct dama_section *section, const struct dama_entry *ent
 		return 0;
 	if (!words || !dama_is_word(entry->key))
 		return refuse_key(section, keys, entry->key, words, error);
-	return dama_read_setting(words, entry->key, entry->value, error);
+	return dama_read_setting(section->scenario->context, words, entry->key, entry->value,
+				 error);
 }
 
 int dama_section_read(struct dama_section *section, const struct dama_key *keys, void *object,
@@ -120,7 +120,10 @@ int dama_key_selection(struct dama_section *section, const char *value, void *me
 
 	if (dama_read_list(value, false, &list, error))
 		return -1;
-	selection->groups = dama_scenario_allocate(section->scenario, list.count, sizeof(u32));
+	selection->groups = dama_scenario_allocate(section->scenario, list.count, sizeof(u32),
+						   error);
+	if (!selection->groups)
+		return -1;
 	for (i = 0; i < list.count; i++) {
 		int group = dama_scenario_group(section->scenario, list.items[i]);
 
@@ -199,9 +202,11 @@ static int add_section(struct gathering *gathering, const struct dama_ini_entry 
 		       struct dama_error *error)
 {
 	struct dama_section *section = &gathering->sections[gathering->count];
-	char *name = dama_scenario_copy(gathering->scenario, entry->section);
+	char *name = dama_scenario_copy(gathering->scenario, entry->section, error);
 	const char *word = strsep(&name, " \t:");
 
+	if (!word)
+		return -1;
 	if (gathering->count++ == MOST_SECTIONS)
 		return dama_fail(error, "more than %d sections", MOST_SECTIONS);
 	*section = (struct dama_section) {
@@ -231,22 +236,26 @@ static int add_entry(struct dama_section *section, const struct dama_ini_entry *
 		if (++count == MOST_KEYS)
 			return dama_fail(error, "more than %d keys in a section", MOST_KEYS);
 	}
-	*end = dama_scenario_allocate(section->scenario, 1, sizeof(**end));
-	(*end)->key = dama_scenario_copy(section->scenario, entry->key);
-	(*end)->value = dama_scenario_copy(section->scenario, entry->value);
+	*end = dama_scenario_allocate(section->scenario, 1, sizeof(**end), error);
+	if (!*end)
+		return -1;
+	(*end)->key = dama_scenario_copy(section->scenario, entry->key, error);
+	(*end)->value = dama_scenario_copy(section->scenario, entry->value, error);
 	(*end)->line = entry->line;
-	return 0;
+	return (*end)->key && (*end)->value ? 0 : -1;
 }
 
 /* Prose above the first heading is a title, but a setting there is a mistake. */
-static int check_title(const struct dama_ini_entry *entry, struct dama_error *error)
+static int check_title(struct dama_context *context, const struct dama_ini_entry *entry,
+		       struct dama_error *error)
 {
 	struct dama_words words = {};
 
 	if (*entry->key ? !strchr(entry->key, ' ') && (islower((u8)*entry->key) ||
 						       dama_is_word(entry->key) ||
 						       isdigit((u8)*entry->value)) :
-			  !dama_words_parse_line(&words, DAMA_SCOPE_LINK, entry->value, error))
+			  !dama_words_parse_line(context, &words, DAMA_SCOPE_LINK, entry->value,
+						 error))
 		return dama_fail(error, "\"%.60s\" needs a heading above it, such as [scenario] or [terminal]",
 				 *entry->key ? entry->key : entry->value);
 	return 0;
@@ -258,7 +267,7 @@ static int gather(void *context, const struct dama_ini_entry *entry, struct dama
 	u64 *digest = &gathering->scenario->digest;
 
 	if (!*entry->section)
-		return check_title(entry, error);
+		return check_title(gathering->scenario->context, entry, error);
 	*digest = dama_seed_for(dama_seed_for(*digest, entry->key ?: entry->section, 0),
 				entry->value, 0);
 	if (!entry->key)
@@ -287,33 +296,35 @@ static int interpret(struct gathering *gathering, struct dama_error *error)
 	return 0;
 }
 
-static struct gathering begin(struct dama_scenario *scenario, const char *name)
+static int begin(struct gathering *gathering, const char *name, struct dama_error *error)
 {
-	scenario->name = dama_scenario_copy(scenario, name);
-	return (struct gathering) {
-		.scenario = scenario,
-		.sections = dama_scenario_allocate(scenario, MOST_SECTIONS,
-						   sizeof(struct dama_section)),
-	};
+	struct dama_scenario *scenario = gathering->scenario;
+
+	scenario->name = dama_scenario_copy(scenario, name, error);
+	gathering->sections = dama_scenario_allocate(scenario, MOST_SECTIONS,
+						     sizeof(*gathering->sections), error);
+	return scenario->name && gathering->sections ? 0 : -1;
 }
 
 int dama_scenario_load(struct dama_scenario *scenario, const char *path, struct dama_error *error)
 {
-	struct gathering gathering = begin(scenario, strcmp(path, "-") ? path : "standard input");
+	struct gathering gathering = { .scenario = scenario };
 	int result;
 
-	dama_profile_seek_beside(path);
-	result = dama_ini_read_titled(path, gather, &gathering, error) ?:
+	scenario->context->file = path;
+	result = begin(&gathering, dama_input_name(path), error) ?:
+		 dama_ini_read(scenario->context, path, true, gather, &gathering, error) ?:
 		 interpret(&gathering, error);
-	dama_profile_seek_beside(NULL);
+	scenario->context->file = NULL;
 	return result;
 }
 
 int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, const char *text,
 			    struct dama_error *error)
 {
-	struct gathering gathering = begin(scenario, name);
+	struct gathering gathering = { .scenario = scenario };
 
-	return dama_ini_read_text(name, text, gather, &gathering, error) ?:
+	return begin(&gathering, name, error) ?:
+	       dama_ini_read_text(name, text, gather, &gathering, error) ?:
 	       interpret(&gathering, error);
 }

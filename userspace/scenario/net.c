@@ -49,7 +49,9 @@ struct dama_group *dama_scenario_resized(struct dama_scenario *scenario, u32 cou
 			       count, others);
 		return NULL;
 	}
-	groups = dama_scenario_allocate(scenario, last + 1, sizeof(*groups));
+	groups = dama_scenario_allocate(scenario, last + 1, sizeof(*groups), error);
+	if (!groups)
+		return NULL;
 	memcpy(groups, scenario->groups, (last + 1) * sizeof(*groups));
 	groups[last].count = count - others;
 	return groups;
@@ -64,11 +66,6 @@ struct totals {
 	int odd_group;		/* one whose frames differ from the first's, or 0 */
 };
 
-static bool event_sets(const struct dama_event *event, unsigned int setting)
-{
-	return event->words.given & BIT_ULL(setting);
-}
-
 static u32 most_slots(const struct dama_scenario *scenario, u32 group, u32 at_first)
 {
 	u32 most = at_first, i;
@@ -76,7 +73,7 @@ static u32 most_slots(const struct dama_scenario *scenario, u32 group, u32 at_fi
 	for (i = 0; i < scenario->event_count; i++) {
 		const struct dama_event *event = &scenario->events[i];
 
-		if (event_sets(event, TCA_DAMA_MAX_SLOTS) &&
+		if (dama_words_has(&event->words, TCA_DAMA_MAX_SLOTS) &&
 		    dama_selection_has(&event->selection, group))
 			most = max(most, event->words.values.terminal.max_slots);
 	}
@@ -110,11 +107,12 @@ static struct totals add_up_terminals(const struct dama_scenario *scenario)
 static int check_event(const struct dama_scenario *scenario, const struct dama_event *event,
 		       const struct totals *totals, struct dama_error *error)
 {
-	if (event_sets(event, TCA_DAMA_CONTROLLER))
+	if (dama_words_has(&event->words, TCA_DAMA_CONTROLLER))
 		return dama_fail(error, "in a net the controller stays on; crash-at in [net] stops it");
-	if (event_sets(event, TCA_DAMA_FRAME) && dama_scenario_terminals(scenario) > 1)
+	if (dama_words_has(&event->words, TCA_DAMA_FRAME) && dama_scenario_terminals(scenario) > 1)
 		return dama_fail(error, "the terminals of a net share their frames, so no event may change frame");
-	if (event_sets(event, TCA_DAMA_SLOTS) && totals->most_slots > scenario->net.pool)
+	if (dama_words_has(&event->words, TCA_DAMA_SLOTS) &&
+	    totals->most_slots > scenario->net.pool)
 		return dama_fail(error, "setting slots could overdraw the pool; change max-slots instead");
 	return 0;
 }

@@ -104,19 +104,20 @@ static int read_file(struct dama_trace *trace, FILE *file, struct dama_capture_o
 			 trace->name, options.filter ? "filtered" : "segmented");
 }
 
-struct dama_trace *dama_trace_load(const char *path, struct dama_capture_options options,
-				   struct dama_error *error)
+struct dama_trace *dama_trace_load(struct dama_context *context, const char *path,
+				   struct dama_capture_options options, struct dama_error *error)
 {
-	FILE *file = dama_input_open(path, error);
-	struct dama_trace *trace;
+	const char *name = dama_input_name(path);
+	struct dama_trace *trace = dama_alloc(1, sizeof(*trace) + strlen(name) + 1, error);
+	FILE *file;
 
-	if (!file)
+	if (!trace)
 		return NULL;
-	trace = dama_zeroed(1, sizeof(*trace));
-	trace->name = dama_must(strdup(file == stdin ? "standard input" : path));
-	trace->tail = dama_zeroed(TAIL_PACKETS, sizeof(*trace->tail));
+	memcpy(trace->name, name, strlen(name) + 1);
 	trace->spool = -1;
-	if (read_file(trace, file, options, error)) {
+	trace->tail = dama_alloc(TAIL_PACKETS, sizeof(*trace->tail), error);
+	file = trace->tail ? dama_input_open(context, path, error) : NULL;
+	if (!file || read_file(trace, file, options, error)) {
 		dama_trace_free(trace);
 		return NULL;
 	}
@@ -133,15 +134,17 @@ void dama_trace_free(struct dama_trace *trace)
 	if (trace->spool >= 0)
 		close(trace->spool);
 	free(trace->tail);
-	free(trace->name);
 	free(trace);
 }
 
-void dama_trace_rewind(struct dama_trace_reader *reader, const struct dama_trace *trace)
+int dama_trace_rewind(struct dama_trace_reader *reader, const struct dama_trace *trace,
+		      struct dama_error *error)
 {
 	*reader = (struct dama_trace_reader) { .trace = trace };
-	if (trace->spool >= 0)
-		reader->buffer = dama_zeroed(BUFFER_PACKETS, sizeof(*reader->buffer));
+	if (trace->spool < 0)
+		return 0;
+	reader->buffer = dama_alloc(BUFFER_PACKETS, sizeof(*reader->buffer), error);
+	return reader->buffer ? 0 : -1;
 }
 
 static bool fetch(struct dama_trace_reader *reader)

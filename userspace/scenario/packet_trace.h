@@ -9,7 +9,7 @@
 
 #include <stdio.h>
 
-#include "util/error.h"
+#include "util/context.h"
 
 #define DAMA_TRACE_WARNINGS	3
 #define DAMA_CAPTURE_LEAST_MTU	68
@@ -30,7 +30,6 @@ struct dama_trace_packet {
 };
 
 struct dama_trace {
-	char *name;
 	bool timed;
 	bool dated;				/* a table whose times are those of a clock */
 	u64 count;
@@ -40,6 +39,7 @@ struct dama_trace {
 	struct dama_trace_packet *tail;		/* the packets after those in the file */
 	size_t tail_count;
 	int spool;				/* the file, or -1 */
+	char name[];
 };
 
 struct dama_trace_reader {
@@ -51,11 +51,12 @@ struct dama_trace_reader {
 };
 
 /* "-" is standard input. */
-struct dama_trace *dama_trace_load(const char *path, struct dama_capture_options options,
-				   struct dama_error *error);
+struct dama_trace *dama_trace_load(struct dama_context *context, const char *path,
+				   struct dama_capture_options options, struct dama_error *error);
 void dama_trace_free(struct dama_trace *trace);
 
-void dama_trace_rewind(struct dama_trace_reader *reader, const struct dama_trace *trace);
+int dama_trace_rewind(struct dama_trace_reader *reader, const struct dama_trace *trace,
+		      struct dama_error *error);
 
 /* NULL at the end, or if it has failed. */
 const struct dama_trace_packet *dama_trace_next(struct dama_trace_reader *reader);

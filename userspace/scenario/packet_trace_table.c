@@ -211,10 +211,15 @@ static int read_rows(struct reading *reading, struct dama_error *error)
 
 int dama_trace_read_table(struct dama_trace *trace, FILE *file, struct dama_error *error)
 {
-	struct reading *reading = dama_zeroed(1, sizeof(*reading));
-	int result = dama_lines_adopt(&reading->lines, file, trace->name, DAMA_ANY_SIZE, error);
+	struct reading *reading = dama_alloc(1, sizeof(*reading), error);
+	int result;
 
+	if (!reading) {
+		fclose(file);
+		return -1;
+	}
 	reading->trace = trace;
+	result = dama_lines_adopt(&reading->lines, file, trace->name, DAMA_ANY_SIZE, error);
 	if (!result) {
 		result = read_rows(reading, error);
 		dama_table_close(&reading->table);

@@ -13,57 +13,65 @@
 
 struct dama_allocation {
 	struct dama_allocation *next;
-	void *memory;
 	struct dama_trace *trace;
+	max_align_t memory[];
 };
 
-static struct dama_allocation *own(struct dama_scenario *scenario)
+void *dama_scenario_allocate(struct dama_scenario *scenario, size_t count, size_t size,
+			     struct dama_error *error)
 {
-	struct dama_allocation *owned = dama_zeroed(1, sizeof(*owned));
+	struct dama_allocation *new = dama_alloc(1, sizeof(*new) + count * size, error);
 
-	owned->next = scenario->owned;
-	scenario->owned = owned;
-	return owned;
+	if (!new)
+		return NULL;
+	new->next = scenario->allocations;
+	scenario->allocations = new;
+	return new->memory;
 }
 
-void *dama_scenario_allocate(struct dama_scenario *scenario, size_t count, size_t size)
+char *dama_scenario_copy(struct dama_scenario *scenario, const char *text, struct dama_error *error)
 {
-	return own(scenario)->memory = dama_zeroed(count, size);
-}
+	char *copy = dama_scenario_allocate(scenario, strlen(text) + 1, 1, error);
 
-char *dama_scenario_copy(struct dama_scenario *scenario, const char *text)
-{
-	return own(scenario)->memory = dama_must(strdup(text));
+	return copy ? memcpy(copy, text, strlen(text) + 1) : NULL;
 }
 
 struct dama_trace *dama_scenario_trace(struct dama_scenario *scenario, const char *path,
 				       struct dama_capture_options options,
 				       struct dama_error *error)
 {
-	struct dama_trace *trace = dama_trace_load(path, options, error);
+	struct dama_trace *trace;
 
+	if (!dama_scenario_allocate(scenario, 0, 0, error))
+		return NULL;
+	trace = dama_trace_load(scenario->context, path, options, error);
 	if (trace)
 		scenario->digest = dama_seed_for(scenario->digest, "trace", trace->digest);
-	return own(scenario)->trace = trace;
+	return scenario->allocations->trace = trace;
 }
 
-void dama_scenario_init(struct dama_scenario *scenario)
+int dama_scenario_init(struct dama_scenario *scenario, struct dama_context *context,
+		       struct dama_error *error)
 {
-	*scenario = (struct dama_scenario) { .seed = 1, .runs = 1, .load = 1, .group_count = 1 };
-	scenario->groups = dama_scenario_allocate(scenario, 1, sizeof(*scenario->groups));
-	*scenario->groups = (struct dama_group) { .name = "terminal", .count = 1 };
+	*scenario = (struct dama_scenario) {
+		.context = context, .seed = 1, .runs = 1, .load = 1, .group_count = 1
+	};
 	dama_net_defaults(&scenario->net);
+	scenario->groups = dama_scenario_allocate(scenario, 1, sizeof(*scenario->groups), error);
+	if (!scenario->groups)
+		return -1;
+	*scenario->groups = (struct dama_group) { .name = "terminal", .count = 1 };
+	return 0;
 }
 
 void dama_scenario_free(struct dama_scenario *scenario)
 {
-	while (scenario->owned) {
-		struct dama_allocation *owned = scenario->owned;
+	while (scenario->allocations) {
+		struct dama_allocation *allocation = scenario->allocations;
 
-		scenario->owned = owned->next;
-		dama_trace_free(owned->trace);
-		free(owned->memory);
-		free(owned);
+		scenario->allocations = allocation->next;
+		dama_trace_free(allocation->trace);
+		free(allocation);
 	}
 }
 
@@ -79,31 +87,34 @@ struct dama_source dama_default_source(const char *name)
 	};
 }
 
-static struct dama_source *only_source(struct dama_scenario *scenario)
+static int use_default_source(struct dama_scenario *scenario, struct dama_error *error)
 {
-	scenario->sources = dama_scenario_allocate(scenario, 1, sizeof(*scenario->sources));
+	scenario->sources = dama_scenario_allocate(scenario, 1, sizeof(*scenario->sources), error);
+	if (!scenario->sources)
+		return -1;
 	scenario->source_count = 1;
 	*scenario->sources = dama_default_source("traffic");
-	return scenario->sources;
+	return 0;
 }
 
-void dama_scenario_use_poisson(struct dama_scenario *scenario, double mean)
+int dama_scenario_use_poisson(struct dama_scenario *scenario, double mean, struct dama_error *error)
 {
-	only_source(scenario)->rate.amount = mean;
+	if (use_default_source(scenario, error))
+		return -1;
+	scenario->sources->rate.amount = mean;
 	scenario->digest = dama_seed_for(scenario->digest, "poisson", (u64)(mean * 1e12));
+	return 0;
 }
 
 int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
 			    struct dama_capture_options options, struct dama_error *error)
 {
 	struct dama_trace *trace = dama_scenario_trace(scenario, path, options, error);
-	struct dama_source *source;
 
-	if (!trace)
+	if (!trace || use_default_source(scenario, error))
 		return -1;
-	source = only_source(scenario);
-	source->type = DAMA_TRACE;
-	source->trace = trace;
+	scenario->sources->type = DAMA_TRACE;
+	scenario->sources->trace = trace;
 	return 0;
 }
 
@@ -111,9 +122,10 @@ int dama_scenario_expect(struct dama_scenario *scenario, const char *sentence,
 			 struct dama_error *error)
 {
 	u32 count = scenario->expectation_count;
-	struct dama_expectation *all = dama_scenario_allocate(scenario, count + 1, sizeof(*all));
+	struct dama_expectation *all;
 
-	if (dama_expectation_read(sentence, &all[count], error))
+	all = dama_scenario_allocate(scenario, count + 1, sizeof(*all), error);
+	if (!all || dama_expectation_read(sentence, &all[count], error))
 		return -1;
 	if (count)
 		memcpy(all, scenario->expectations, count * sizeof(*all));

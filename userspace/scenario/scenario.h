@@ -79,6 +79,7 @@ struct dama_event {
 };
 
 struct dama_scenario {
+	struct dama_context *context;
 	const char *name;			/* of its file, for messages */
 	const char *title;
 	struct dama_span length;		/* if not given, see dama_scenario_frames() */
@@ -97,7 +98,7 @@ struct dama_scenario {
 	struct dama_net_settings net;
 	struct dama_sweep sweep;
 	u64 digest;				/* of the files and traffic that went into it */
-	struct dama_allocation *owned;
+	struct dama_allocation *allocations;
 };
 
 /* One terminal of a scenario, in the run that has @seed. */
@@ -108,8 +109,9 @@ struct dama_role {
 	u64 seed;
 };
 
-/* One terminal with default settings and no traffic. */
-void dama_scenario_init(struct dama_scenario *scenario);
+/* One terminal with default settings and no traffic. Free it even after a failure. */
+int dama_scenario_init(struct dama_scenario *scenario, struct dama_context *context,
+		       struct dama_error *error);
 
 /*
  * Read a file, with its traces, into a scenario that was just initialised. Lay
@@ -120,7 +122,8 @@ int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, co
 			    struct dama_error *error);
 
 /* Each replaces all of the traffic, as --poisson and --trace do. */
-void dama_scenario_use_poisson(struct dama_scenario *scenario, double mean);
+int dama_scenario_use_poisson(struct dama_scenario *scenario, double mean,
+			      struct dama_error *error);
 int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
 			    struct dama_capture_options options, struct dama_error *error);
 
@@ -162,9 +165,11 @@ bool dama_selection_has(const struct dama_selection *selection, u32 group);
 /* The seed of one of a terminal's random streams. */
 u64 dama_role_seed(const struct dama_role *role, const char *kind, const char *name);
 
-/* For those who fill a scenario in: memory that is freed with it. They never fail. */
-void *dama_scenario_allocate(struct dama_scenario *scenario, size_t count, size_t size);
-char *dama_scenario_copy(struct dama_scenario *scenario, const char *text);
+/* These return memory that is freed with the scenario, or NULL with an error. */
+void *dama_scenario_allocate(struct dama_scenario *scenario, size_t count, size_t size,
+			     struct dama_error *error);
+char *dama_scenario_copy(struct dama_scenario *scenario, const char *text,
+			 struct dama_error *error);
 struct dama_trace *dama_scenario_trace(struct dama_scenario *scenario, const char *path,
 				       struct dama_capture_options options,
 				       struct dama_error *error);

@@ -71,8 +71,8 @@ static int read_scenario(struct dama_section *section, struct dama_error *error)
 static int key_words(struct dama_section *section, const char *value, void *member,
 		     struct dama_error *error)
 {
-	(void)section;
-	return dama_words_parse_line(member, DAMA_SCOPE_LINK, value, error);
+	return dama_words_parse_line(section->scenario->context, member, DAMA_SCOPE_LINK, value,
+				     error);
 }
 
 static int key_count(struct dama_section *section, const char *value, void *member,
@@ -125,7 +125,9 @@ static int read_terminal(struct dama_section *section, struct dama_error *error)
 		return -1;
 	if (section->siblings > 1 && !section->place) {
 		scenario->groups = dama_scenario_allocate(scenario, section->siblings,
-							  sizeof(group));
+							  sizeof(group), error);
+		if (!scenario->groups)
+			return -1;
 		scenario->group_count = 0;
 	}
 	if (section->siblings == 1 && check_words(&group.words, error))
@@ -150,8 +152,10 @@ static int read_net(struct dama_section *section, struct dama_error *error)
 
 	section->scenario->is_net = true;
 	for (entry = section->entries; entry; entry = entry->next) {
-		char *key = dama_scenario_copy(section->scenario, entry->key), *space;
+		char *key = dama_scenario_copy(section->scenario, entry->key, error), *space;
 
+		if (!key)
+			return -1;
 		while ((space = strchr(key, ' ')))
 			*space = '-';
 		section->failed_line = entry->line;
@@ -166,7 +170,7 @@ static int check_event(struct dama_section *section, const struct dama_event *ev
 {
 	bool random = dama_span_given(event->mean_gap);
 
-	if (!event->words.given)
+	if (!dama_words_any(&event->words))
 		return dama_fail(error, "the event changes no setting");
 	if (!random && !dama_section_find(section, "at"))
 		return dama_fail(error, "say when, with \"at\" or, for random times, \"mean-gap\"");
@@ -197,15 +201,17 @@ static int add_event(struct dama_section *section, struct dama_event *event,
 
 	snprintf(name, sizeof(name), "%s%s%s", section->kind->name, *section->name ? " " : "",
 		 section->name);
-	event->name = dama_scenario_copy(scenario, name);
+	event->name = dama_scenario_copy(scenario, name, error);
 	event->line = section->line;
-	if (dama_section_read(section, keys, event, &event->words, error) ||
+	if (!event->name || dama_section_read(section, keys, event, &event->words, error) ||
 	    check_event(section, event, error))
 		return -1;
 	if (!section->place) {
 		scenario->events = dama_scenario_allocate(scenario,
 							  scenario->event_count + section->siblings,
-							  sizeof(*event));
+							  sizeof(*event), error);
+		if (!scenario->events)
+			return -1;
 		if (events)
 			memcpy(scenario->events, events, scenario->event_count * sizeof(*event));
 	}
@@ -289,10 +295,7 @@ static int read_case(struct dama_section *section, struct dama_error *error)
 
 	if (!*section->name)
 		return dama_fail(error, "a case needs a name, as in [case cautious]");
-	if (!section->place &&
-	    dama_sweep_add_cases(scenario, dama_scenario_allocate(scenario, section->siblings,
-								  sizeof(*level)),
-				 section->siblings, error))
+	if (!section->place && dama_sweep_add_cases(scenario, section->siblings, error))
 		return -1;
 	level = &scenario->sweep.axes->levels[section->place];
 	level->label = section->name;

@@ -67,16 +67,24 @@ static int add_axis(struct dama_sweep *sweep, const struct dama_axis *axis,
 	return 0;
 }
 
-static void add_value(struct building *building, u64 value)
+static int add_levels(struct building *building, u32 count, struct dama_error *error)
+{
+	building->axis.levels = dama_scenario_allocate(building->scenario, count,
+						       sizeof(struct dama_level), error);
+	return building->axis.levels ? 0 : -1;
+}
+
+static int add_value(struct building *building, u64 value, struct dama_error *error)
 {
 	struct dama_level *level = &building->axis.levels[building->axis.count++];
 
 	level->label = dama_scenario_copy(building->scenario,
-					  dama_net_format(building->setting, value).text);
+					  dama_net_format(building->setting, value).text, error);
 	level->value = value;
 	level->key = building->setting;
 	if (building->axis.apply == apply_words)
 		dama_words_put(&level->words, building->setting, value);
+	return level->label ? 0 : -1;
 }
 
 static int read_value(const struct dama_setting *setting, char *text, u64 *value,
@@ -128,32 +136,34 @@ static int read_range(struct building *building, char *text, struct dama_error *
 	if (count > DAMA_MOST_LEVELS)
 		return dama_fail(error, "the range has %llu values, and the limit is %d", count,
 				 DAMA_MOST_LEVELS);
-	building->axis.levels = dama_scenario_allocate(building->scenario, count,
-						       sizeof(struct dama_level));
+	if (add_levels(building, count, error))
+		return -1;
 	for (i = 0; i < count; i++)
-		add_value(building, from + i * step);
+		if (add_value(building, from + i * step, error))
+			return -1;
 	return 0;
 }
 
 static int read_item(struct building *building, char *item, struct dama_error *error)
 {
+	struct dama_context *context = building->scenario->context;
 	struct dama_axis *axis = &building->axis;
 	struct dama_level *level = &axis->levels[axis->count];
 	u64 value;
 
-	if (building->setting) {
-		if (read_value(building->setting, item, &value, error))
-			return -1;
-		add_value(building, value);
-		return 0;
-	}
+	if (building->setting)
+		return read_value(building->setting, item, &value, error) ?:
+		       add_value(building, value, error);
 	axis->count++;
-	level->label = dama_scenario_copy(building->scenario, item);
+	level->label = dama_scenario_copy(building->scenario, item, error);
+	if (!level->label)
+		return -1;
 	if (strcmp(axis->name, CASE_AXIS) != 0)
-		return dama_words_set(&level->words, DAMA_SCOPE_LINK, axis->name, item, error);
+		return dama_words_set(context, &level->words, DAMA_SCOPE_LINK, axis->name, item,
+				      error);
 	if (strpbrk(item, " \t"))
-		return dama_words_parse_line(&level->words, DAMA_SCOPE_LINK, item, error);
-	return dama_words_set(&level->words, DAMA_SCOPE_LINK, "rule", item, error);
+		return dama_words_parse_line(context, &level->words, DAMA_SCOPE_LINK, item, error);
+	return dama_words_set(context, &level->words, DAMA_SCOPE_LINK, "rule", item, error);
 }
 
 static int read_items(struct building *building, const char *text, struct dama_error *error)
@@ -162,9 +172,9 @@ static int read_items(struct building *building, const char *text, struct dama_e
 	struct dama_list list;
 	int i, earlier;
 
-	if (dama_read_list(text, !building->setting, &list, error))
+	if (dama_read_list(text, !building->setting, &list, error) ||
+	    add_levels(building, list.count, error))
 		return -1;
-	axis->levels = dama_scenario_allocate(building->scenario, list.count, sizeof(*axis->levels));
 	for (i = 0; i < list.count; i++) {
 		if (read_item(building, list.items[i], error))
 			return -1;
@@ -196,7 +206,9 @@ static int name_axis(struct building *building, const char *name, struct dama_er
 		return dama_fail(error,
 				 "cannot sweep \"%.60s\": it is neither \"load\", \"terminals\", a key of [net] nor one of \"damactl words\"",
 				 name);
-	lower = dama_scenario_copy(building->scenario, name);
+	lower = dama_scenario_copy(building->scenario, name, error);
+	if (!lower)
+		return -1;
 	building->axis.name = building->setting ? building->setting->word : lower;
 	for (; *lower; lower++)
 		*lower = (char)tolower((u8)*lower);
@@ -219,9 +231,9 @@ int dama_sweep_add(struct dama_scenario *scenario, const char *name, const char 
 		   struct dama_error *error)
 {
 	struct building building = { .scenario = scenario, .axis.apply = apply_words };
-	char *text = dama_scenario_copy(scenario, values);
+	char *text = dama_scenario_copy(scenario, values, error);
 
-	if (name_axis(&building, name, error))
+	if (!text || name_axis(&building, name, error))
 		return -1;
 	if (building.setting && is_range(text) ? read_range(&building, text, error) :
 						 read_items(&building, text, error))
@@ -244,56 +256,60 @@ int dama_sweep_compare(struct dama_scenario *scenario, const char *list, struct 
 	       add_axis(&scenario->sweep, &building.axis, error);
 }
 
-int dama_sweep_add_cases(struct dama_scenario *scenario, struct dama_level *levels, u32 count,
-			 struct dama_error *error)
+int dama_sweep_add_cases(struct dama_scenario *scenario, u32 count, struct dama_error *error)
 {
-	return add_axis(&scenario->sweep,
-			&(struct dama_axis) { CASE_AXIS, levels, count, apply_words }, error);
+	struct building building = { scenario, { CASE_AXIS, NULL, count, apply_words }, NULL };
+
+	return add_levels(&building, count, error) ?:
+	       add_axis(&scenario->sweep, &building.axis, error);
 }
 
 /* The settings that are named, and not only given by a profile. */
-static u64 named_in(const struct dama_words *words)
+static struct dama_ids named_in(const struct dama_words *words)
 {
-	return words->given & ~words->preset & ~BIT_ULL(TCA_DAMA_DSCP_MAP);
+	return dama_ids_minus(words->given,
+			      dama_ids_or(words->preset, dama_ids_of(TCA_DAMA_DSCP_MAP)));
 }
 
-static u64 named_on(const struct dama_axis *axis)
+static struct dama_ids named_on(const struct dama_axis *axis)
 {
-	u64 named = 0;
+	struct dama_ids named = {};
 	u32 i;
 
 	for (i = 0; i < axis->count; i++)
-		named |= named_in(&axis->levels[i].words);
+		named = dama_ids_or(named, named_in(&axis->levels[i].words));
 	return named;
 }
 
-static const char *first_word(u64 settings)
+/* The first setting that is in both sets, or NULL. */
+static const char *first_word(struct dama_ids one, struct dama_ids other)
 {
 	const struct dama_setting *setting;
 
 	dama_for_each_setting(setting)
-		if (settings & BIT_ULL(setting->id))
+		if (dama_ids_has(one, setting->id) && dama_ids_has(other, setting->id))
 			return setting->word;
 	return NULL;
 }
 
 static bool is_pinned(const struct dama_axis *axis, const struct dama_words *words)
 {
-	u64 named = named_on(axis);
+	struct dama_ids named = named_on(axis);
 
 	if (!strcmp(axis->name, "profile"))
-		return words->preset;
-	return strcmp(axis->name, CASE_AXIS) != 0 && named && !(named & ~named_in(words));
+		return dama_ids_any(words->preset);
+	return strcmp(axis->name, CASE_AXIS) != 0 && dama_ids_any(named) &&
+	       !dama_ids_any(dama_ids_minus(named, named_in(words)));
 }
 
 const char *dama_sweep_overrides(const struct dama_sweep *sweep, const struct dama_words *words)
 {
-	u64 named = 0;
+	struct dama_ids named = {};
 	u32 i;
 
 	for (i = 0; i < sweep->count; i++)
-		named |= named_on(&sweep->axes[i]);
-	return first_word(named & named_in(words));
+		named = dama_ids_or(named, named_on(&sweep->axes[i]));
+	return first_word(named, named_in(words));
 }
 
 void dama_sweep_pin(struct dama_sweep *sweep, const struct dama_words *words)
@@ -341,7 +357,7 @@ void dama_sweep_variant(const struct dama_scenario *scenario, u32 point,
 	u32 axis;
 
 	*variant = *scenario;
-	variant->owned = NULL;
+	variant->allocations = NULL;
 	variant->sweep.count = 0;
 	for (axis = 0; axis < sweep->count; axis++)
 		sweep->axes[axis].apply(variant, dama_sweep_level(sweep, point, axis));
@@ -354,7 +370,7 @@ static int check_axes(const struct dama_sweep *sweep, struct dama_error *error)
 
 	for (one = sweep->axes; one < sweep->axes + sweep->count; one++) {
 		for (other = sweep->axes; other < one; other++) {
-			const char *word = first_word(named_on(one) & named_on(other));
+			const char *word = first_word(named_on(one), named_on(other));
 
 			if (word)
 				return dama_fail(error,

@@ -43,9 +43,8 @@ int dama_sweep_add(struct dama_scenario *scenario, const char *name, const char 
 /* The same, for a list whose items are each a rule's name or some words. */
 int dama_sweep_compare(struct dama_scenario *scenario, const char *list, struct dama_error *error);
 
-/* The same, for the axis "case", whose @levels the scenario owns. */
-int dama_sweep_add_cases(struct dama_scenario *scenario, struct dama_level *levels, u32 count,
-			 struct dama_error *error);
+/* The same, for the axis "case", with @count empty levels to fill in. */
+int dama_sweep_add_cases(struct dama_scenario *scenario, u32 count, struct dama_error *error);
 
 /* Removes each axis that is a setting named in @words. */
 void dama_sweep_pin(struct dama_sweep *sweep, const struct dama_words *words);

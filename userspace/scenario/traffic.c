@@ -215,7 +215,9 @@ int dama_read_traffic_section(struct dama_section *section, struct dama_error *e
 		return -1;
 	if (!section->place)
 		scenario->sources = dama_scenario_allocate(scenario, section->siblings,
-							   sizeof(*scenario->sources));
+							   sizeof(*scenario->sources), error);
+	if (!scenario->sources)
+		return -1;
 	scenario->sources[scenario->source_count++] = draft.source;
 	return 0;
 }

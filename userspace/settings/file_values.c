@@ -35,8 +35,8 @@ int dama_tidy_value(const char *text, struct dama_text *tidied, struct dama_erro
 	return 0;
 }
 
-int dama_read_setting(struct dama_words *words, const char *word, const char *text,
-		      struct dama_error *error)
+int dama_read_setting(struct dama_context *context, struct dama_words *words, const char *word,
+		      const char *text, struct dama_error *error)
 {
 	struct dama_text value;
 
@@ -45,5 +45,5 @@ int dama_read_setting(struct dama_words *words, const char *word, const char *te
 			return dama_fail_in(error, "%s", word);
 		text = value.text;
 	}
-	return dama_words_set(words, DAMA_SCOPE_LINK, word, text, error);
+	return dama_words_set(context, words, DAMA_SCOPE_LINK, word, text, error);
 }

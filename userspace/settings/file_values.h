@@ -12,7 +12,7 @@ bool dama_comma_is_ambiguous(const char *text);
 int dama_tidy_value(const char *text, struct dama_text *tidied, struct dama_error *error);
 
 /* Like dama_words_set(), but also takes "0,95" and "250 ms". */
-int dama_read_setting(struct dama_words *words, const char *word, const char *text,
-		      struct dama_error *error);
+int dama_read_setting(struct dama_context *context, struct dama_words *words, const char *word,
+		      const char *text, struct dama_error *error);
 
 #endif /* DAMA_SETTINGS_FILE_VALUES_H */

@@ -6,29 +6,11 @@
 #include "settings/file_values.h"
 #include "settings/profile.h"
 #include "util/ini.h"
+#include "util/memory.h"
 #include "util/text.h"
 
 #define SUFFIX		".ini"
-#define SYSTEM_DIRECTORY	"/etc/dama/profiles"
 #define MOST_ANCESTORS	4
-
-/* The folders to search, with colons between. */
-struct directories {
-	char text[3 * PATH_MAX];
-};
-
-static struct directories search_path(void)
-{
-	const char *config = getenv("XDG_CONFIG_HOME"), *home = getenv("HOME");
-	struct directories directories;
-
-	if (config && !*config)
-		config = NULL;
-	snprintf(directories.text, sizeof(directories.text),
-		 "%s:%s%s/dama/profiles:" SYSTEM_DIRECTORY,
-		 getenv("DAMA_PROFILE_PATH") ?: "", config ?: home ?: "", config ? "" : "/.config");
-	return directories;
-}
 
 static bool has_suffix(const char *name)
 {
@@ -43,10 +25,9 @@ static bool is_path(const char *name)
 }
 
 /* Leaves @file empty if no user's file has that name. */
-static void find_file(const char *name, char file[PATH_MAX])
+static void find_file(const struct dama_context *context, const char *name, char file[PATH_MAX])
 {
-	struct directories directories = search_path();
-	char *rest = directories.text, *directory;
+	char *rest = strdupa(context->profile_path), *directory;
 
 	if (is_path(name)) {
 		snprintf(file, PATH_MAX, "%s", name);
@@ -58,14 +39,6 @@ static void find_file(const char *name, char file[PATH_MAX])
 		    !access(file, F_OK))
 			return;
 	*file = 0;
-}
-
-/* The file whose words are being read, any of which may name a profile. */
-static const char *referrer;
-
-void dama_profile_seek_beside(const char *file)
-{
-	referrer = file;
 }
 
 /* @name, as meant by @file, which may be NULL. */
@@ -85,26 +58,27 @@ static const char *shipped_text(const char *name)
 }
 
 struct reader {
+	struct dama_context *context;
 	struct dama_profile *profile;
 	const char *file;
 	unsigned int depth;
-	u64 seen[2];			/* settings, in [profile] and in [back] */
-	bool inherited;
+	struct dama_ids seen[2];	/* settings, in [profile] and in [back] */
+	bool has_settings;		/* of its own, or inherited */
 };
 
-static int read_profile(struct dama_profile *profile, const char *name, unsigned int depth,
-			struct dama_error *error);
+static int read_profile(struct dama_context *context, struct dama_profile *profile,
+			const char *name, unsigned int depth, struct dama_error *error);
 
 static int inherit(struct reader *reader, const char *name, struct dama_error *error)
 {
-	if (reader->inherited || reader->seen[0] || reader->seen[1])
+	if (reader->has_settings)
 		return dama_fail(error, "\"profile\" may stand only once, before the settings");
 	if (reader->depth == MOST_ANCESTORS)
 		return dama_fail(error, "profiles build on each other in a circle, or over %d deep",
 				 MOST_ANCESTORS);
-	reader->inherited = true;
-	return read_profile(reader->profile, beside(reader->file, name).text, reader->depth + 1,
-			    error);
+	reader->has_settings = true;
+	return read_profile(reader->context, reader->profile, beside(reader->file, name).text,
+			    reader->depth + 1, error);
 }
 
 static int read_setting(struct reader *reader, bool back, const struct dama_ini_entry *entry,
@@ -112,22 +86,25 @@ static int read_setting(struct reader *reader, bool back, const struct dama_ini_
 {
 	struct dama_profile_part *part = back ? &reader->profile->back : &reader->profile->both;
 	struct dama_words words = {};
+	struct dama_ids repeated;
 	unsigned int id;
 
 	if (dama_word_equal("profile", entry->key))
 		return back ? dama_fail(error, "\"profile\" belongs under [profile]") :
 			      inherit(reader, entry->value, error);
-	if (dama_read_setting(&words, entry->key, entry->value, error))
+	if (dama_read_setting(reader->context, &words, entry->key, entry->value, error))
 		return -1;
-	if (words.given & DAMA_STATE_SETTINGS)
+	if (dama_ids_any(dama_ids_and(words.given, DAMA_STATE_SETTINGS)))
 		return dama_fail(error, "%s is a link's state, so give it beside the profile",
 				 entry->key);
-	if (words.given & reader->seen[back] & ~BIT_ULL(TCA_DAMA_DSCP_MAP))
+	repeated = dama_ids_and(words.given, reader->seen[back]);
+	if (dama_ids_any(dama_ids_minus(repeated, dama_ids_of(TCA_DAMA_DSCP_MAP))))
 		return dama_fail(error, "%s is given twice", entry->key);
-	reader->seen[back] |= words.given;
+	reader->seen[back] = dama_ids_or(reader->seen[back], words.given);
+	reader->has_settings = true;
 	dama_words_merge(&part->words, &words);
 	for (id = 0; id < ARRAY_SIZE(part->notes); id++)
-		if (words.given & BIT_ULL(id))
+		if (dama_words_has(&words, id))
 			snprintf(part->notes[id], sizeof(part->notes[id]), "%s", entry->comment);
 	return 0;
 }
@@ -159,23 +136,25 @@ static int read_entry(void *context, const struct dama_ini_entry *entry, struct 
 	return 0;
 }
 
-static int read_profile(struct dama_profile *profile, const char *name, unsigned int depth,
-			struct dama_error *error)
+static int read_profile(struct dama_context *context, struct dama_profile *profile,
+			const char *name, unsigned int depth, struct dama_error *error)
 {
 	const char *text = shipped_text(name);
 	char file[PATH_MAX];
-	struct reader reader = { .profile = profile, .file = file, .depth = depth };
+	struct reader reader = {
+		.context = context, .profile = profile, .file = file, .depth = depth
+	};
 
-	find_file(name, file);
+	find_file(context, name, file);
 	if (!*file && !text)
 		return dama_fail(error, "no profile \"%.60s\"; \"damactl profiles\" lists them",
 				 name);
 	if (!depth)
 		memcpy(profile->file, file, strlen(file) + 1);
-	if (*file ? dama_ini_read(file, read_entry, &reader, error) :
+	if (*file ? dama_ini_read(context, file, false, read_entry, &reader, error) :
 		    dama_ini_read_text(name, text, read_entry, &reader, error))
 		return -1;
-	if (!reader.inherited && !reader.seen[0] && !reader.seen[1])
+	if (!reader.has_settings)
 		return dama_fail(error, "%.200s: the profile names no settings", file);
 	return 0;
 }
@@ -191,14 +170,14 @@ static int settle(struct dama_profile *profile, struct dama_error *error)
 	return 0;
 }
 
-struct dama_profile *dama_profile_load(const char *name, struct dama_error *error)
+struct dama_profile *dama_profile_load(struct dama_context *context, const char *name,
+				       struct dama_error *error)
 {
-	struct dama_profile *profile = calloc(1, sizeof(*profile));
+	struct dama_profile *profile = dama_alloc(1, sizeof(*profile), error);
 
-	if (!profile)
-		dama_error_set(error, "out of memory");
-	else if (!read_profile(profile, beside(referrer, name).text, 0, error) &&
-		 !settle(profile, error))
+	if (profile && !read_profile(context, profile, beside(context->file, name).text, 0,
+				     error) &&
+	    !settle(profile, error))
 		return profile;
 	free(profile);
 	return NULL;
@@ -209,8 +188,8 @@ static int is_profile_file(const struct dirent *entry)
 	return entry->d_name[0] != '.' && has_suffix(entry->d_name);
 }
 
-static void each_in_directory(const char *directory, void (*visit)(const char *name, void *context),
-			      void *context)
+static void each_in_directory(const struct dama_context *context, const char *directory,
+			      void (*visit)(const char *name, void *data), void *data)
 {
 	struct dirent **entries = NULL;
 	int count = scandir(directory, &entries, is_profile_file, alphasort), i;
@@ -220,22 +199,22 @@ static void each_in_directory(const char *directory, void (*visit)(const char *n
 
 		snprintf(here, sizeof(here), "%s/%s", directory, name);
 		name[strlen(name) - strlen(SUFFIX)] = 0;
-		find_file(name, found);
+		find_file(context, name, found);
 		if (!shipped_text(name) && !strcmp(here, found))
-			visit(name, context);
+			visit(name, data);
 		free(entries[i]);
 	}
 	free(entries);
 }
 
-void dama_profile_each(void (*visit)(const char *name, void *context), void *context)
+void dama_profile_each(const struct dama_context *context,
+		       void (*visit)(const char *name, void *data), void *data)
 {
 	const struct dama_shipped_profile *shipped;
-	struct directories directories = search_path();
-	char *rest = directories.text, *directory;
+	char *rest = strdupa(context->profile_path), *directory;
 
 	for (shipped = dama_shipped_profiles; shipped->name; shipped++)
-		visit(shipped->name, context);
+		visit(shipped->name, data);
 	while ((directory = strsep(&rest, ":")))
-		each_in_directory(directory, visit, context);
+		each_in_directory(context, directory, visit, data);
 }

@@ -7,13 +7,14 @@
 
 #include "settings/words.h"
 
-/* These say what a link is doing, not what kind it is. No profile touches them. */
-#define DAMA_STATE_SETTINGS (BIT_ULL(TCA_DAMA_OUTAGE) | BIT_ULL(TCA_DAMA_CONTROLLER) | \
-			     BIT_ULL(TCA_DAMA_ALIGN) | BIT_ULL(TCA_DAMA_BASE_TIME))
+/* These describe a link's present state and not its kind, so no profile sets them. */
+#define DAMA_STATE_SETTINGS \
+	((struct dama_ids) { { BIT_ULL(TCA_DAMA_OUTAGE) | BIT_ULL(TCA_DAMA_CONTROLLER) | \
+			       BIT_ULL(TCA_DAMA_ALIGN) | BIT_ULL(TCA_DAMA_BASE_TIME) } })
 
 struct dama_profile_part {
 	struct dama_words words;
-	char notes[64][128];		/* where each value comes from, by setting id */
+	char notes[DAMA_SETTING_IDS][128];	/* where each value comes from */
 };
 
 struct dama_profile {
@@ -26,13 +27,12 @@ struct dama_profile {
 };
 
 /* @name is a profile's, or a path. The caller frees the result. */
-struct dama_profile *dama_profile_load(const char *name, struct dama_error *error);
-
-/* Makes a relative path start from the folder of @file, or if NULL from the current one. */
-void dama_profile_seek_beside(const char *file);
+struct dama_profile *dama_profile_load(struct dama_context *context, const char *name,
+				       struct dama_error *error);
 
 /* Visits each name once: the shipped ones, then users'. */
-void dama_profile_each(void (*visit)(const char *name, void *context), void *context);
+void dama_profile_each(const struct dama_context *context,
+		       void (*visit)(const char *name, void *data), void *data);
 
 /* Ends with a NULL name. */
 extern const struct dama_shipped_profile {

@@ -6,7 +6,7 @@
 #include "settings/settings.h"
 
 _Static_assert((int)TCA_DAMA_MAX < (int)DAMA_FIRST_CHANNEL_SETTING,
-	       "terminal and channel settings share one mask");
+	       "the attributes must fit the engine's mask");
 
 #define ROW(number, member, text, kind, start, low, high, bounds, purpose) \
 	{ .word = (text), .range = (bounds), .help = (purpose), .initial = (start), \
@@ -30,6 +30,34 @@ const struct dama_setting dama_setting_table[] = {
 	    "off or on", "let jitter reorder packets"),
 	{}
 };
+
+struct dama_ids dama_ids_or(struct dama_ids one, struct dama_ids other)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(one.bits); i++)
+		one.bits[i] |= other.bits[i];
+	return one;
+}
+
+struct dama_ids dama_ids_minus(struct dama_ids one, struct dama_ids other)
+{
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(one.bits); i++)
+		one.bits[i] &= ~other.bits[i];
+	return one;
+}
+
+struct dama_ids dama_ids_and(struct dama_ids one, struct dama_ids other)
+{
+	return dama_ids_minus(one, dama_ids_minus(one, other));
+}
+
+bool dama_ids_any(struct dama_ids ids)
+{
+	return memcmp(&ids, &(struct dama_ids){}, sizeof(ids)) != 0;
+}
 
 bool dama_word_equal(const char *word, const char *typed)
 {
@@ -104,4 +132,21 @@ void dama_config_default(struct dama_config *config)
 	dama_for_each_setting(setting)
 		if (dama_setting_is_channel(setting))
 			dama_field_set(config, setting->field, setting->initial);
+}
+
+int dama_channel_check(const struct dama_channel *channel, struct dama_error *error)
+{
+	u64 kept = DAMA_CERTAIN - channel->loss, least;
+
+	if (!dama_channel_is_bursty(channel))
+		return 0;
+	/* At least one packet arrives between two bursts. */
+	least = ((u64)channel->loss * DAMA_UNITY + kept - 1) / kept;
+	if (channel->loss_burst >= least)
+		return 0;
+	return dama_fail(error,
+			 "loss %s cannot come in bursts as short as loss-burst %s; give loss-burst %s or more, or 1 for independent loss",
+			 dama_format_value(DAMA_UNIT_PERCENT, channel->loss).text,
+			 dama_format_value(DAMA_UNIT_RATIO, channel->loss_burst).text,
+			 dama_format_value(DAMA_UNIT_RATIO, least).text);
 }

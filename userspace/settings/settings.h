@@ -23,17 +23,43 @@ struct dama_config {
 	struct dama_channel channel;
 };
 
-/* A terminal's setting is known by its TCA_DAMA_* attribute; these follow. */
+/* A terminal setting's id is its TCA_DAMA_* attribute. Channel settings follow those. */
 enum {
-	DAMA_FIRST_CHANNEL_SETTING = 56,
+	DAMA_FIRST_CHANNEL_SETTING = 64,
 	DAMA_SET_JITTER = DAMA_FIRST_CHANNEL_SETTING,
 	DAMA_SET_LOSS,
 	DAMA_SET_LOSS_BURST,
 	DAMA_SET_CORRUPT,
 	DAMA_SET_REORDER,
+	DAMA_SETTING_IDS
 };
 
-#define DAMA_CHANNEL_SETTINGS (U64_MAX << DAMA_FIRST_CHANNEL_SETTING)
+/* A set of setting ids. The first word is the mask that the engine takes. */
+struct dama_ids {
+	u64 bits[(DAMA_SETTING_IDS + 63) / 64];
+};
+
+static inline bool dama_ids_has(struct dama_ids ids, unsigned int id)
+{
+	return ids.bits[id / 64] & BIT_ULL(id % 64);
+}
+
+static inline struct dama_ids dama_ids_of(unsigned int id)
+{
+	struct dama_ids ids = {};
+
+	ids.bits[id / 64] = BIT_ULL(id % 64);
+	return ids;
+}
+
+/* Union, intersection and difference. */
+struct dama_ids dama_ids_or(struct dama_ids one, struct dama_ids other);
+struct dama_ids dama_ids_and(struct dama_ids one, struct dama_ids other);
+struct dama_ids dama_ids_minus(struct dama_ids one, struct dama_ids other);
+
+bool dama_ids_any(struct dama_ids ids);
+
+#define DAMA_TERMINAL_SETTINGS ((struct dama_ids) { { U64_MAX } })
 
 struct dama_setting {
 	const char *word;
@@ -72,5 +98,14 @@ struct dama_choices {
 struct dama_choices dama_setting_choices(const struct dama_setting *setting);
 
 void dama_config_default(struct dama_config *config);
+
+/* Whether losses come in bursts. If not, they are independent. */
+static inline bool dama_channel_is_bursty(const struct dama_channel *channel)
+{
+	return channel->loss_burst > DAMA_UNITY && channel->loss && channel->loss < DAMA_CERTAIN;
+}
+
+/* Refuses a loss rate too high for the given burst length. dama_words_apply() calls it. */
+int dama_channel_check(const struct dama_channel *channel, struct dama_error *error);
 
 #endif /* DAMA_SETTINGS_SETTINGS_H */

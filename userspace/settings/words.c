@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <stdlib.h>
 
-#include "channel/random_loss.h"
 #include "settings/dscp.h"
 #include "settings/profile.h"
 #include "settings/words.h"
 
 #define SPACE		" \t\r\n"
 #define MOST_TOKENS	256
-#define SLOTS		BIT_ULL(TCA_DAMA_SLOTS)
+#define SLOTS		dama_ids_of(TCA_DAMA_SLOTS)
+#define DSCP_MAP	dama_ids_of(TCA_DAMA_DSCP_MAP)
 
 #define EXPIRY_USAGE "expiry needs four values, one for each priority, as in \"expiry 7 14 44 87\""
 
@@ -16,8 +16,8 @@ void dama_words_put(struct dama_words *words, const struct dama_setting *setting
 		    u64 value)
 {
 	dama_field_set(&words->values, setting->field, value);
-	words->given |= BIT_ULL(setting->id);
-	words->preset &= ~BIT_ULL(setting->id);
+	words->given = dama_ids_or(words->given, dama_ids_of(setting->id));
+	words->preset = dama_ids_minus(words->preset, dama_ids_of(setting->id));
 }
 
 /* Splits @text in place. Returns the count, or -1 if there are over @most. */
@@ -75,7 +75,7 @@ static int set_expiry_list(struct dama_words *words, const char *value,
 static int set_dscp(struct dama_words *words, const char *value,
 		    struct dama_error *error)
 {
-	struct dama_words map = { .given = BIT_ULL(TCA_DAMA_DSCP_MAP) };
+	struct dama_words map = { .given = DSCP_MAP };
 
 	if (dama_dscp_parse(value, map.values.terminal.dscp, error))
 		return -1;
@@ -87,66 +87,56 @@ static int set_dscp(struct dama_words *words, const char *value,
  * It names the defaults too, so that a change leaves nothing of another profile.
  * The default of "slots" would take away the slots held, so that is left out.
  */
-static int set_profile(struct dama_words *words, const char *value,
-		       struct dama_error *error)
+static int set_profile(struct dama_context *context, struct dama_words *words,
+		       enum dama_scope scope, const char *value, struct dama_error *error)
 {
-	struct dama_profile *profile = dama_profile_load(value, error);
+	struct dama_profile *profile = dama_profile_load(context, value, error);
 	struct dama_words all;
 
 	if (!profile)
 		return -1;
 	all = dama_words_preset(&profile->config,
-				DAMA_STATE_SETTINGS | (SLOTS & ~profile->both.words.given));
+				dama_ids_or(DAMA_STATE_SETTINGS,
+					    dama_ids_minus(SLOTS, profile->both.words.given)));
 	all.back = profile->back_config;
-	all.back_given |= profile->back.words.given;
+	all.back_given = dama_ids_or(all.back_given, profile->back.words.given);
 	free(profile);
 	dama_words_merge(words, &all);
+	if (scope == DAMA_SCOPE_TERMINAL)
+		words->given = dama_ids_minus(words->given,
+					      dama_ids_minus(words->preset,
+							     DAMA_TERMINAL_SETTINGS));
 	return 0;
 }
 
 /* Words that stand for several settings. */
-static const struct compound {
-	const char *word;
-	int (*set)(struct dama_words *words, const char *value, struct dama_error *error);
-} compounds[] = {
-	{ "expiry", set_expiry_list },
-	{ "dscp", set_dscp },
-	{ "profile", set_profile },
-};
-
-static const struct compound *find_compound(const char *word)
+static bool is_compound(const char *word)
 {
-	size_t i;
-
-	for (i = 0; i < ARRAY_SIZE(compounds); i++)
-		if (dama_word_equal(compounds[i].word, word))
-			return &compounds[i];
-	return NULL;
+	return dama_word_equal("expiry", word) || dama_word_equal("dscp", word) ||
+	       dama_word_equal("profile", word);
 }
 
 bool dama_is_word(const char *word)
 {
-	return dama_setting_find(word) || find_compound(word);
+	return dama_setting_find(word) || is_compound(word);
 }
 
-int dama_words_set(struct dama_words *words, enum dama_scope scope,
+int dama_words_set(struct dama_context *context, struct dama_words *words, enum dama_scope scope,
 		   const char *word, const char *value, struct dama_error *error)
 {
 	const struct dama_setting *setting = dama_setting_find(word);
-	const struct compound *compound = find_compound(word);
 
-	if (!setting && !compound)
+	if (!setting && !is_compound(word))
 		return dama_fail(error, "unknown word \"%.60s\"; \"damactl words\" lists them",
 				 word);
 	if (!*value)
 		return dama_fail(error, "%s needs a value", word);
-	if (!setting) {
-		int result = compound->set(words, value, error);
-
-		if (scope == DAMA_SCOPE_TERMINAL)
-			words->given &= ~(words->preset & DAMA_CHANNEL_SETTINGS);
-		return result;
-	}
+	if (dama_word_equal("expiry", word))
+		return set_expiry_list(words, value, error);
+	if (dama_word_equal("dscp", word))
+		return set_dscp(words, value, error);
+	if (!setting)
+		return set_profile(context, words, scope, value, error);
 	if (scope == DAMA_SCOPE_TERMINAL && dama_setting_is_channel(setting))
 		return dama_fail(error,
 				 "%s belongs to the radio path, not to the qdisc; use \"damactl link\", or netem on a later hop",
@@ -154,8 +144,8 @@ int dama_words_set(struct dama_words *words, enum dama_scope scope,
 	return set_one(words, setting, value, error);
 }
 
-int dama_words_parse(struct dama_words *words, enum dama_scope scope, int argc,
-		     char *const *argv, struct dama_error *error)
+int dama_words_parse(struct dama_context *context, struct dama_words *words, enum dama_scope scope,
+		     int argc, char *const *argv, struct dama_error *error)
 {
 	struct dama_words parsed = *words;
 	int at = 0;
@@ -171,7 +161,7 @@ int dama_words_parse(struct dama_words *words, enum dama_scope scope, int argc,
 				return -1;
 			at += DAMA_BANDS;
 		} else {
-			if (dama_words_set(&parsed, scope, word, value, error))
+			if (dama_words_set(context, &parsed, scope, word, value, error))
 				return -1;
 			at++;
 		}
@@ -180,8 +170,8 @@ int dama_words_parse(struct dama_words *words, enum dama_scope scope, int argc,
 	return 0;
 }
 
-int dama_words_parse_line(struct dama_words *words, enum dama_scope scope,
-			  const char *line, struct dama_error *error)
+int dama_words_parse_line(struct dama_context *context, struct dama_words *words,
+			  enum dama_scope scope, const char *line, struct dama_error *error)
 {
 	char *copy = strdup(line), *tokens[MOST_TOKENS];
 	int count, result;
@@ -192,7 +182,7 @@ int dama_words_parse_line(struct dama_words *words, enum dama_scope scope,
 	if (count < 0)
 		result = dama_fail(error, "more than %d words", MOST_TOKENS);
 	else
-		result = dama_words_parse(words, scope, count, tokens, error);
+		result = dama_words_parse(context, words, scope, count, tokens, error);
 	free(copy);
 	return result;
 }
@@ -202,7 +192,7 @@ static void overlay(struct dama_config *config, const struct dama_words *words)
 	const struct dama_setting *setting;
 
 	dama_for_each_setting(setting)
-		if (words->given & BIT_ULL(setting->id))
+		if (dama_words_has(words, setting->id))
 			dama_field_set(config, setting->field,
 				       dama_field_get(&words->values, setting->field));
 	dama_settings_map_dscp(&config->terminal, words->values.terminal.dscp);
@@ -210,11 +200,11 @@ static void overlay(struct dama_config *config, const struct dama_words *words)
 
 void dama_words_merge(struct dama_words *words, const struct dama_words *later)
 {
-	u64 named = words->given & ~words->preset;
+	struct dama_ids named = dama_ids_minus(words->given, words->preset);
 	struct dama_words winning = *later;
 	unsigned int code;
 
-	winning.given &= ~(later->preset & named);
+	winning.given = dama_ids_minus(later->given, dama_ids_and(later->preset, named));
 	for (code = 0; code < TC_DAMA_DSCP_CODES; code++) {
 		u8 *priority = &winning.values.terminal.dscp[code];
 		u64 bit = BIT_ULL(code), preset = later->preset_dscp & bit;
@@ -225,34 +215,38 @@ void dama_words_merge(struct dama_words *words, const struct dama_words *later)
 			words->preset_dscp = (words->preset_dscp & ~bit) | preset;
 	}
 	overlay(&words->values, &winning);
-	if (later->preset) {
+	if (dama_ids_any(later->preset)) {
 		/* An earlier profile's slots go with it, though this one may name none. */
-		words->given &= ~(words->preset & SLOTS);
+		words->given = dama_ids_minus(words->given, dama_ids_and(words->preset, SLOTS));
 		words->back = later->back;
 		words->back_given = later->back_given;
 	}
-	words->given |= later->given;
-	words->preset = words->given & ~(named | (later->given & ~later->preset));
+	named = dama_ids_or(named, dama_ids_minus(later->given, later->preset));
+	words->given = dama_ids_or(words->given, later->given);
+	words->preset = dama_ids_minus(words->given, named);
 }
 
 struct dama_words dama_words_reversed(const struct dama_words *words)
 {
-	struct dama_words profile = dama_words_preset(&words->back, ~words->back_given);
+	struct dama_words profile = dama_words_preset(&words->back, (struct dama_ids){});
 	struct dama_words reversed = *words;
 
-	if (words->preset)
+	profile.given = dama_ids_or(words->back_given, DSCP_MAP);
+	profile.preset = profile.given;
+	profile.back_given = profile.given;
+	if (dama_ids_any(words->preset))
 		dama_words_merge(&reversed, &profile);
 	return reversed;
 }
 
-struct dama_words dama_words_preset(const struct dama_config *config, u64 left_out)
+struct dama_words dama_words_preset(const struct dama_config *config, struct dama_ids left_out)
 {
 	struct dama_words words = { .values = *config, .back = *config, .preset_dscp = U64_MAX };
 	const struct dama_setting *setting;
 
-	words.given = BIT_ULL(TCA_DAMA_DSCP_MAP);
 	dama_for_each_setting(setting)
-		words.given |= BIT_ULL(setting->id) & ~left_out;
+		words.given = dama_ids_or(words.given, dama_ids_of(setting->id));
+	words.given = dama_ids_or(dama_ids_minus(words.given, left_out), DSCP_MAP);
 	words.preset = words.given;
 	words.back_given = words.given;
 	return words;
@@ -265,12 +259,12 @@ struct dama_words dama_words_between(const struct dama_config *from, const struc
 
 	dama_for_each_setting(setting)
 		if (dama_field_get(from, setting->field) != dama_field_get(to, setting->field))
-			words.given |= BIT_ULL(setting->id);
+			words.given = dama_ids_or(words.given, dama_ids_of(setting->id));
 	/* base-time alone would turn alignment on. */
-	if (words.given & BIT_ULL(TCA_DAMA_BASE_TIME))
-		words.given |= BIT_ULL(TCA_DAMA_ALIGN);
+	if (dama_words_has(&words, TCA_DAMA_BASE_TIME))
+		words.given = dama_ids_or(words.given, dama_ids_of(TCA_DAMA_ALIGN));
 	if (memcmp(from->terminal.dscp, to->terminal.dscp, TC_DAMA_DSCP_CODES) != 0)
-		words.given |= BIT_ULL(TCA_DAMA_DSCP_MAP);
+		words.given = dama_ids_or(words.given, DSCP_MAP);
 	return words;
 }
 
@@ -282,7 +276,7 @@ int dama_words_check(const struct dama_words *words, struct dama_error *error)
 	dama_for_each_setting(setting) {
 		u64 value = dama_field_get(&words->values, setting->field);
 
-		if (words->given & BIT_ULL(setting->id) &&
+		if (dama_words_has(words, setting->id) &&
 		    (value < setting->least || value > setting->most))
 			return dama_fail(error, "%s must be %s", setting->word, setting->range);
 	}
@@ -298,7 +292,7 @@ int dama_words_apply(const struct dama_words *words, struct dama_config *config,
 	struct dama_config changed = *config;
 
 	overlay(&changed, words);
-	if (!dama_settings_reconcile(&changed.terminal, words->given))
+	if (!dama_settings_reconcile(&changed.terminal, words->given.bits[0]))
 		return dama_fail(error, DAMA_TOO_MANY_SLOTS ", which is %u",
 				 changed.terminal.max_slots);
 	if (dama_channel_check(&changed.channel, error))

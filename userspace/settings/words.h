@@ -4,16 +4,27 @@
 #define DAMA_SETTINGS_WORDS_H
 
 #include "settings/settings.h"
+#include "util/context.h"
 
 /* All zeroes is no words at all. */
 struct dama_words {
 	struct dama_config values;	/* 0 in the DSCP map is "not named" */
-	u64 given;			/* a bit for each setting's id */
-	u64 preset;			/* those of them that only a profile gave */
-	u64 preset_dscp;		/* the same, for DSCP codes */
-	struct dama_config back;	/* the profile's values for the way back */
-	u64 back_given;			/* the settings that it gives there */
+	struct dama_ids given;
+	struct dama_ids preset;		/* the given settings that came only from a profile */
+	u64 preset_dscp;		/* the same, with a bit for each DSCP code */
+	struct dama_config back;	/* the profile's values for the reverse direction */
+	struct dama_ids back_given;	/* the settings that it gives there */
 };
+
+static inline bool dama_words_has(const struct dama_words *words, unsigned int id)
+{
+	return dama_ids_has(words->given, id);
+}
+
+static inline bool dama_words_any(const struct dama_words *words)
+{
+	return dama_ids_any(words->given);
+}
 
 /* Whether the channel's settings (loss, jitter and so on) can be honoured. */
 enum dama_scope {
@@ -25,15 +36,15 @@ enum dama_scope {
  * Adds the words in @argv to @words. A later word overrides an earlier one, but
  * "profile NAME" only fills in what no other word names, wherever it stands.
  */
-int dama_words_parse(struct dama_words *words, enum dama_scope scope, int argc,
-		     char *const *argv, struct dama_error *error);
+int dama_words_parse(struct dama_context *context, struct dama_words *words, enum dama_scope scope,
+		     int argc, char *const *argv, struct dama_error *error);
 
 /* The same, for words in one string, with white space between. */
-int dama_words_parse_line(struct dama_words *words, enum dama_scope scope,
-			  const char *line, struct dama_error *error);
+int dama_words_parse_line(struct dama_context *context, struct dama_words *words,
+			  enum dama_scope scope, const char *line, struct dama_error *error);
 
 /* The same, for one word and all of its value, as in "expiry = 7 14 44 87". */
-int dama_words_set(struct dama_words *words, enum dama_scope scope,
+int dama_words_set(struct dama_context *context, struct dama_words *words, enum dama_scope scope,
 		   const char *word, const char *value, struct dama_error *error);
 
 /* The same, for a value that is known to be in range. */
@@ -52,7 +63,7 @@ struct dama_words dama_words_reversed(const struct dama_words *words);
 struct dama_words dama_words_between(const struct dama_config *from, const struct dama_config *to);
 
 /* Words that give all of @config but its @left_out settings, as weakly as a profile. */
-struct dama_words dama_words_preset(const struct dama_config *config, u64 left_out);
+struct dama_words dama_words_preset(const struct dama_config *config, struct dama_ids left_out);
 
 /* For words that another process parsed: refuses values that parsing would have. */
 int dama_words_check(const struct dama_words *words, struct dama_error *error);

@@ -114,7 +114,7 @@ static int apply_change(struct dama_sim_hop *hop, struct dama_error *error)
 	if (dama_events_next(&hop->events, &change, error))
 		return -1;
 	note_channel(hop);
-	change.words.given &= ~DAMA_CHANNEL_SETTINGS;
+	change.words.given = dama_ids_and(change.words.given, DAMA_TERMINAL_SETTINGS);
 	return dama_engine_change(&hop->engine, &change.words, error);
 }
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
 #include "sim/what_if.h"
 #include "terminal/engine.h"
-#include "util/memory.h"
 
 static void keep_spare(struct dama_what_if *what_if, struct dama_packet *packet)
 {
@@ -27,8 +28,9 @@ static void offer(struct dama_what_if *what_if, unsigned int band, u32 packets, 
 		if (packet)
 			what_if->spare = packet->next;
 		else
-			packet = dama_zeroed(1, sizeof(*packet));
-		if (!dama_offer(&what_if->engine, packet, band, size, 0))
+			packet = calloc(1, sizeof(*packet));
+		what_if->out_of_memory |= !packet;
+		if (packet && !dama_offer(&what_if->engine, packet, band, size, 0))
 			keep_spare(what_if, packet);
 		bytes -= size;
 	}
@@ -39,10 +41,13 @@ void dama_what_if_start(struct dama_what_if *what_if, const struct dama_settings
 	struct dama_storage storage = { .window_size = dama_storage_for(settings).window_size };
 	struct dama_settings own = *settings;
 
+	storage.window = calloc(storage.window_size, sizeof(*storage.window));
+	what_if->out_of_memory |= !storage.window;
+	if (!storage.window)
+		return;
 	dama_flush(&what_if->engine);
 	take_back(what_if);
 	free(what_if->engine.storage.window);
-	storage.window = dama_zeroed(storage.window_size, sizeof(*storage.window));
 
 	/* The bytes that were seen have the overhead in them already. */
 	own.overhead = 0;
@@ -139,6 +144,8 @@ void dama_what_if_restore(struct dama_what_if *what_if, const struct dama_settin
 	measured.slots = last->extra_slots;
 	measured.rule = TC_DAMA_RULE_FIXED;
 	dama_what_if_start(what_if, &measured);
+	if (what_if->out_of_memory)
+		return;
 	engine->settings.rule = settings->rule;
 
 	restore_queues(what_if, history);
@@ -155,6 +162,8 @@ void dama_what_if_play(struct dama_what_if *what_if, const struct dama_traffic *
 {
 	unsigned int band;
 
+	if (what_if->out_of_memory)
+		return;
 	dama_step(&what_if->engine);
 	take_back(what_if);
 	what_if->max_extra_slots = max(what_if->max_extra_slots, what_if->engine.slots.held);

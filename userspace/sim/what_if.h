@@ -12,12 +12,13 @@
 /* More than this of one priority in a frame are merged. */
 #define DAMA_WHAT_IF_PACKETS 256U
 
-/* All zeroes is ready to be started or restored, any number of times. */
+/* Zero it first. It can then be started or restored any number of times. */
 struct dama_what_if {
 	struct dama_engine engine;
 	struct dama_packet *spare;
 	u64 counted_from;		/* frame */
 	u32 max_extra_slots;
+	bool out_of_memory;		/* once it is set, the figures mean nothing */
 };
 
 /* An empty terminal at the end of frame 0. It needs no controller. */

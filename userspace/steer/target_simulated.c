@@ -19,9 +19,10 @@ static int carry_out_orders(struct simulated *simulated, struct dama_error *erro
 	if (simulated->reserving)
 		dama_reserve(engine, simulated->slots, simulated->frames);
 	simulated->reserving = false;
-	if (simulated->words.given && dama_engine_change(engine, &simulated->words, error))
+	if (dama_words_any(&simulated->words) && dama_engine_change(engine, &simulated->words,
+								    error))
 		return -1;
-	simulated->words.given = 0;
+	simulated->words.given = (struct dama_ids){};
 	return 0;
 }
 

@@ -32,14 +32,19 @@ static int append_options(struct nlmsghdr *request, const struct dama_words *wor
 static int dama_parse_opt(UNUSED const struct qdisc_util *util, int argc, char **argv,
 			  struct nlmsghdr *request, UNUSED const char *device)
 {
+	struct dama_context context = { .in = stdin };
 	struct dama_words words = {};
 	struct dama_error error;
+	int result;
 
 	if (argc && !strcmp(argv[argc - 1], "help")) {
 		explain();
 		return -1;
 	}
-	if (dama_words_parse(&words, DAMA_SCOPE_TERMINAL, argc, argv, &error)) {
+	dama_context_find_profiles(&context);
+	result = dama_words_parse(&context, &words, DAMA_SCOPE_TERMINAL, argc, argv, &error);
+	dama_context_free(&context);
+	if (result) {
 		fprintf(stderr, "dama: %s\n", error.text);
 		return -1;
 	}

@@ -11,13 +11,13 @@ int dama_options_put(struct nl_msg *message, const struct dama_words *words)
 	if (!nest)
 		return -1;
 	dama_for_each_setting(setting) {
-		if (dama_setting_is_channel(setting) || !(words->given & BIT_ULL(setting->id)))
+		if (dama_setting_is_channel(setting) || !dama_words_has(words, setting->id))
 			continue;
 		if (nla_put(message, (int)setting->id, setting->field.size,
 			    (const char *)&words->values + setting->field.offset))
 			return -1;
 	}
-	if (words->given & BIT_ULL(TCA_DAMA_DSCP_MAP) &&
+	if (dama_words_has(words, TCA_DAMA_DSCP_MAP) &&
 	    nla_put(message, TCA_DAMA_DSCP_MAP, TC_DAMA_DSCP_CODES, words->values.terminal.dscp))
 		return -1;
 	return nla_nest_end(message, nest) ? -1 : 0;

@@ -46,7 +46,7 @@ int dama_engine_change(struct dama_engine *engine, const struct dama_words *word
 	if (dama_words_apply(words, &config, error) ||
 	    allocate_storage(&storage, &config.terminal, engine->storage.history, error))
 		return -1;
-	dama_configure(engine, &config.terminal, words->given, &storage);
+	dama_configure(engine, &config.terminal, words->given.bits[0], &storage);
 	free_storage(&storage);
 	return 0;
 }

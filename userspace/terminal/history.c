@@ -2,10 +2,11 @@
 #include "terminal/history.h"
 #include "util/memory.h"
 
-void dama_history_open(struct dama_history *history, u64 size)
+int dama_history_open(struct dama_history *history, u64 size, struct dama_error *error)
 {
-	*history = (struct dama_history) { .ring = dama_zeroed(size,
-							       sizeof(*history->ring)), .size = size };
+	*history = (struct dama_history) { .size = size };
+	history->ring = dama_alloc(size, sizeof(*history->ring), error);
+	return history->ring ? 0 : -1;
 }
 
 void dama_history_close(struct dama_history *history)

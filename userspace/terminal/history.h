@@ -5,6 +5,8 @@
 
 #include <dama/engine.h>
 
+#include "util/error.h"
+
 /* One frame's arrivals. */
 struct dama_traffic {
 	u32 packets[DAMA_BANDS];
@@ -19,7 +21,7 @@ struct dama_history {
 	u64 pending_since;		/* when the last frame's pending change was asked for */
 };
 
-void dama_history_open(struct dama_history *history, u64 size);
+int dama_history_open(struct dama_history *history, u64 size, struct dama_error *error);
 void dama_history_close(struct dama_history *history);
 
 /* Frames that were missed count as empty. */

@@ -4,13 +4,6 @@
 #define SET_COUNT(object, source, member) \
 	json_object_set_new(object, #member, dama_json_count((source)->member))
 
-void dama_json_print(FILE *out, json_t *value)
-{
-	json_dumpf(value, out, DAMA_JSON_FLAGS);
-	fputc('\n', out);
-	json_decref(value);
-}
-
 double dama_mean_extra_slots(const struct tc_dama_xstats *link)
 {
 	return (double)link->slot_frames / (double)(link->frame + 1);

@@ -3,26 +3,14 @@
 #ifndef DAMA_TERMINAL_STATUS_H
 #define DAMA_TERMINAL_STATUS_H
 
-#include <jansson.h>
-#include <stdio.h>
-
 #include <dama/settings.h>
+
+#include "util/json.h"
 
 struct dama_status {
 	struct tc_dama_xstats link;
 	struct tc_dama_class_xstats bands[DAMA_BANDS];
 };
-
-/* Fifteen digits write a value such as 0.97 as it was typed. */
-#define DAMA_JSON_FLAGS JSON_REAL_PRECISION(15)
-
-static inline json_t *dama_json_count(u64 count)
-{
-	return json_integer((json_int_t)count);
-}
-
-/* Writes @value on a line of its own, and frees it. */
-void dama_json_print(FILE *out, json_t *value);
 
 double dama_mean_extra_slots(const struct tc_dama_xstats *link);
 double dama_mean_delay(const struct tc_dama_class_xstats *band);

@@ -96,7 +96,9 @@ static int get_status(struct dama_terminal *terminal, struct dama_status *status
 static int change(struct dama_terminal *terminal, const struct dama_words *words,
 		  struct dama_error *error)
 {
-	struct dama_tun_request request = { .command = DAMA_TUN_CHANGE, .words = *words };
+	struct dama_tun_request request = {
+		.command = DAMA_TUN_CHANGE, .values = words->values, .given = words->given.bits[0]
+	};
 
 	return ask(terminal, request, error);
 }

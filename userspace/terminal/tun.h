@@ -14,7 +14,7 @@
 #include "channel/random_loss.h"
 #include "terminal/terminal.h"
 
-/* Both sides are this program. A change to the structures must raise it. */
+/* A lasting link may be run by an older release, so raise this if a structure changes. */
 #define DAMA_TUN_PROTOCOL 3
 
 enum dama_tun_command {
@@ -34,7 +34,9 @@ struct dama_tun_request {
 	u32 slots;
 	u32 duration;
 	struct dama_bid bid;
-	struct dama_words words;
+	struct dama_config values;
+	u64 given;			/* a bit for each terminal setting in @values to change */
+	u8 unused[3 * sizeof(u64) + sizeof(struct dama_config)];
 	struct dama_path_settings path;
 };
 

@@ -36,7 +36,8 @@ static int record(const struct dama_scenario *scenario, u64 frames, struct dama_
 		return dama_fail(error,
 				 "the trace lasts %llu frames, and tuning takes at most %d; use --frames",
 				 frames, DAMA_MOST_RECORDED);
-	dama_history_open(recording, frames);
+	if (dama_history_open(recording, frames, error))
+		return -1;
 	target = dama_target_simulated(scenario, scenario->seed, error);
 	while (target && (result = target->ops->next(target, &frame, error)) > 0)
 		dama_history_add(recording, &frame);
@@ -78,7 +79,7 @@ static bool terminals_differ(const struct dama_scenario *scenario)
 	for (group = 1; group < scenario->group_count; group++)
 		if (dama_scenario_config(scenario, 0, &first, &ignored) ||
 		    dama_scenario_config(scenario, group, &other, &ignored) ||
-		    dama_words_between(&first, &other).given)
+		    dama_ids_any(dama_words_between(&first, &other).given))
 			return true;
 	return false;
 }
@@ -167,7 +168,7 @@ int dama_tune(const struct dama_scenario *scenario, const struct dama_tune_optio
 {
 	struct dama_workload workload = { .goal = &options->goal, .scenario = scenario };
 	struct dama_history recording = {};
-	struct dama_search search;
+	struct dama_search search = {};
 	u64 frames, runs;
 	int result = 0;
 
@@ -187,7 +188,7 @@ int dama_tune(const struct dama_scenario *scenario, const struct dama_tune_optio
 		result = record(scenario, frames, &recording, error);
 		tuning->merged = is_crowded(&recording);
 	}
-	dama_search_open(&search, &workload, &options->bounds);
+	result = result ?: dama_search_open(&search, &workload, &options->bounds, error);
 	search.progress = options->progress;
 	search.context = options->context;
 	if (!result)

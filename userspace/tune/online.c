@@ -147,9 +147,9 @@ int dama_tune_online(struct dama_target *target, const struct dama_tune_options 
 		.runs = options->runs ?: USUAL_RUNS,
 		.caution = CAUTION,
 	};
-	dama_history_open(&tuner.history, online->memory);
-	dama_search_open(&tuner.search, &tuner.workload, &options->bounds);
-	result = follow(&tuner, totals, error);
+	result = dama_history_open(&tuner.history, online->memory, error) ?:
+		 dama_search_open(&tuner.search, &tuner.workload, &options->bounds, error) ?:
+		 follow(&tuner, totals, error);
 	dama_search_close(&tuner.search);
 	dama_history_close(&tuner.history);
 	return result;

@@ -19,16 +19,17 @@ struct walker {
 	double cost;
 };
 
-void dama_search_open(struct dama_search *search, const struct dama_workload *workload,
-		      const struct dama_bounds *bounds)
+int dama_search_open(struct dama_search *search, const struct dama_workload *workload,
+		     const struct dama_bounds *bounds, struct dama_error *error)
 {
 	*search = (struct dama_search) {
 		.workload = workload,
 		.bounds = *bounds,
 		.automaton = DAMA_AUTOMATON_UNDECIDED,
 		.random = dama_random_open(dama_seed_for(workload->seed, "search", 0)),
-		.spread = dama_must(gsl_qrng_alloc(gsl_qrng_sobol, DAMA_KNOBS)),
+		.spread = gsl_qrng_alloc(gsl_qrng_sobol, DAMA_KNOBS),
 	};
+	return search->random && search->spread ? 0 : dama_fail_memory(error);
 }
 
 void dama_search_close(struct dama_search *search)

@@ -27,8 +27,9 @@ struct dama_search {
 	double price;				/* of a breach, in the gradient */
 };
 
-void dama_search_open(struct dama_search *search, const struct dama_workload *workload,
-		      const struct dama_bounds *bounds);
+/* Close it even after a failure. */
+int dama_search_open(struct dama_search *search, const struct dama_workload *workload,
+		     const struct dama_bounds *bounds, struct dama_error *error);
 void dama_search_close(struct dama_search *search);
 
 /* Stochastic approximation from @start and from other places, in at most @budget trials. */

@@ -23,8 +23,8 @@ static void play_block(struct dama_what_if *what_if, const struct dama_history *
 }
 
 /* With a @seed, it is a circular block bootstrap; without, the recording as it was. */
-static void replay(const struct dama_workload *workload, const struct dama_knobs *knobs,
-		   const u64 *seed, struct dama_result *result)
+static int replay(const struct dama_workload *workload, const struct dama_knobs *knobs,
+		  const u64 *seed, struct dama_result *result, struct dama_error *error)
 {
 	const struct dama_history *recording = workload->recording;
 	struct dama_settings settings = workload->settings;
@@ -46,6 +46,7 @@ static void replay(const struct dama_workload *workload, const struct dama_knobs
 	}
 	dama_what_if_result(&what_if, result);
 	dama_what_if_close(&what_if);
+	return what_if.out_of_memory ? dama_fail_memory(error) : 0;
 }
 
 /* One run's figures, of which some may be NAN. Without a @seed, those of the recording as it was. */
@@ -65,7 +66,7 @@ static int measure(const struct dama_workload *workload, const struct dama_knobs
 		failed = dama_simulate(&variant, seed ? *seed : workload->seed, NULL, results,
 				       error);
 	} else {
-		replay(workload, knobs, seed, results);
+		failed = replay(workload, knobs, seed, results, error);
 	}
 	for (i = 0; i < workload->goal->count && !failed; i++) {
 		const struct dama_expectation *figure = &workload->goal->figures[i];

@@ -136,25 +136,14 @@ static int read_all(struct reading *reading, struct dama_error *error)
 	return result;
 }
 
-static int read_file(struct reading *reading, const char *path, struct dama_error *error)
+int dama_ini_read(struct dama_context *context, const char *path, bool titled,
+		  dama_ini_visitor *visit, void *data, struct dama_error *error)
 {
-	if (dama_lines_open(&reading->lines, path, DAMA_LARGEST_INI, error))
+	struct reading reading = { .visit = visit, .context = data, .titled = titled };
+
+	if (dama_lines_open(&reading.lines, context, path, DAMA_LARGEST_INI, error))
 		return -1;
-	return read_all(reading, error);
-}
-
-int dama_ini_read(const char *path, dama_ini_visitor *visit, void *context,
-		  struct dama_error *error)
-{
-	return read_file(&(struct reading) { .visit = visit, .context = context }, path, error);
-}
-
-int dama_ini_read_titled(const char *path, dama_ini_visitor *visit, void *context,
-			 struct dama_error *error)
-{
-	struct reading reading = { .visit = visit, .context = context, .titled = true };
-
-	return read_file(&reading, path, error);
+	return read_all(&reading, error);
 }
 
 int dama_ini_read_text(const char *name, const char *text, dama_ini_visitor *visit,

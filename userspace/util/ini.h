@@ -24,13 +24,12 @@ struct dama_ini_entry {
 typedef int dama_ini_visitor(void *context, const struct dama_ini_entry *entry,
 			     struct dama_error *error);
 
-/* Visits each heading and key in order, and stops at the first error. */
-int dama_ini_read(const char *path, dama_ini_visitor *visit, void *context,
-		  struct dama_error *error);
-
-/* The same, but a line of prose above the first heading comes as a value with an empty key. */
-int dama_ini_read_titled(const char *path, dama_ini_visitor *visit, void *context,
-			 struct dama_error *error);
+/*
+ * Visits each heading and key in order, and stops at the first error. If @titled,
+ * a line of prose above the first heading is visited as a value with an empty key.
+ */
+int dama_ini_read(struct dama_context *context, const char *path, bool titled,
+		  dama_ini_visitor *visit, void *data, struct dama_error *error);
 
 /* Like dama_ini_read(), for a file's text that is already in memory. */
 int dama_ini_read_text(const char *name, const char *text, dama_ini_visitor *visit,

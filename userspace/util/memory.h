@@ -1,10 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A simulation has no use for half of its memory, so running out ends the program. */
+/* Running out of memory is an error like any other. */
 #ifndef DAMA_UTIL_MEMORY_H
 #define DAMA_UTIL_MEMORY_H
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+#include "util/error.h"
 
 static inline void *dama_must(void *memory)
 {
@@ -18,6 +21,28 @@ static inline void *dama_must(void *memory)
 static inline void *dama_zeroed(size_t count, size_t size)
 {
 	return dama_must(calloc(count ?: 1, size));
+}
+
+#define dama_fail_memory(error) dama_fail(error, "out of memory")
+
+/* Returns zeroed memory, or NULL with an error. @count may be 0. */
+static inline void *dama_alloc(size_t count, size_t size, struct dama_error *error)
+{
+	void *memory = calloc(count ?: 1, size);
+
+	if (!memory)
+		dama_error_set(error, "out of memory");
+	return memory;
+}
+
+/*
+ * For code that only prints. It sets the stream's error flag, so the failure is
+ * reported where the stream is flushed, as a full disk would be.
+ */
+static inline void dama_fail_stream(FILE *out)
+{
+	out->_flags |= _IO_ERR_SEEN;
+	errno = ENOMEM;
 }
 
 #endif /* DAMA_UTIL_MEMORY_H */

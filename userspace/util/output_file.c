@@ -85,21 +85,25 @@ static FILE *open_draft(struct dama_output *output, const struct stat *old)
 static int give_up(struct dama_output *output, struct dama_error *error)
 {
 	dama_error_set(error, "cannot write %s: %s",
-		       output->file == stdout ? "the output" : output->path,
+		       output->borrowed ? "the output" : output->path,
 		       strerror(errno ?: EIO));
 	dama_output_discard(output);
 	return -1;
 }
 
-int dama_output_open(struct dama_output *output, const char *path, struct dama_error *error)
+int dama_output_open(struct dama_output *output, const char *path, FILE *standard,
+		     struct dama_error *error)
 {
-	struct stat old, standard;
+	struct stat old, status;
 	bool exists = !stat(path, &old);
 
 	*output = (struct dama_output) { .path = path };
-	if (!strcmp(path, "-") ||
-	    (exists && !fstat(STDOUT_FILENO, &standard) && same_inode(&old, &standard)))
-		output->file = stdout;
+	output->borrowed = standard &&
+			   (!strcmp(path, "-") ||
+			    (exists && !fstat(fileno(standard), &status) &&
+			     same_inode(&old, &status)));
+	if (output->borrowed)
+		output->file = standard;
 	else if (exists && !S_ISREG(old.st_mode))
 		output->file = fopen(path, "we");
 	else
@@ -134,7 +138,7 @@ int dama_output_commit(struct dama_output *output, struct dama_error *error)
 
 void dama_output_discard(struct dama_output *output)
 {
-	if (output->file && output->file != stdout)
+	if (output->file && !output->borrowed)
 		fclose(output->file);
 	if (output->draft)
 		unlink(output->draft);

@@ -13,12 +13,15 @@
 /* All zeroes is a file that was never opened, on which the last two do nothing. */
 struct dama_output {
 	FILE *file;
+	bool borrowed;		/* @file is the standard output, and stays open */
 	const char *path;	/* the caller keeps it alive */
 	char *target;		/* with links followed; NULL if written directly */
 	char *draft;		/* where it is written meanwhile, once that has a name */
 };
 
-int dama_output_open(struct dama_output *output, const char *path, struct dama_error *error);
+/* @standard is the standard output, or NULL if @path cannot mean that. */
+int dama_output_open(struct dama_output *output, const char *path, FILE *standard,
+		     struct dama_error *error);
 
 /* Closes it and puts it in place. After a failure the old file is untouched. */
 int dama_output_commit(struct dama_output *output, struct dama_error *error);

@@ -2,9 +2,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
-#include <search.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "util/text.h"
 
@@ -84,43 +82,6 @@ char *dama_trim(char *text)
 	return text;
 }
 
-struct input {
-	dev_t device;
-	ino_t inode;
-};
-
-/* A search tree. Files name other files, so no command knows all of its inputs. */
-static void *inputs;
-
-static int compare_inputs(const void *one, const void *other)
-{
-	const struct input *a = one, *b = other;
-
-	if (a->device != b->device)
-		return a->device < b->device ? -1 : 1;
-	return (a->inode > b->inode) - (a->inode < b->inode);
-}
-
-static void remember_input(const struct stat *status)
-{
-	struct input *input = malloc(sizeof(*input)), **kept;
-
-	if (!input)
-		return;
-	*input = (struct input) { status->st_dev, status->st_ino };
-	kept = tsearch(input, &inputs, compare_inputs);
-	if (!kept || *kept != input)
-		free(input);
-}
-
-bool dama_is_input(const char *path)
-{
-	struct stat status;
-
-	return strcmp(path, "-") != 0 && !stat(path, &status) && S_ISREG(status.st_mode) &&
-	       tfind(&(struct input) { status.st_dev, status.st_ino }, &inputs, compare_inputs);
-}
-
 struct dama_file_name dama_file_beside(const char *file, const char *name)
 {
 	const char *slash = *name == '/' ? NULL : strrchr(file, '/');
@@ -129,23 +90,6 @@ struct dama_file_name dama_file_beside(const char *file, const char *name)
 	snprintf(path.text, sizeof(path.text), "%.*s%s", slash ? (int)(slash + 1 - file) : 0, file,
 		 name);
 	return path;
-}
-
-FILE *dama_input_open(const char *path, struct dama_error *error)
-{
-	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
-	struct stat status = {};
-
-	if (!file) {
-		dama_error_set(error, "cannot read %s: %s", path, strerror(errno));
-	} else if (!fstat(fileno(file), &status) && S_ISDIR(status.st_mode)) {
-		dama_error_set(error, "cannot read %s: it is a folder", path);
-		fclose(file);
-		file = NULL;
-	} else {
-		remember_input(&status);
-	}
-	return file;
 }
 
 static int read_raw(struct dama_lines *lines, struct dama_error *error)
@@ -202,7 +146,7 @@ int dama_lines_adopt(struct dama_lines *lines, FILE *file, const char *name, u64
 
 	*lines = (struct dama_lines) { .name = name, .decoder = decoder };
 	if (!decoder) {
-		if (file && file != stdin)
+		if (file)
 			fclose(file);
 		return dama_fail(error, "out of memory");
 	}
@@ -215,15 +159,12 @@ int dama_lines_adopt(struct dama_lines *lines, FILE *file, const char *name, u64
 	return -1;
 }
 
-int dama_lines_open(struct dama_lines *lines, const char *path, u64 most_bytes,
-		    struct dama_error *error)
+int dama_lines_open(struct dama_lines *lines, struct dama_context *context, const char *path,
+		    u64 most_bytes, struct dama_error *error)
 {
-	FILE *file = dama_input_open(path, error);
+	FILE *file = dama_input_open(context, path, error);
 
-	if (!file)
-		return -1;
-	return dama_lines_adopt(lines, file, file == stdin ? "standard input" : path, most_bytes,
-				error);
+	return file ? dama_lines_adopt(lines, file, dama_input_name(path), most_bytes, error) : -1;
 }
 
 void dama_lines_close(struct dama_lines *lines)
@@ -234,8 +175,7 @@ void dama_lines_close(struct dama_lines *lines)
 		return;
 	if (decoder->is_wide)
 		iconv_close(decoder->wide);
-	if (decoder->file != stdin)
-		fclose(decoder->file);
+	fclose(decoder->file);
 	free(decoder);
 	lines->decoder = NULL;
 }

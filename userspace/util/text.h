@@ -7,10 +7,7 @@
 #ifndef DAMA_UTIL_TEXT_H
 #define DAMA_UTIL_TEXT_H
 
-#include <limits.h>
-#include <stdio.h>
-
-#include "util/error.h"
+#include "util/context.h"
 
 #define DAMA_LONGEST_LINE	65536	/* bytes */
 #define DAMA_ANY_SIZE		U64_MAX
@@ -26,9 +23,6 @@ struct dama_lines {
 	struct dama_decoder *decoder;
 };
 
-/* Opens a file to read; "-" is standard input. Refuses a folder. */
-FILE *dama_input_open(const char *path, struct dama_error *error);
-
 /* With room to spare, so that a path which is too long stays so, and is refused when opened. */
 struct dama_file_name {
 	char text[2 * PATH_MAX];
@@ -37,12 +31,9 @@ struct dama_file_name {
 /* What @file means by @name: a relative one starts from its own folder. */
 struct dama_file_name dama_file_beside(const char *file, const char *name);
 
-/* Whether @path is a file that this process has opened with dama_input_open(). */
-bool dama_is_input(const char *path);
-
 /* A file of more than @most_bytes is refused. Close it only after success. */
-int dama_lines_open(struct dama_lines *lines, const char *path, u64 most_bytes,
-		    struct dama_error *error);
+int dama_lines_open(struct dama_lines *lines, struct dama_context *context, const char *path,
+		    u64 most_bytes, struct dama_error *error);
 
 /* The same, for a stream, which it takes over even if it fails. @file may be NULL. */
 int dama_lines_adopt(struct dama_lines *lines, FILE *file, const char *name, u64 most_bytes,

@@ -4,24 +4,30 @@
 #include "util/memory.h"
 #include "util/text_table.h"
 
-__printf(1, 0) static char *formatted(const char *format, va_list arguments)
+static bool make_room(struct dama_text_table *table)
 {
-	char *text;
+	size_t room = 2 * table->room + 16;
+	char **cells;
 
-	return dama_must(vasprintf(&text, format, arguments) < 0 ? NULL : text);
+	if (table->count < table->room)
+		return true;
+	cells = reallocarray(table->cells, room, sizeof(*cells));
+	if (!cells)
+		return false;
+	table->cells = cells;
+	table->room = room;
+	return true;
 }
 
 void dama_text_table_add(struct dama_text_table *table, const char *format, ...)
 {
 	va_list arguments;
 
-	if (table->count == table->room) {
-		table->room = 2 * table->room + 16;
-		table->cells =
-			dama_must(reallocarray(table->cells, table->room, sizeof(*table->cells)));
-	}
 	va_start(arguments, format);
-	table->cells[table->count++] = formatted(format, arguments);
+	if (make_room(table) && vasprintf(&table->cells[table->count], format, arguments) >= 0)
+		table->count++;
+	else
+		table->out_of_memory = true;
 	va_end(arguments);
 }
 
@@ -53,10 +59,15 @@ void dama_print_line(FILE *out, enum dama_style style, bool heading, const char 
 	};
 	va_list arguments;
 	char *text;
+	int length;
 
 	va_start(arguments, format);
-	text = formatted(format, arguments);
+	length = vasprintf(&text, format, arguments);
 	va_end(arguments);
+	if (length < 0) {
+		dama_fail_stream(out);
+		return;
+	}
 	fputs(around[style][heading][0], out);
 	dama_print_text(out, text, style);
 	fputs(around[style][heading][1], out);
@@ -74,9 +85,10 @@ static int letters(const char *text)
 
 static void print_plain(FILE *out, const struct dama_text_table *table)
 {
-	int *widths = dama_zeroed(table->columns, sizeof(*widths)), owed = 0;
+	int widths[table->columns], owed = 0;
 	size_t i;
 
+	memset(widths, 0, sizeof(widths));
 	for (i = 0; i < table->count; i++)
 		widths[i % table->columns] = max(widths[i % table->columns],
 						 letters(table->cells[i]));
@@ -98,7 +110,6 @@ static void print_plain(FILE *out, const struct dama_text_table *table)
 			owed = 0;
 		}
 	}
-	free(widths);
 }
 
 static void print_html(FILE *out, const struct dama_text_table *table)
@@ -137,7 +148,9 @@ static void print_markdown(FILE *out, const struct dama_text_table *table)
 
 void dama_text_table_print(FILE *out, struct dama_text_table *table, enum dama_style style)
 {
-	if (style == DAMA_HTML)
+	if (table->out_of_memory)
+		dama_fail_stream(out);
+	else if (style == DAMA_HTML)
 		print_html(out, table);
 	else if (style == DAMA_MARKDOWN)
 		print_markdown(out, table);

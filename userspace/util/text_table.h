@@ -13,12 +13,13 @@ enum dama_style {
 	DAMA_MARKDOWN,
 };
 
-/* All zeroes is an empty one. Every row must have as many cells as the first. */
+/* A zeroed table is empty. Every row must have as many cells as the first. */
 struct dama_text_table {
 	char **cells;
 	size_t count, room;
 	size_t columns;		/* known once the first row has ended */
 	size_t labels;		/* columns at the left that are not numbers */
+	bool out_of_memory;
 };
 
 __printf(2, 3) void dama_text_table_add(struct dama_text_table *table, const char *format, ...);

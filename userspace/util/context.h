@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What a program lends to the library, which has no process-wide state of its own. */
+#ifndef DAMA_UTIL_CONTEXT_H
+#define DAMA_UTIL_CONTEXT_H
+
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+
+#include "util/error.h"
+
+/* A zeroed context knows only the shipped profiles, and has no streams. */
+struct dama_context {
+	FILE *in, *out;				/* what the path "-" means */
+	FILE *log;				/* for warnings and progress */
+	const volatile sig_atomic_t *stopped;	/* live runs end once it is not 0; or NULL */
+	char profile_path[3 * PATH_MAX];	/* directories, separated by colons */
+	const char *file;			/* being read; profile paths are relative to it */
+	void *inputs;				/* a search tree of the files read so far */
+};
+
+/* Takes the profile path from the environment. */
+void dama_context_find_profiles(struct dama_context *context);
+void dama_context_free(struct dama_context *context);
+
+static inline bool dama_is_stopped(const struct dama_context *context)
+{
+	return context->stopped && *context->stopped;
+}
+
+/* Opens a file to read, and adds it to the inputs. The caller closes it, even if it is "-". */
+FILE *dama_input_open(struct dama_context *context, const char *path, struct dama_error *error);
+
+static inline const char *dama_input_name(const char *path)
+{
+	return strcmp(path, "-") != 0 ? path : "standard input";
+}
+
+/* Whether dama_input_open() has opened the file at @path. */
+bool dama_is_input(const struct dama_context *context, const char *path);
+
+#endif /* DAMA_UTIL_CONTEXT_H */

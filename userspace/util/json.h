@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Small helpers around Jansson. */
+#ifndef DAMA_UTIL_JSON_H
+#define DAMA_UTIL_JSON_H
+
+#include <jansson.h>
+
+#include "util/text.h"
+
+/* Fifteen digits write a value such as 0.97 as it was typed. */
+#define DAMA_JSON_FLAGS JSON_REAL_PRECISION(15)
+
+static inline json_t *dama_json_count(u64 count)
+{
+	return json_integer((json_int_t)count);
+}
+
+/* A member that is missing, or of another type, reads as 0 or "". */
+static inline double dama_json_number(const json_t *object, const char *key)
+{
+	return json_number_value(json_object_get(object, key));
+}
+
+static inline const char *dama_json_text(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key)) ?: "";
+}
+
+/* Writes @value on a line of its own, and frees it. */
+void dama_json_print(FILE *out, json_t *value);
+
+/* Returns 1 with the next of a file's JSON objects, 0 at its end, or -1. */
+int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error *error);
+
+#endif /* DAMA_UTIL_JSON_H */
