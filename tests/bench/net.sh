@@ -3,6 +3,7 @@
 # What a terminal-frame costs in a net of 1,000, beside one terminal for as many frames.
 
 set -euo pipefail
+shopt -s inherit_errexit
 damactl=$(realpath "${DAMACTL:-$(dirname "$0")/../../build/damactl}")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -10,7 +11,7 @@ cd "$scratch"
 status=0
 steady=(--poisson 1.5 started drop --json)
 
-# A terminal-frame's instructions, in a whole process that plays a million.
+# Instructions for one frame of one terminal, from a process that plays a million.
 instructions()
 {
 	valgrind --tool=callgrind --callgrind-out-file=counts "$damactl" sim "${steady[@]}" \
@@ -18,7 +19,7 @@ instructions()
 	awk '$1 == "summary:" { print int($2 / 1000000) }' counts
 }
 
-# The same in nanoseconds of processor time, over ten million: the best of three.
+# The same cost in processor time. It is the best of three runs of ten million.
 nanoseconds()
 {
 	for _ in 1 2 3; do
@@ -29,14 +30,15 @@ nanoseconds()
 	rm times
 }
 
-# row WHAT TERMINALS ARGUMENT...: the first two are the peers of the others.
+# row WHAT TERMINALS ARGUMENT...: later rows are judged against the first two.
 row()
 {
 	local count time verdict=ok
 
 	count=$(instructions "${@:2}") time=$(nanoseconds "${@:2}")
 	counts+=("$count") times+=("$time")
-	((count <= 2 * counts[0] && time <= 2 * ${times[1]-$time})) || verdict=MISSED status=1
+	((count > 0 && time > 0 && count <= 2 * counts[0] && time <= 2 * ${times[1]-$time})) ||
+		verdict=MISSED status=1
 	printf '%-46s %12d %5d  %s\n' "$1" "$count" "$time" $verdict
 }
 

@@ -8,6 +8,8 @@
 
 set -euo pipefail
 cd "$(dirname "$0")/../.."
+# shellcheck source=tests/selftests/json_lib.sh
+source tests/selftests/json_lib.sh
 damactl=${DAMACTL:-build/damactl}
 out=build/bench
 mkdir -p $out
@@ -25,12 +27,12 @@ status=0
 # A scenario's expectation or a goal may fail here; the output says so.
 quietly() { "$damactl" "$@" --json 2>"$work/errors" || [[ $? == 1 ]]; }
 
-table() { jq -rs "$format $1 | row" "${@:2}"; }
+table() { json_get -s "$format $1 | present | row" <"$2"; }
 
 # target FILE CONDITION
 target()
 {
-	[[ $(jq -s "$2" "$1") == true ]] || { echo "MISSED: $2"; status=1; }
+	json_is -s "$2" <"$1" || { echo "MISSED: $2"; status=1; }
 }
 
 compare_on()
@@ -91,9 +93,9 @@ grid()
 		done
 		sed "s/^size = .*/size = $size/" docs/examples/surges.ini >"$work/grid.ini"
 		sweep_scenario "$work/grid.ini" 0.25,0.5,1,1.5,2,3,4,6
-	done | jq -f tests/bench/rules_grid.jq >"$work/grid.json"
+	done | json_get "$(<tests/bench/rules_grid.jq)" >"$work/grid.json"
 	jq -c 'del(.clearly_worse), .clearly_worse[]' "$work/grid.json"
-	target "$work/grid.json" '.[0].clearly_worse == []'
+	target "$work/grid.json" '.[0] | .cells > 0 and .clearly_worse == []'
 }
 
 predict()
@@ -109,7 +111,7 @@ predict()
 		(100 - 100 * .all.expired / .reactive.all.expired | round),
 		(.prediction | (.early_requests, .rollbacks, .cancellations, .wasted_slot_frames |
 				places(1)), (.message_overhead | places(2)))]' "$work/predict.json"
-	target "$work/predict.json" 'all(.[:2][]; .all.expired <= .reactive.all.expired / 2 and
+	target "$work/predict.json" 'all(.[0, 1]; .all.expired <= .reactive.all.expired / 2 and
 			.mean_extra_slots <= 1.1 * .reactive.mean_extra_slots) and
 		(.[2] | .mean_extra_slots <= 1.03 * .reactive.mean_extra_slots)'
 }
@@ -152,7 +154,7 @@ online()
 			quietly tune docs/examples/changing.ini --online --seed "$seed" $mode
 		done >"$work/online.json"
 		table '[([0, 1000], [1000, 3000], [3000, 4000], [4000, 6000]) as [$from, $to] |
-			map(select(.frame > $from and .frame < $to).seen) |
+			map(select(.event != "summary" and .frame > $from and .frame < $to).seen) |
 			(map(.mean_extra_slots) | add / length | places(2)) + ", " +
 			(100 * (map(.all.expired) | add) / (map(.all.offered) | add) | places(2)) + "%"]' \
 			"$work/online.json"

@@ -3,6 +3,7 @@
 # The simulator's cost: instructions a frame, growth with the input, and peak memory.
 
 set -euo pipefail
+shopt -s inherit_errexit
 damactl=$(realpath "${DAMACTL:-$(dirname "$0")/../../build/damactl}")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -15,7 +16,7 @@ report()
 {
 	local verdict=ok
 
-	(($2 <= $3)) || verdict=MISSED status=1
+	[[ $2 =~ ^[1-9][0-9]*$ ]] && (($2 <= $3)) || verdict=MISSED status=1
 	printf '%-62s %6d  (at most %d) %s\n' "$@" $verdict
 }
 

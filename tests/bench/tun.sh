@@ -14,6 +14,7 @@ PACKETS=500000
 flood()
 {
 	eval "$(on bench near dama_probe bench-far "$1" "$PACKETS" 0 500)"
+	expect_between "packets received" "$received" 2 "$PACKETS"
 	echo $((received * 1000000 / span))
 }
 

@@ -46,6 +46,7 @@ completes()
 {
 	COMP_WORDS=("$DAMACTL" "${@:2}")
 	COMP_CWORD=$(($# - 1))
+	trap - ERR # The completion's own commands may fail.
 	_damactl "$DAMACTL" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}" || fail "completion failed"
 	expect_equal completions "$(printf '%s\n' "${COMPREPLY[@]}" | sort -u | xargs)" "$1"
 }

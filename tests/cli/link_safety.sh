@@ -120,7 +120,8 @@ a_slow_link_has_small_tcp_segments()
 {
 	expect_match uhf-dama "$(run -- ip route get "$FAR")" "advmss 256"
 	expect_match asked "$(run --mss 1400 -- ip route get fdda:186::2)" "advmss 1400"
-	[[ $(run --profile geo-vsat -- ip route get "$FAR") != *advmss* ]]
+	run --profile geo-vsat -- ip route get "$FAR" >shown
+	[[ $(<shown) == *dama0* && $(<shown) != *advmss* ]]
 }
 
 mistakes_are_refused_and_leave_nothing()
@@ -261,7 +262,9 @@ frames_align_over_tun()
 {
 	up sat "${FAST[@]}" frame 1s base-time 0
 	eval "$(on sat near dama_probe sat-far "$FAR" 1 0 5000 1000000)"
-	# shellcheck disable=SC2154 # dama_probe sets it
+	# shellcheck disable=SC2154 # dama_probe sets them
+	expect_equal received "$received" 1
+	# shellcheck disable=SC2154
 	expect_between "microseconds past the second" "$phase_most" 0 $((1000 * LATE_MS))
 }
 

@@ -16,10 +16,9 @@ one_terminal_is_as_it_is_alone()
 		sim "${steady[@]}" rule "$rule" --json --frames-csv alone.csv >alone.json
 		sim "${steady[@]}" rule "$rule" --terminals 1 --pool 100 --frames-csv net.csv \
 			--json >net.json
-		cmp alone.csv net.csv
-		jq -se 'map({mean_extra_slots, grants, releases, words,
-			bands: (.priorities | map(del(.collided_percent)))}) | .[0] == .[1]' \
-			alone.json net.json >/dev/null
+		expect_same alone.csv net.csv
+		expect_json "$(jq -s . alone.json net.json)" 'map({mean_extra_slots, grants, releases,
+			words, bands: (.priorities | map(del(.collided_percent)))}) | .[0] == .[1]'
 	done
 }
 
@@ -73,7 +72,7 @@ sweeps_split_and_merge()
 	sim "${sweep[@]}" --threads 1 --csv >whole.csv
 	sim "${sweep[@]}" --shard 1/2 >1.json
 	sim "${sweep[@]}" --shard 2/2 >2.json
-	"$DAMACTL" merge 1.json 2.json --csv | cmp - whole.csv
+	"$DAMACTL" merge 1.json 2.json --csv | expect_same - whole.csv
 	expect_equal "kinds of row" "$(awk -F, '{ print NF }' whole.csv | sort -u | wc -l)" 1
 	expect_match rows "$(cut -d, -f1-4 whole.csv)" "3,4,fair-share,terminal.3"
 	sim "${sweep[@]}" --net orderwire-loss=1% --shard 2/2 >2.json
@@ -88,6 +87,7 @@ the_pool_carries_what_the_manual_says()
 	expect_equal status "$status" 1
 	for rule in legacy legacy-literal proposed deadline; do
 		most=$(sed -n "s/^| \`$rule\` | \([0-9]*\) |.*/\1/p" "$top/docs/net.md")
+		expect_between "terminals for $rule in the manual" "$most" 1 99
 		expect_match table "$table"$'\n' $'\n'"$rule +$most"$'\n'
 	done
 }

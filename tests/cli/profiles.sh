@@ -9,7 +9,7 @@ DAMACTL=$(realpath "${DAMACTL:-build/damactl}")
 SHIPPED=$(realpath "$(dirname "$0")/../../profiles")
 export XDG_CONFIG_HOME=config DAMA_PROFILE_PATH=
 
-values() { "$DAMACTL" profiles "$1" --json | jq -c '[.settings, .back_settings]'; }
+values() { "$DAMACTL" profiles "$1" --json | json_get '[.settings, .back_settings]'; }
 
 every_shipped_value_has_an_origin()
 {
@@ -18,7 +18,7 @@ every_shipped_value_has_an_origin()
 	for file in "$SHIPPED"/*.ini; do
 		name=$(basename "$file" .ini)
 		expect_json "$("$DAMACTL" profiles "$name" --json)" \
-			'.file == null and all(.origins[], .back_origins[]; test("^(source: |assumed)"))'
+			'is_null("file") and all(.origins[], .back_origins[]; test("^(source: |assumed)"))'
 		"$DAMACTL" profiles "$name" >copy.ini
 		expect_equal "$name printed" "$(values copy.ini)" "$(values "$file")"
 		expect_equal "$name embedded" "$(values "$name")" "$(values "$file")"

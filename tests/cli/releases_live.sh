@@ -62,6 +62,11 @@ expect_all_removed()
 	expect_equal "left in /run" "$(find /run -name 'sat*' -o -name 'fleet*')" ""
 }
 
+has_restarted_twice()
+{
+	damactl net list fleet --json | json_is '.restarts == 2'
+}
+
 uses_the_link_and_net_of()
 {
 	revive "$1"
@@ -76,7 +81,7 @@ uses_the_link_and_net_of()
 	damactl link change sat --out 'loss 7%'
 	expect_json "$(damactl link list sat --json)" '[.out, .back | .settings.loss] == [0.07, 0.02]'
 	damactl net start fleet
-	await sh -c 'damactl net list fleet --json | jq -e ".restarts == 2"'
+	await has_restarted_twice
 	expect_all_removed
 }
 

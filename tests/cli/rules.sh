@@ -12,9 +12,9 @@ EXAMPLES=$top/docs/examples
 # beats_proposed WORKLOAD MOST_SLOTS MOST_CHANGES
 beats_proposed()
 {
-	expect_json "$("$DAMACTL" sim "$EXAMPLES/$1.ini" --seed 5000 --compare proposed,deadline --json |
-		jq '.points | map({mean_extra_slots, slot_changes, expired: .all.expired})')" \
-		".[1].mean_extra_slots <= $2 and .[1].slot_changes <= $3 and .[1].expired <= .[0].expired"
+	"$DAMACTL" sim "$EXAMPLES/$1.ini" --seed 5000 --compare proposed,deadline --json >both.json
+	expect_json "$(<both.json)" ".points | .[1].mean_extra_slots <= $2 and
+		.[1].slot_changes <= $3 and .[1].all.expired <= .[0].all.expired"
 }
 
 # A short form of the grid in tests/bench/rules.sh.
@@ -24,7 +24,7 @@ is_not_worse_on_both_counts()
 	"$DAMACTL" sim "$EXAMPLES/$1.ini" --runs 10 --seed 5000 --json --output grid.json \
 		--sweep load=0.1,0.5,1,2,6 --sweep slot=100,224,1000 --sweep expiry1=3,7,20 \
 		--sweep grant-delay=1,3,6,10 --sweep rule=proposed,deadline 2>/dev/null || true
-	expect_json "$(jq -f "$top/tests/bench/rules_grid.jq" grid.json)" \
+	expect_json "$(json_get "$(<"$top/tests/bench/rules_grid.jq")" <grid.json)" \
 		'.cells == 180 and .clearly_worse == [] and .no_worse_on_either > 90 and .slots_ratio < 0.95'
 }
 

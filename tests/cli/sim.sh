@@ -9,9 +9,9 @@ gives_vector()
 {
 	local expected=$vectors/$1.json words
 
-	read -ra words < <(jq -r .words "$expected")
-	sim --trace "$vectors/$1.trace.csv" --frames "$(jq .frames "$expected")" "${words[@]}" \
-		--json --frames-csv frames.csv >result.json 2>/dev/null
+	read -ra words < <(json_get .words <"$expected")
+	sim --trace "$vectors/$1.trace.csv" --frames "$(json_get .frames <"$expected")" \
+		"${words[@]}" --json --frames-csv frames.csv >result.json 2>/dev/null
 	cut -d, -f1-6 frames.csv | diff - <(tr -d '\r' <"$vectors/$1.frames.csv")
 	expect_json "$(jq -s . result.json "$expected")" '
 		def counts: [.frames, .grants, .releases,
@@ -124,8 +124,8 @@ paper_agrees_where_the_manual_says()
 		([.[:2][].figures[] | select(.within | not) | .case + ":" + .figure] ==
 		 [":sent with delay 6", "proposed:expired", "x1 0.75:expired",
 		  "legacy-literal:extra slots", "legacy-literal:slot changes"])'
-	"$DAMACTL" paper --markdown | grep '^|' | diff - <(sed -n '/^### /,$p' "$top/docs/paper.md" |
-		grep '^|')
+	expect_same <("$DAMACTL" paper --markdown | grep '^|') \
+		<(sed -n '/^### /,$p' "$top/docs/paper.md" | grep '^|')
 	"$DAMACTL" paper table5 --scenario | cmp - "$examples/paper/table5.ini"
 	expect_refusal 2 'unknown experiment' "$DAMACTL" paper table7
 }

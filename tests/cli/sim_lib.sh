@@ -28,7 +28,9 @@ frames_where()
 {
 	sim "${@:3}" --frames-csv - | awk -F, -v name="$1" -v regex="^($2)\$" '
 		NR == 1 { for (i = 1; i <= NF; i++) if ($i == name) column = i; next }
-		$column ~ regex { printf "%s%s", count++ ? " " : "", $1 }'
+		!column { exit }
+		$column ~ regex { printf "%s%s", count++ ? " " : "", $1 }
+		END { if (!column || NR < 2) { print "no frames with " name >"/dev/stderr"; exit 1 } }'
 }
 
 # save FILE LINE...

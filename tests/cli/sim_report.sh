@@ -47,11 +47,11 @@ a_recording_gives_the_same_plots()
 	sim --trace "$vectors/mixed-sizes.trace.csv" expiry 0 0 0 0 max-slots 3 --html run.html \
 		--frames-csv frames.csv --json >run.json
 	"$DAMACTL" report frames.csv --html csv.html
-	cmp <(sed -n '/^<svg/,$p' run.html) <(sed -n '/^<svg/,$p' csv.html)
+	expect_same <(sed -n '/^<svg/,$p' run.html) <(sed -n '/^<svg/,$p' csv.html)
 	jq -Rnc '(input / ",") as $keys | inputs / "," | [$keys, map(tonumber)] | transpose |
 		map({key: .[0], value: .[1]}) | from_entries' frames.csv >frames.json
-	"$DAMACTL" report - <frames.json | cmp - csv.html
-	"$DAMACTL" report run.json frames.csv | cmp - run.html
+	"$DAMACTL" report - <frames.json | expect_same - csv.html
+	"$DAMACTL" report run.json frames.csv | expect_same - run.html
 }
 
 expiries_are_told_from_sending()
@@ -60,10 +60,10 @@ expiries_are_told_from_sending()
 		jq 'del(.format)' >status.json
 	"$DAMACTL" report frames.csv --html csv.html
 	expect_page csv.html 6 approximate
-	cmp <(delay_plots run.html) <(delay_plots csv.html)
+	expect_same <(delay_plots run.html) <(delay_plots csv.html)
 	sed 2,100d frames.csv | "$DAMACTL" report - status.json --html late.html
 	expect_page late.html 6 'Frames 99 to 799'
-	cmp <(delay_plots run.html) <(delay_plots late.html)
+	expect_same <(delay_plots run.html) <(delay_plots late.html)
 }
 
 damaged_recordings_are_named()
@@ -93,6 +93,7 @@ text_stays_text()
 			'.points[0].values.rule = $text' >edited.json
 	"$DAMACTL" report edited.json --html page.html
 	[[ ! -e ran ]]
+	grep -qF 'touch ran' page.html
 	expect_equal markup "$(grep -c '<script\|<img' page.html || true)" 0
 	grep -qF '<h1>&#60;script&#62;alert(1)&#60;/script&#62; &#38; co</h1>' page.html
 }

@@ -51,7 +51,7 @@ on_off_traffic_is_heavy_tailed()
 	save s.ini '[traffic]' 'type = on-off' 'rate = 1' 'on = 10' 'off = 10'
 	expect_between 'longest silence' "$(sim s.ini --frames 200000 --frames-csv - |
 		awk -F, '{ run = $16 ? 0 : run + 1; if (run > most) most = run } END { print most }')" \
-		500 200000
+		500 150000
 }
 
 events_govern_their_own_frame()
@@ -85,7 +85,7 @@ terminals_are_independent()
 	save all.ini '[terminal]' 'x1 = 0.97' '[terminal b]' 'count = 2' 'rule = fixed' \
 		'[terminal a]' '[traffic]' 'rate = 1' '[traffic more]' 'terminal = b' 'rate = 1' \
 		'[expect b]' 'grants = 0' '[expect]' 'grants = over 0'
-	sim_json ".terminals | .[1].all == $(sim one.ini --json | jq .all) and
+	sim_json ".terminals | .[1].all == $(sim one.ini --json | json_get .all) and
 		(.[0].all.offered | near(2000; 200))" all.ini
 	sim_json '.all.offered == ([.terminals[].all.offered] | add)' all.ini
 	expect_refusal 1 'FAILED  grants over 0' sim all.ini --frames 2 --frames-csv frames.csv --json
@@ -114,7 +114,11 @@ judged()
 	save t.csv frame,priority,bytes 0,1,32 0,1,32 0,1,32 0,1,32
 	save e.ini '[terminal]' 'words = frame 1s rule fixed expiry1 3' '[traffic]' 'file = t.csv' \
 		'[expect]' "$2"
-	expect_refusal "$1" '' sim e.ini
+	if (($1)); then
+		expect_refusal 1 'not met' sim e.ini
+	else
+		sim_json '.met and (.expectations | length) == 1' e.ini 2>/dev/null
+	fi
 }
 
 expectations_set_the_exit_status()
@@ -141,8 +145,8 @@ warns_of_what_has_no_effect()
 	local idle=(--poisson 1 --runs 2 --expect 'at most 1% of priority 2 expires')
 
 	expect_refusal 0 'no packets to judge "at most 1% of priority 2' sim "${idle[@]}"
-	sim_json '.expectations | map(.no_packets) == [true, null, null]' "${idle[@]}" \
-		--expect 'p2.offered = 0' --expect 'p1.overflowed = 0' 2>/dev/null
+	sim_json '.expectations | .[0].no_packets and map(has("no_packets")) == [true, false, false]' \
+		"${idle[@]}" --expect 'p2.offered = 0' --expect 'p1.overflowed = 0' 2>/dev/null
 	expect_refusal 0 'no packets to judge' sim --poisson 1 outage on --expect 'mean_delay under 2'
 	save s.ini '[traffic late]' 'rate = 1' 'start = 500' '[outage fade]' 'at = 20min' 'for = 1'
 	expect_refusal 0 'traffic late. begins in frame 500.*outage fade. begins in frame 866' sim s.ini
@@ -157,7 +161,7 @@ reads_files_as_people_save_them()
 		'rate = 1.5' 'priority = 1:0.5 2:0.5' '[sweep]' 'x3 = 1.1, 1.12'
 	printf '\xef\xbb\xbfMy test: the first\r\n\r\n[ TRAFFIC ] ; note\r\n\tRate: 1,5\r\n  PRIORITY = "1:0,5; 2:0,5"\r\n[Sweep]\r\nX3 = 1,1; 1,12\r\n[Terminal]\r\nX1=0,95 # note\r\ngrant_delay = 2\r\ndelay = 250\xc2\xa0ms' |
 		iconv -f UTF-8 -t UTF-16LE >saved.ini
-	cmp <(sim clean.ini --csv) <(sim saved.ini --csv)
+	expect_same <(sim clean.ini --csv) <(sim saved.ini --csv)
 }
 
 # refuses REGEX LINE...: the lines follow two good ones.

@@ -10,7 +10,7 @@ sweep=("$examples/sweep.ini" --runs 5)
 a_point_is_that_run_alone()
 {
 	sim_json ".points[6] | .values == {span: \"10\", x1: \"0.9\"} and
-		.priorities == $(sim "${sweep[@]}" span 10 x1 0.9 --json 2>/dev/null | jq .priorities)" \
+		.priorities == $(sim "${sweep[@]}" span 10 x1 0.9 --json 2>/dev/null | json_get .priorities)" \
 		"${sweep[@]}"
 }
 
@@ -44,7 +44,7 @@ threads_change_nothing()
 	sim "$examples/convoy.ini" --sweep span=5,9,14 --runs 7 --threads 1 --json >one.json
 	for threads in 2 13; do
 		sim "$examples/convoy.ini" --sweep span=5,9,14 --runs 7 --threads "$threads" --json |
-			cmp - one.json
+			expect_same - one.json
 	done
 }
 
@@ -55,13 +55,13 @@ shards_merge_into_the_whole()
 	HOME=$PWD parallel --will-cite -q "$DAMACTL" sim "${sweep[@]}" --shard {}/5 \
 		--output 'part{}.json' ::: 1 2 3 4 5
 	for form in --json --csv --output=-; do
-		"$DAMACTL" merge part{4,2,5,1,3}.json "$form" | cmp - <(sim "${sweep[@]}" "$form")
+		"$DAMACTL" merge part{4,2,5,1,3}.json "$form" | expect_same - <(sim "${sweep[@]}" "$form")
 	done
-	"$DAMACTL" merge part*.json --html - | cmp - <(sim "${sweep[@]}" --html -)
+	"$DAMACTL" merge part*.json --html - | expect_same - <(sim "${sweep[@]}" --html -)
 
 	# More shards than points, through one pipe.
 	HOME=$PWD parallel --will-cite -q "$DAMACTL" sim --poisson 1 --shard {}/3 ::: 1 2 3 |
-		"$DAMACTL" merge - --json | cmp - <(sim --poisson 1 --json)
+		"$DAMACTL" merge - --json | expect_same - <(sim --poisson 1 --json)
 }
 
 merge_refuses_a_wrong_set()

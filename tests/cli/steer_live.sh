@@ -29,7 +29,7 @@ predict_requests_and_rolls_back()
 	printf '[scenario]\nframes = 150\n[traffic]\nrate = 0\n' >link.ini
 	printf '[traffic]\nstart = 30\ninterval = 35\nburst = 16\n' >plan.ini
 	expect_json "$(steer predict --frames 150 --schedule plan.ini)" \
-		'. as [$now, $log] | $now.grants > 0 and $now.reserved == null and
+		'. as [$now, $log] | $now.grants > 0 and ($now | is_null("reserved")) and
 		 ($log | last | .reactive.slot_changes == 0 and .prediction.rollbacks > 0)'
 }
 

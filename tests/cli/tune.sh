@@ -19,9 +19,9 @@ its_line_gives_its_results_on_other_seeds()
 	expect_json "$found" '.met and .tuned.seed >= .search.seed + .search.runs and
 		.tuned.mean_extra_slots < 1.5 and .before.mean_extra_slots > 1.9 and
 		.search.cautious_steps > 0 and .search.bold_steps > 0'
-	read -ra words < <(jq -r '.tc | ltrimstr("tc qdisc replace dev DEV root dama")' <<<"$found")
+	read -ra words < <(json_get '.tc | ltrimstr("tc qdisc replace dev DEV root dama")' <<<"$found")
 	expect_json "[$found, $("$DAMACTL" sim "$EXAMPLES/steady.ini" --json "${words[@]}" 2>/dev/null \
-		--seed "$(jq .tuned.seed <<<"$found")" --runs "$(jq .tuned.runs <<<"$found")")]" \
+		--seed "$(json_get .tuned.seed <<<"$found")" --runs "$(json_get .tuned.runs <<<"$found")")]" \
 		'(.[0].tuned.mean_extra_slots - .[1].mean_extra_slots | fabs) < 1e-9 and .[1].met'
 }
 
@@ -59,8 +59,8 @@ tunes_for_a_recording()
 
 recovers_after_the_traffic_changes()
 {
-	expect_json "$(tune "$EXAMPLES/changing.ini" --online --json | jq -s 'def during(a; b):
-		map(select(.frame > a and .frame < b).seen) | {
+	expect_json "$(tune "$EXAMPLES/changing.ini" --online --json | json_get -s 'def during(a; b):
+		.[:-1] | map(select(.frame > a and .frame < b).seen) | {
 			slots: (map(.mean_extra_slots) | add / length),
 			percent: (100 * (map(.all.expired) | add) / (map(.all.offered) | add)) };
 		[during(1000; 3000), during(3000; 3500), during(4000; 6000)]')" \
@@ -72,7 +72,8 @@ a_dry_run_changes_nothing()
 	local log
 
 	log=$(tune --poisson 1.5 --online --dry-run --json | jq -s .)
-	expect_json "$log" 'any(.event == "change" and (.reason | test("slots"))) and all(.applied | not)'
+	expect_json "$log" '.[:-1] | any(.event == "change" and (.reason | test("slots"))) and
+		all(.applied == false)'
 	expect_json "[$log, $("$DAMACTL" sim --poisson 1.5 --json)]" \
 		'.[0][-1].mean_extra_slots == .[1].mean_extra_slots'
 }

@@ -65,21 +65,22 @@ await()
 {
 	local tries=400
 
-	until "$@" &>/dev/null; do
+	until tap_failure_file=/dev/null "$@" &>/dev/null; do
 		((--tries)) || fail "never so: $*"
 		sleep 0.05
 	done
 }
 
-ping_times() { sed -n 's/.* time=\([0-9]*\).*/\1/p' "$@"; }
+# Prints each round trip in whole milliseconds, and fails if there is none.
+ping_times() { sed -n 's/.* time=\([0-9]*\).*/\1/p' "$@" | grep .; }
 
 # expect_ping MS FRAMES_EACH_WAY SET_UP_FRAMES, on the link of report.json
 expect_ping()
 {
 	local frame delay phase turn least
 
-	read -r frame delay phase < <(jq -r '[(.out.settings | .frame_ns, .delay_ns),
-		.back.frame_start_ns - .out.frame_start_ns] | @tsv' report.json)
+	read -r frame delay phase < <(json_get '[(.out.settings | .frame_ns, .delay_ns),
+		.back.frame_start_ns - .out.frame_start_ns] | present | @tsv' <report.json)
 	# How long the answer waits for one of the far end's frames.
 	turn=$((frame - ((delay - phase) % frame + frame) % frame))
 	least=$(((($3 + 2 * $2 - 2) * frame + 2 * delay + turn) / 1000000))
@@ -95,8 +96,8 @@ ping_matches_model()
 
 	run --profile "$1" loss 0 "${@:4}" --report report.json -- sh -c \
 		"damactl monitor dama0 --frames $3 >/dev/null; ping -c 1 -W 30 \$DAMA_PEER" >ping.txt
-	waited=$(jq -r '[.out, .back | .priorities[2].delay_histogram | length] | @csv' report.json)
-	expect_equal "frames waited each way on $1" "$waited" "$2,$2"
+	waited=$(json_get '[.out, .back | .priorities[2].delay_histogram | length]' <report.json)
+	expect_equal "frames waited each way on $1" "$waited" "[$2,$2]"
 	expect_ping "$(ping_times ping.txt)" "$2" 0
 }
 
@@ -146,7 +147,7 @@ iperf3_fills_geo_vsat_and_a_ping_still_passes()
 		urgent >idle.txt &
 		sleep 2
 		iperf3 -c $DAMA_PEER -C cubic -O 6 -t 5 -J >iperf.json; wait'
-	rate=$(jq '.end.sum_received.bits_per_second | floor' iperf.json)
+	rate=$(json_get '.end.sum_received.bits_per_second | floor' <iperf.json)
 	idle=$(ping_times idle.txt | sort -n | tail -n 1)
 	loaded=$(ping_times loaded.txt | sort -n | tail -n 1)
 	echo "iperf3 carried $rate of 4096000 bit/s; slowest ping $idle ms idle, $loaded ms loaded"
@@ -212,9 +213,9 @@ expect_as_simulated()
 {
 	local simulated live attempt
 
-	simulated=$(damactl sim "$@" --json | jq -c "$COUNTS")
+	simulated=$(damactl sim "$@" --json | json_get "$COUNTS")
 	for ((attempt = 0; attempt < ATTEMPTS; attempt++)); do
-		live=$(run --scenario "$@" --report - | jq -c ".scenario.terminals[0] | $COUNTS")
+		live=$(run --scenario "$@" --report - | json_get ".scenario.terminals[0] | $COUNTS")
 		[[ $live != "$simulated" ]] || return 0
 	done
 	expect_equal "counts over $BACKEND" "$live" "$simulated"

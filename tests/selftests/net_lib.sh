@@ -24,15 +24,16 @@ net_up()
 # net_is NAME JQ_CONDITION
 net_is()
 {
-	damactl net list "$1" --json | jq -e "def slots: [.per_terminal[].extra_slots]; $2"
+	damactl net list "$1" --json | json_is "def slots: [.per_terminal[].extra_slots]; $2"
 }
 
 net_figure()
 {
-	damactl net list "$1" --json | jq "$2"
+	damactl net list "$1" --json | json_get "$2"
 }
 
-# flood NAME TERMINAL: more than five slots carry, for a minute. It sets FLOOD.
+# flood NAME TERMINAL: for a minute, sends more than five slots can carry.
+# FLOOD is the sender's process id.
 flood()
 {
 	damactl net exec "$1" "$2" -- sh -c \
@@ -51,11 +52,11 @@ expect_as_simulated()
 			>live.json 2>live.log || fail "$(<live.log)"
 		grep -q missed live.log || break
 	done
-	diff simulated.csv live.csv | head -20
-	diff <(comparable simulated.json) <(comparable live.json) | head -20
+	expect_same simulated.csv live.csv
+	expect_same <(comparable simulated.json) <(comparable live.json)
 }
 
-# Without what tells the time, or the state of a packet in flight.
+# Leaves out clock readings and packets in flight, which differ on a live net.
 comparable()
 {
 	jq -S 'del(.. | objects | .frame_start_ns, .memory, .in_flight)' "$1"
@@ -70,19 +71,19 @@ traffic_outlives_the_controller()
 	first=$FLOOD
 	await net_is dies 'slots == [3, 0]'
 	kill -9 "$(net_figure dies .controller)"
-	await net_is dies '.controller == null'
+	await net_is dies 'is_null("controller")'
 
 	sent=$(net_figure dies '.per_terminal[0].all.sent')
 	flood dies 2
 	await net_is dies ".per_terminal | .[0].all.sent > $sent + 10 and .[1].request == 1"
-	net_is dies 'slots == [3, 0]' >/dev/null
+	net_is dies 'slots == [3, 0]'
 
-	# The new one must find the pool full, and then hand it over.
+	# The new controller must find the pool full, and then hand it over.
 	damactl net start dies
 	expect_refusal 1 "already has a controller" damactl net start dies
 	await net_is dies '.restarts == 1'
 	sleep 0.5
-	net_is dies 'slots == [3, 0]' >/dev/null
+	net_is dies 'slots == [3, 0]'
 	kill $first
 	await net_is dies 'slots == [0, 3] and .max_pool_used == 3'
 }
@@ -107,14 +108,14 @@ terminals_reach_one_another()
 	net_up talk "$EXAMPLES/net.ini" frame 20ms
 	damactl net exec talk boat.2 -- sh -c \
 		'ping -q -c 1 -W 20 ${DAMA_TERMINALS%% *}' >/dev/null
-	net_is talk '[.per_terminal[].all.sent] == [1, 0, 0, 0, 0, 1, 0, 0]' >/dev/null
+	net_is talk '[.per_terminal[].all.sent] == [1, 0, 0, 0, 0, 1, 0, 0]'
 	damactl net exec talk hub -- sh -c 'exit 7' || status=$?
 	expect_equal status $status 7
 	expect_refusal 1 'no terminal "9"' damactl net exec talk 9 -- true
 	expect_refusal 1 "already a net" damactl net up talk --terminals 1
 }
 
-# Whatever is left, as text.
+# Lists the files that remain of a net.
 leftovers()
 {
 	find /run/dama /run/dama-net /run/netns -name "$1*" 2>/dev/null || true

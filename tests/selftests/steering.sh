@@ -36,7 +36,7 @@ wait_for_frame()
 
 	while IFS=, read -r frame _; do
 		[[ $frame == frame ]] || ((frame + 1 < $1)) || return 0
-	done < <(damactl monitor near --csv)
+	done < <(damactl monitor near --csv || true)
 	fail "the terminal ended before frame $1"
 }
 
@@ -126,7 +126,7 @@ predict_cancels_when_nothing_comes()
 {
 	predict_a_burst
 	wait_for_frame 63
-	expect_json "$(status)" '.reserved == null and .grants == 3'
+	expect_json "$(status)" 'is_null("reserved") and .grants == 3'
 	wait "$started"
 	expect_json "$(jq -s . log)" 'map(.event) == ["warning", "request", "rollback", "cancel", "summary"]'
 	expect_json "$(status)" '.extra_slots == 0'
@@ -139,9 +139,9 @@ a_request_lapses_when_predict_is_killed()
 	kill -9 "$started"
 	wait "$started" 2>/dev/null || true
 	wait_for_frame 63
-	expect_json "$(status)" '.reserved != null and .extra_slots == 3'
+	expect_json "$(status)" '.reserved.extra_slots == 3 and .extra_slots == 3'
 	wait_for_frame 85
-	expect_json "$(status)" '.reserved == null and .extra_slots == 0'
+	expect_json "$(status)" 'is_null("reserved") and .extra_slots == 0'
 }
 
 tap_run deadline_matches_the_engine_packet_for_packet "two_messages proposed 1 0" \

@@ -6,6 +6,12 @@
 #
 #	refuses_span_0() { expect_refusal 2 span "$DAMACTL" add lo span 0; }
 #	tap_run refuses_span_0 "a_function with arguments"
+#
+# A command that fails inside $(...) or <(...) fails the test too, although the
+# shell goes on. Write "|| true" after one that may fail.
+
+# shellcheck source=tests/selftests/json_lib.sh
+source "$(dirname "${BASH_SOURCE[0]}")/json_lib.sh"
 
 KSFT_SKIP=4
 
@@ -15,9 +21,21 @@ tap_skip_all()
 	exit $KSFT_SKIP
 }
 
+# A file carries the failure out of any subshell.
+tap_note_failure()
+{
+	echo "$*" >>"${tap_failure_file:-/dev/stderr}"
+}
+
+# A writer that SIGPIPE ends has not failed: its reader had read enough.
+tap_note_error()
+{
+	(($1 == 128 + 13)) || tap_note_failure "line $2 failed: $3"
+}
+
 fail()
 {
-	echo "$*" >&2
+	tap_note_failure "$@"
 	exit 1
 }
 
@@ -33,10 +51,20 @@ expect_equal()
 	[[ $2 == "$3" ]] || fail "$1: got '$2', expected '$3'"
 }
 
+# expect_same FILE FILE: they are equal, and hold more than an empty JSON object.
+expect_same()
+{
+	local one other
+
+	one=$(cat "$1" && echo .) other=$(cat "$2" && echo .)
+	[[ $one == *[[:alnum:]]* ]] || fail "there is nothing to compare in $1"
+	[[ $one == "$other" ]] || fail "$(diff <(echo "$one") <(echo "$other") | head -20 || true)"
+}
+
 # expect_between WHAT INTEGER LEAST MOST
 expect_between()
 {
-	if ! [[ $2 =~ ^-?[0-9]+$ ]] || (($2 < $3 || $2 > $4)); then
+	if ! [[ "$2 $3 $4" =~ ^-?[0-9]+\ -?[0-9]+\ -?[0-9]+$ ]] || (($2 < $3 || $2 > $4)); then
 		fail "$1: got '$2', expected $3 to $4"
 	fi
 }
@@ -50,7 +78,7 @@ expect_match()
 # expect_json JSON JQ_CONDITION
 expect_json()
 {
-	[[ $(jq "$2" <<<"$1") == true ]] || fail "not so: $2"$'\n'"in: $1"
+	json_is "$2" <<<"$1" || fail "not so: $2"$'\n'"in: $1"
 }
 
 # expect_refusal STATUS REGEX COMMAND...: the regex is for its standard error.
@@ -66,7 +94,7 @@ expect_refusal()
 tap_run_one()
 (
 	trap 'eval "${tap_deferred-}"' EXIT
-	trap 'echo "line $LINENO failed: $BASH_COMMAND" >&2' ERR
+	trap 'tap_note_error $? $LINENO "$BASH_COMMAND"' ERR
 	set -eEo pipefail
 	cd "$2"
 	eval "$1"
@@ -75,18 +103,20 @@ tap_run_one()
 # Runs each test, reports, and exits.
 tap_run()
 {
-	local number=0 failures=0 test scratch status
+	local number=0 failures=0 test scratch status tap_failure_file
 
 	printf 'TAP version 13\n1..%d\n' $#
 	for test; do
 		scratch=$(mktemp -d) || exit
-		# Not in a condition, where the shell would ignore set -e.
+		tap_failure_file=$scratch.failed
+		# The shell would ignore set -e if this call were part of a condition.
 		tap_run_one "$test" "$scratch" >"$scratch.log" 2>&1 </dev/null
 		status=$?
+		[[ -e $tap_failure_file ]] && status=1 && cat "$tap_failure_file" >>"$scratch.log"
 		[[ -s $scratch.log ]] && sed 's/^/# /' "$scratch.log"
 		((status == 0)) || { printf 'not '; failures=$((failures + 1)); }
 		echo "ok $((++number)) $test"
-		rm -rf "$scratch" "$scratch.log"
+		rm -rf "$scratch" "$scratch.log" "$tap_failure_file"
 	done
 	exit $((failures > 0))
 }
