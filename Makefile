@@ -14,7 +14,7 @@ BUILD ?= build
 
 CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
-PACKAGES := libnl-3.0 libnl-route-3.0 libnl-genl-3.0 jansson inih libpcap gsl
+PACKAGES := libnl-3.0 libnl-route-3.0 libnl-genl-3.0 jansson inih libpcap gsl libarchive
 
 # Asked of pkg-config on first use, which may follow installing the packages.
 package_cflags = $(eval package_cflags := $$(patsubst -I%,-isystem %,$$(shell \
@@ -31,11 +31,12 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 DAMACTL_SOURCES := $(wildcard userspace/damactl/*.c)
 PLUGIN_SOURCES := $(wildcard userspace/tc/*.c)
+INIT_SOURCES := $(wildcard userspace/init/*.c)
 LIBRARY_SOURCES := $(wildcard kernel/engine/*.c) $(filter-out \
-	$(DAMACTL_SOURCES) $(PLUGIN_SOURCES),$(wildcard userspace/*/*.c))
+	$(DAMACTL_SOURCES) $(PLUGIN_SOURCES) $(INIT_SOURCES),$(wildcard userspace/*/*.c))
 UNIT_SOURCES := $(wildcard tests/unit/test_*.c)
 UNIT_SUPPORT := $(filter-out $(UNIT_SOURCES),$(wildcard tests/unit/*.c))
-HELPER_SOURCES := $(wildcard tests/selftests/*.c)
+HELPER_SOURCES := $(wildcard tests/selftests/*.c tests/guest/*.c)
 
 UNIT_TESTS := $(UNIT_SOURCES:%.c=$(BUILD)/%)
 HELPERS := $(HELPER_SOURCES:%.c=$(BUILD)/%)

@@ -18,7 +18,7 @@ checked := $(or $(patsubst $(CURDIR)/%,%,$(abspath $(F))),$(shell \
 	find .ci completion debian docs include kernel scripts tests userspace -type f 2>/dev/null))
 c_files := $(filter %.c %.h,$(checked))
 module_files := $(filter Kbuild kernel/% include/%,$(checked))
-kernel_only := $(wildcard kernel/*.[ch] scripts/guest/*/*.c)
+kernel_only := $(wildcard kernel/*.[ch])
 shell_files := $(shell grep -lE '^.(!/.*sh$$| shellcheck shell=)' /dev/null \
 	$(filter-out %.c %.h %.md,$(checked)))
 

@@ -5,14 +5,15 @@
 /*
  * Makes @symbol a string that holds a file of the source tree. The compiler's
  * dependency lists do not notice the file, so name it in a rule under mk/.
+ * @symbol_end is where the file ends, for one that holds zero bytes.
  */
 #define DAMA_EMBED(symbol, path) \
 	__asm__(".pushsection .rodata\n" \
-		".globl " #symbol "\n" \
-		".hidden " #symbol "\n" \
+		".globl " #symbol ", " #symbol "_end\n" \
+		".hidden " #symbol ", " #symbol "_end\n" \
 		#symbol ": .incbin \"" path "\"\n" \
-		".byte 0\n" \
+		#symbol "_end: .byte 0\n" \
 		".popsection"); \
-	extern const char (symbol)[] __attribute__((__visibility__("hidden")))
+	extern __attribute__((__visibility__("hidden"))) const char (symbol)[], symbol##_end[]
 
 #endif /* DAMA_UTIL_EMBED_H */
