@@ -28,6 +28,7 @@ typedef __s64 s64;
 #define unlikely(x)	__builtin_expect(!!(x), 0)
 #define fallthrough	__attribute__((__fallthrough__))
 #define noinline	__attribute__((__noinline__))
+#define __always_unused	__attribute__((__unused__))
 #define __packed	__attribute__((__packed__))
 #define __aligned(n)	__attribute__((__aligned__(n)))
 #define __printf(a, b)	__attribute__((__format__(printf, a, b)))

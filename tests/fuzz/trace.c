@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 
 	if (fuzz_refused(!trace, &error))
 		return 0;
-	dama_trace_rewind(&reader, trace);
+	fuzz_assert(!dama_trace_rewind(&reader, trace, &error));
 	for (; (packet = dama_trace_next(&reader)); count++) {
 		fuzz_assert(packet->when >= last);
 		fuzz_assert(packet->priority <= DAMA_BANDS && packet->dscp < TC_DAMA_DSCP_CODES);

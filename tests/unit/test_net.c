@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "scenario/net.h"
-#include "sim/simulation.h"
+#include "sim/host.h"
 #include "unit/rig.h"
 
 #define MOST_TERMINALS	12
@@ -18,29 +18,27 @@ static const char *const rules[] = {
 static const char *const policies[] = { "first-come", "fair-share", "precedence" };
 
 struct run {
+	struct dama_hook hook;
 	char text[2048];
 	struct dama_result results[1 + MOST_TERMINALS];
 	struct tc_dama_frame frames[MOST_FRAMES][MOST_TERMINALS];
-	u32 seen, count;
+	u32 count;
 	bool unwatched;
 };
 
 static struct run run, other;
 
-static int record(void *context, struct dama_sim_hop *station, struct dama_error *error)
+static int record(struct dama_hook *hook, struct dama_run *played __always_unused, u32 hop,
+		  const struct tc_dama_frame *frame, struct dama_error *error __always_unused)
 {
-	struct run *into = context;
-
-	(void)error;
-	if (station->played <= MOST_FRAMES)
-		dama_report_frame(&station->engine,
-				  &into->frames[station->played - 1][into->seen++ % into->count]);
+	if (frame->frame < MOST_FRAMES)
+		((struct run *)hook)->frames[frame->frame][hop] = *frame;
 	return 0;
 }
 
 static __printf(2, 3) void simulate(struct run *into, const char *format, ...)
 {
-	struct dama_observer observer = { .frame = record, .context = into };
+	struct dama_run played = { .host = &dama_sim_host };
 	struct dama_scenario scenario;
 	struct dama_error error;
 	va_list arguments;
@@ -52,11 +50,13 @@ static __printf(2, 3) void simulate(struct run *into, const char *format, ...)
 	if (dama_scenario_load_text(&scenario, "test", into->text, &error) ||
 	    dama_scenario_check(&scenario, &error))
 		fail_msg("%s in\n%s", error.text, into->text);
-	into->seen = 0;
+	into->hook.frame = record;
 	into->count = dama_scenario_terminals(&scenario);
-	assert_false(dama_simulate(&scenario, scenario.seed,
-				   into->unwatched || into->count > MOST_TERMINALS ? NULL : &observer,
-				   into->results, &error));
+	if (!into->unwatched && into->count <= MOST_TERMINALS)
+		played.hooks = &into->hook;
+	assert_false(dama_run_scenario(&played, &scenario, scenario.seed, &error));
+	memcpy(into->results, played.totals, dama_result_count(&scenario) * sizeof(*played.totals));
+	dama_run_close(&played);
 	dama_scenario_free(&scenario);
 }
 

@@ -2,7 +2,7 @@
 /* The simulator's short cuts give what the long way does. */
 #include <stdlib.h>
 
-#include "sim/simulation.h"
+#include "sim/host.h"
 #include "unit/rig.h"
 
 static struct dama_error error;
@@ -15,18 +15,21 @@ static void load(struct dama_scenario *scenario, const char *text)
 		fail_msg("%s", error.text);
 }
 
-static int count_frame(void *context, struct dama_sim_hop *station, struct dama_error *cause)
-{
-	u64 *frames = context;
+struct counter {
+	struct dama_hook hook;
+	u64 frames;
+};
 
-	(void)cause;
-	assert_int_equal(station->engine.tally.frame, (*frames)++);
+static int count_frame(struct dama_hook *hook, struct dama_run *run __always_unused,
+		       u32 hop __always_unused, const struct tc_dama_frame *frame,
+		       struct dama_error *cause __always_unused)
+{
+	assert_int_equal(frame->frame, ((struct counter *)hook)->frames++);
 	return 0;
 }
 
 static void skipping_silences_changes_nothing(void **state)
 {
-	struct dama_result skipped, stepped;
 	struct dama_scenario scenario;
 	char text[256];
 	u64 rule, seed;
@@ -40,14 +43,17 @@ static void skipping_silences_changes_nothing(void **state)
 			 dama_value_name(DAMA_UNIT_RULE, rule));
 		load(&scenario, text);
 		for (seed = 1; seed <= 4; seed++) {
-			u64 frames = 0;
-			struct dama_observer observer = { count_frame, &frames, NULL };
+			struct counter counter = { .hook.frame = count_frame };
+			struct dama_run skipped = { .host = &dama_sim_host };
+			struct dama_run stepped = { .host = &dama_sim_host, .hooks = &counter.hook };
 
-			assert_false(dama_simulate(&scenario, seed, NULL, &skipped, &error));
-			assert_false(dama_simulate(&scenario, seed, &observer, &stepped, &error));
-			assert_int_equal(frames, 60000);
-			assert_true(stepped.status.bands[0].offered > 0);
-			assert_memory_equal(&skipped, &stepped, sizeof(skipped));
+			assert_false(dama_run_scenario(&skipped, &scenario, seed, &error));
+			assert_false(dama_run_scenario(&stepped, &scenario, seed, &error));
+			assert_int_equal(counter.frames, 60000);
+			assert_true(stepped.totals->status.bands[0].offered > 0);
+			assert_memory_equal(skipped.totals, stepped.totals, sizeof(*skipped.totals));
+			dama_run_close(&skipped);
+			dama_run_close(&stepped);
 		}
 		dama_scenario_free(&scenario);
 	}

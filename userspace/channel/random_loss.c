@@ -78,3 +78,15 @@ void dama_channel_corrupt(struct dama_channel_model *path, u8 *data, u32 length)
 	if (length)
 		data[bit / 8] ^= 1 << bit % 8;
 }
+
+void dama_channel_insert(struct dama_fifo *fifo, struct dama_packet *packet)
+{
+	struct dama_packet *later = NULL, *earlier = fifo->tail;
+
+	for (; earlier && earlier->tag.when > packet->tag.when; earlier = earlier->prev)
+		later = earlier;
+	packet->prev = earlier;
+	packet->next = later;
+	*(earlier ? &earlier->next : &fifo->head) = packet;
+	*(later ? &later->prev : &fifo->tail) = packet;
+}

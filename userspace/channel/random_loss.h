@@ -6,6 +6,8 @@
 #ifndef DAMA_CHANNEL_RANDOM_LOSS_H
 #define DAMA_CHANNEL_RANDOM_LOSS_H
 
+#include <dama/fifo.h>
+
 #include "settings/settings.h"
 
 /* One direction's state. Its settings may change from packet to packet. */
@@ -54,6 +56,9 @@ enum dama_outcome dama_channel_outcome(struct dama_channel_model *path,
 /* When a packet that enters at @now arrives: @delay later, give or take the jitter. */
 u64 dama_channel_arrival(struct dama_channel_model *path, const struct dama_channel *channel,
 			 u64 now, u64 delay);
+
+/* Puts a packet among those in flight, in the order of their tags' times. */
+void dama_channel_insert(struct dama_fifo *fifo, struct dama_packet *packet);
 
 /* Flips one bit. */
 void dama_channel_corrupt(struct dama_channel_model *path, u8 *data, u32 length);

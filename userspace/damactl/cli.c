@@ -61,15 +61,16 @@ static int read_option(struct cli *cli)
 	};
 	const struct option *own = cli->command->options;
 	const char *typed = cli->argv[optind];
-	int count = 2, value;
+	int count = 2, index = 0, value;
 
 	while (own && own->name && count < MOST_OPTIONS - 1)
 		options[count++] = *own++;
-	value = getopt_long(cli->argc, cli->argv, "+:hn:", options, NULL);
+	value = getopt_long(cli->argc, cli->argv, "+:hn:", options, &index);
 	if (value == ':')
 		cli_usage_error(cli, "%s needs a value", typed);
 	if (value == '?')
 		cli_usage_error(cli, "unknown option %s", typed);
+	cli->given |= BIT_ULL(index) >> 2;
 	return value;
 }
 
@@ -144,6 +145,54 @@ void cli_words(const struct cli *cli, int first, enum dama_scope scope,
 	if (dama_words_parse(cli->context, words, scope, cli->count - first, cli->operands + first,
 			     &error))
 		cli_usage_error(cli, "%s", error.text);
+}
+
+static char *take_operand(struct cli *cli)
+{
+	if (!cli->count)
+		return NULL;
+	cli->count--;
+	return *cli->operands++;
+}
+
+static const struct cli_action *find_action(const struct cli *cli, const struct cli_action *actions,
+					    const char *typed)
+{
+	const struct cli_action *action;
+	char names[128] = "", *end = names;
+
+	for (action = actions; action->name; action++) {
+		if (typed && !strcmp(action->name, typed))
+			return action;
+		end = stpcpy(end, action == actions ? "" : action[1].name ? ", " : " or ");
+		end = stpcpy(end, action->name);
+	}
+	if (!typed)
+		cli_usage_error(cli, "say what to do: %s", names);
+	cli_usage_error(cli, "\"%s\" is not %s", typed, names);
+}
+
+const struct cli_action *cli_take_action(struct cli *cli, const struct cli_action *actions,
+					 int (*check_name)(const char *name, struct dama_error *error),
+					 const char **name)
+{
+	const struct cli_action *action = find_action(cli, actions, take_operand(cli));
+	const struct option *option = cli->command->options;
+	struct dama_error error;
+	char spaced[32];
+	u64 given;
+
+	for (given = cli->given; given; given >>= 1, option++) {
+		snprintf(spaced, sizeof(spaced), " %s ", option->name);
+		if (given & 1 && !strstr(action->options, spaced))
+			cli_usage_error(cli, "%s does not take --%s", action->name, option->name);
+	}
+	*name = action->naming == CLI_NO_NAME ? NULL : take_operand(cli);
+	if (!*name && action->naming == CLI_NEEDS_NAME)
+		cli_usage_error(cli, "the %s's name is missing", cli->command->name);
+	if (*name && check_name(*name, &error))
+		cli_usage_error(cli, "%s", error.text);
+	return action;
 }
 
 void cli_fill_streams(void)

@@ -41,6 +41,7 @@ struct cli {
 	char **operands;
 	int count;
 	char **after;			/* what follows "--", or NULL */
+	u64 given;			/* a bit for each of the command's options */
 };
 
 /*
@@ -58,6 +59,21 @@ u32 cli_handle(const struct cli *cli, const char *option);
 void cli_expect_operands(const struct cli *cli, int least, int most, const char *what);
 void cli_words(const struct cli *cli, int first, enum dama_scope scope,
 	       struct dama_words *words);
+
+struct request;
+
+/* A subcommand, such as "link up". A table of them ends with a NULL name. */
+struct cli_action {
+	const char *name;
+	const char *options;		/* those that it takes, each between spaces */
+	int (*run)(struct request *request);
+	enum { CLI_NEEDS_NAME, CLI_MAY_HAVE_NAME, CLI_NO_NAME } naming;
+};
+
+/* Takes the subcommand and its @name off the operands. It exits if either is wrong. */
+const struct cli_action *cli_take_action(struct cli *cli, const struct cli_action *actions,
+					 int (*check_name)(const char *name, struct dama_error *error),
+					 const char **name);
 
 /* Prints the error, and returns EXIT_FAILURE. */
 int cli_fail(const struct dama_error *error);

@@ -2,13 +2,12 @@
 #include <limits.h>
 #include <unistd.h>
 
-#include "live/net_files.h"
-#include "live/registry.h"
+#include "live/lasting_net.h"
 #include "os/netns.h"
 #include "os/process.h"
 #include "settings/output.h"
 #include "settings/profile.h"
-#include "link_options.h"
+#include "session.h"
 
 /* The namespace that damactl is in. */
 #define HOST "/proc/thread-self/ns/net"
@@ -42,12 +41,12 @@ static void print_ends(FILE *out, const struct dama_record *record)
 }
 
 static json_t *link_json(const char *name, const struct dama_record *record,
-			 const struct dama_link_status *account)
+			 const struct dama_link_status *status)
 {
 	json_t *object = json_pack("{s:s, s:s}", "name", name, "state", "up");
 	enum dama_side side;
 
-	json_object_update_new(object, dama_link_status_json(account, &record->link));
+	json_object_update_new(object, dama_link_status_json(status, &record->link));
 	dama_for_each_side(side) {
 		const char *place = record->places[side];
 
@@ -57,16 +56,16 @@ static json_t *link_json(const char *name, const struct dama_record *record,
 	return object;
 }
 
-static void print_details(const struct dama_link_status *account)
+static void print_details(const struct dama_link_status *status)
 {
 	enum dama_side side;
 
 	dama_for_each_side(side) {
 		printf("  %-4s  ", dama_direction_name(side));
-		dama_config_print(stdout, &account->configs[side], DAMA_SCOPE_LINK);
+		dama_config_print(stdout, &status->configs[side], DAMA_SCOPE_LINK);
 		putchar('\n');
 	}
-	dama_link_status_print(stdout, account);
+	dama_link_status_print(stdout, status);
 }
 
 struct listing {
@@ -79,21 +78,21 @@ struct listing {
 static void list_one(const char *name, void *context)
 {
 	struct listing *listing = context;
-	struct dama_link_status account;
+	struct dama_link_status status;
 	struct dama_record record;
 	struct dama_error error;
 	bool failed = dama_lasting_open(name, &record, &error);
 
 	listing->count++;
 	if (!failed) {
-		failed = dama_link_status_read(&account, &record.link, &error);
+		failed = dama_link_status_read(&status, &record.link, &error);
 		if (!failed && listing->array) {
-			json_array_append_new(listing->array, link_json(name, &record, &account));
+			json_array_append_new(listing->array, link_json(name, &record, &status));
 		} else if (!failed) {
 			printf("%s: up, on the %s back end\n", name, record.link.backend->name);
 			print_ends(stdout, &record);
 			if (listing->detailed)
-				print_details(&account);
+				print_details(&status);
 		}
 		dama_link_close(&record.link);
 	}
@@ -111,12 +110,12 @@ static int list(struct request *request)
 {
 	struct listing listing = { .array = request->json ? json_array() : NULL };
 
-	cli_expect_operands(request->cli, 1, 2, "");
+	cli_expect_operands(request->cli, 0, 0, "");
 	listing.detailed = request->name;
 	if (request->name)
 		list_one(request->name, &listing);
 	else
-		dama_lasting_each(list_one, &listing);
+		dama_registry_each(&dama_links, list_one, &listing);
 	if (request->json && !listing.failed)
 		dama_json_print(stdout, json_incref(request->name ?
 						    json_array_get(listing.array, 0) : listing.array));
@@ -147,12 +146,12 @@ static int up(struct request *request)
 	struct dama_record record;
 	struct dama_error error;
 
-	cli_expect_operands(request->cli, 2, INT_MAX, "");
+	cli_expect_operands(request->cli, 0, INT_MAX, "");
 	if (plan->wires[DAMA_NEAR] && (plan->namespaces[DAMA_NEAR] || plan->namespaces[DAMA_FAR] ||
 				       plan->subnets[DAMA_IPV4].family ||
 				       plan->subnets[DAMA_IPV6].family))
 		cli_usage_error(request->cli, "--bridge cannot go with --near, --far or --subnet");
-	link_words(request->cli, 2, &request->options);
+	link_words(request->cli, 0, &request->options);
 	link_check_plan(request->cli, plan);
 	plan->lasting = true;
 
@@ -164,14 +163,14 @@ static int up(struct request *request)
 		return dama_lasting_down(request->name, &error) ? cli_fail(&error) :
 								  128 + cli_stopped;
 	}
-	dama_link_announce(stderr, &record.link);
+	dama_link_announce(request->cli->context, &record.link);
 	warn_of_name(request->cli->context, request->name, plan);
 	if (!request->json) {
 		printf("%s: up\n", request->name);
 		print_ends(stdout, &record);
 	}
 	dama_link_close(&record.link);
-	request->cli->count = 2;
+	request->cli->count = 0;
 	return request->json ? list(request) : EXIT_SUCCESS;
 }
 
@@ -181,8 +180,8 @@ static int change(struct request *request)
 	struct dama_config configs[DAMA_SIDES];
 	struct dama_error error;
 
-	cli_expect_operands(request->cli, 2, INT_MAX, "");
-	link_words(request->cli, 2, &request->options);
+	cli_expect_operands(request->cli, 0, INT_MAX, "");
+	link_words(request->cli, 0, &request->options);
 	if (!dama_words_any(&words[DAMA_NEAR]) && !dama_words_any(&words[DAMA_FAR]))
 		cli_usage_error(request->cli, "what to change is missing");
 	cli_catch_signals();
@@ -197,7 +196,7 @@ static int down(struct request *request)
 {
 	struct dama_error error;
 
-	cli_expect_operands(request->cli, 2, 2, "");
+	cli_expect_operands(request->cli, 0, 0, "");
 	cli_catch_signals();
 	return dama_lasting_down(request->name, &error) ? cli_fail(&error) : EXIT_SUCCESS;
 }
@@ -205,18 +204,18 @@ static int down(struct request *request)
 static int exec(struct request *request)
 {
 	const struct cli *cli = request->cli;
-	const char *where = cli->count > 2 ? cli->operands[2] : "near";
+	const char *where = cli->count ? cli->operands[0] : "near";
 	enum dama_side side = strcmp(where, "far") != 0 ? DAMA_NEAR : DAMA_FAR;
 	struct dama_record record;
 	struct dama_error error;
 
-	if (cli->count > 3 || strcmp(where, dama_side_name(side)) != 0 || !cli->after ||
+	if (cli->count > 1 || strcmp(where, dama_side_name(side)) != 0 || !cli->after ||
 	    !*cli->after)
 		cli_usage_error(cli, "write it as: damactl link exec NAME [near|far] -- COMMAND...");
 	if (dama_lasting_open(request->name, &record, &error) ||
 	    dama_netns_visit(record.link.ends[side].netns, &error) < 0)
 		return cli_fail(&error);
-	dama_link_export(&record.link, side);
+	link_export(&record.link, side);
 	dama_process_exec(cli->after);
 }
 
@@ -225,90 +224,88 @@ static int impose(struct dama_link *link, const struct dama_config *wanted,
 		  struct dama_error *error)
 {
 	struct dama_words words[DAMA_SIDES];
-	struct dama_config config;
+	struct dama_config now[DAMA_SIDES];
 	enum dama_side side;
 
-	dama_for_each_side(side) {
-		if (dama_link_config(link, side, &config, error))
-			return -1;
-		words[side] = dama_words_between(&config, &wanted[side]);
-	}
+	if (dama_link_configs(link, now, error))
+		return -1;
+	dama_for_each_side(side)
+		words[side] = dama_words_between(&now[side], &wanted[side]);
 	return dama_link_change(link, words, error);
 }
 
-/* Returns the exit status, or -1. The link gets its own settings back in any case. */
-static int perform(struct dama_session *session, const struct dama_config *own, bool json,
-		   struct dama_error *error)
+static int check_for_net(const char *name, const struct session *session,
+			 const struct dama_words *first, struct dama_error *error)
 {
-	struct dama_config first[DAMA_SIDES] = {
-		*dama_play_config(session->play, DAMA_NEAR), *dama_play_config(session->play, DAMA_FAR)
-	};
+	const struct dama_event *event = session->scenario.events;
+	u32 i;
+
+	for (i = 0; i < session->scenario.event_count; i++, event++)
+		if (dama_selection_has(&event->selection, session->topology->hops->role.group) &&
+		    dama_net_check_change(name, &event->words, error))
+			return -1;
+	return dama_net_check_change(name, first, error);
+}
+
+/* Returns the exit status, or -1. The link gets its own settings back in any case. */
+static int play_on_link(const struct request *request, struct session *session,
+			struct dama_error *error)
+{
+	struct dama_config own[DAMA_SIDES], first[DAMA_SIDES];
+	bool json = request->json;
+	struct dama_words changes;
 	struct dama_error later;
+	enum dama_side side;
 	int unmet = -1;
 
-	if (!dama_session_catch_signals(session, error) && !impose(session->link, first, error) &&
-	    !dama_session_run(session, error))
-		unmet = link_report(session, json ? NULL : stdout, json ? stdout : NULL, error);
+	if (dama_link_configs(session->link, own, error) ||
+	    session_load(session, request->cli, &request->options, own, error))
+		return -1;
+	dama_for_each_side(side)
+		if (dama_first_config(&session->topology->hops[side].role, &first[side], error))
+			return -1;
+	changes = dama_words_between(&own[DAMA_NEAR], &first[DAMA_NEAR]);
+	if (check_for_net(request->name, session, &changes, error))
+		return -1;
+	if (!session_catch_signals(session, error) && !impose(session->link, first, error) &&
+	    !session_run(session, error))
+		unmet = session_report(session, json ? NULL : stdout, json ? stdout : NULL, error);
 	if (impose(session->link, own, unmet < 0 ? &later : error) || unmet < 0)
 		return -1;
 	return session->status ?: unmet;
 }
 
-static int check_for_net(const char *name, const struct dama_play *play,
-			 const struct dama_config *own, struct dama_error *error)
-{
-	struct dama_words first = dama_words_between(own, dama_play_config(play, DAMA_NEAR));
-	const struct dama_event *event = play->scenario.events;
-	u32 i;
-
-	for (i = 0; i < play->scenario.event_count; i++, event++)
-		if (dama_selection_has(&event->selection, play->roles[DAMA_NEAR].group) &&
-		    dama_net_check_change(name, &event->words, error))
-			return -1;
-	return dama_net_check_change(name, &first, error);
-}
-
 static int play(struct request *request)
 {
-	struct dama_play_options *options = &request->options.play;
-	static struct dama_play performance;
-	struct dama_config own[DAMA_SIDES];
 	struct dama_record record;
-	struct dama_session session = { .link = &record.link, .play = &performance };
+	struct session session = { .link = &record.link };
 	struct dama_error error;
-	int status = -1, loan;
+	int status, loan;
 
-	cli_expect_operands(request->cli, 3, INT_MAX, "the scenario");
-	link_words(request->cli, 3, &request->options);
-	options->path = request->cli->operands[2];
-	options->configs = own;
+	cli_expect_operands(request->cli, 1, INT_MAX, "the scenario");
+	link_words(request->cli, 1, &request->options);
+	request->options.scenario = request->cli->operands[0];
 	loan = dama_lasting_borrow(request->name, &record, &error);
 	if (loan < 0)
 		return cli_fail(&error);
-	if (!dama_link_config(&record.link, DAMA_NEAR, &own[DAMA_NEAR], &error) &&
-	    !dama_link_config(&record.link, DAMA_FAR, &own[DAMA_FAR], &error)) {
-		if (!dama_play_open(&performance, options, &error) &&
-		    !check_for_net(request->name, &performance, &own[DAMA_NEAR], &error))
-			status = perform(&session, own, request->json, &error);
-		dama_play_close(&performance);
-	}
+	status = play_on_link(request, &session, &error);
+	session_close(&session);
 	dama_link_close(&record.link);
 	close(loan);
-	dama_session_pass_interrupt(&session);
+	session_pass_interrupt(&session);
 	return status < 0 ? cli_fail(&error) : status;
 }
 
-static const struct action {
-	const char *name;
-	const char *options;		/* the values of those that it takes */
-	int (*run)(struct request *request);
-} actions[] = {
-	{ "up", "POBEMWNSefbj", up },
-	{ "change", "POB", change },
-	{ "down", "", down },
-	{ "list", "j", list },
-	{ "exec", "", exec },
-	{ "play", "POBSFTj", play },
+#define SETTINGS " profile out back "
+
+static const struct cli_action actions[] = {
+	{ "up", SETTINGS "backend mtu mss subnet seed near far bridge json ", up, CLI_NEEDS_NAME },
+	{ "change", SETTINGS, change, CLI_NEEDS_NAME },
+	{ "down", "", down, CLI_NEEDS_NAME },
+	{ "list", " json ", list, CLI_MAY_HAVE_NAME },
+	{ "exec", "", exec, CLI_NEEDS_NAME },
+	{ "play", SETTINGS "seed frames no-traffic json ", play, CLI_NEEDS_NAME },
+	{}
 };
 
 static void read_wires(const struct cli *cli, struct dama_link_plan *plan)
@@ -325,35 +322,14 @@ static void read_wires(const struct cli *cli, struct dama_link_plan *plan)
 		cli_usage_error(cli, "--bridge needs two different devices");
 }
 
-static const struct action *find_action(const struct cli *cli, const bool *given)
-{
-	const struct action *action = actions;
-	const struct option *option;
-
-	if (!cli->count)
-		cli_usage_error(cli, "say what to do: up, change, down, list, exec or play");
-	while (strcmp(action->name, cli->operands[0]) != 0)
-		if (++action == actions + ARRAY_SIZE(actions))
-			cli_usage_error(cli, "\"%s\" is not up, change, down, list, exec or play",
-					cli->operands[0]);
-	for (option = cli->command->options; option->name; option++)
-		if (given[option->val] && !strchr(action->options, option->val))
-			cli_usage_error(cli, "%s does not take --%s", action->name, option->name);
-	return action;
-}
-
 static int manage_link(struct cli *cli)
 {
 	struct request request = { .cli = cli };
 	struct dama_link_plan *plan = &request.options.plan;
-	bool given[CHAR_MAX + 1] = {};
-	const struct action *action;
-	struct dama_error error;
 	int option;
 
 	cli_fill_streams();
 	while ((option = cli_option(cli)) != -1) {
-		given[option] = true;
 		if (option == 'e' || option == 'f')
 			plan->namespaces[option == 'e' ? DAMA_NEAR : DAMA_FAR] =
 				strcmp(optarg, "host") != 0 ? optarg : HOST;
@@ -364,13 +340,7 @@ static int manage_link(struct cli *cli)
 		else
 			link_option(cli, option, &request.options);
 	}
-	action = find_action(cli, given);
-	request.name = cli->count > 1 ? cli->operands[1] : NULL;
-	if (!request.name && action->run != list)
-		cli_usage_error(cli, "the link's name is missing");
-	if (request.name && dama_lasting_check_name(request.name, &error))
-		cli_usage_error(cli, "%s", error.text);
-	return action->run(&request);
+	return cli_take_action(cli, actions, dama_lasting_check_name, &request.name)->run(&request);
 }
 
 static struct command link_command = {

@@ -27,10 +27,10 @@ static void read_seed(const struct cli *cli, struct link_options *options)
 {
 	enum dama_side side;
 
-	options->play.seed = cli_number(cli, "--seed", 0, DAMA_MOST_SEED);
-	options->play.seeded = true;
+	options->seed = cli_number(cli, "--seed", 0, DAMA_MOST_SEED);
+	options->seeded = true;
 	dama_for_each_side(side)
-		options->plan.seeds[side] = dama_seed_for(options->play.seed, "path", side);
+		options->plan.seeds[side] = dama_seed_for(options->seed, "path", side);
 }
 
 void link_option(const struct cli *cli, int option, struct link_options *options)
@@ -67,10 +67,10 @@ void link_option(const struct cli *cli, int option, struct link_options *options
 		read_seed(cli, options);
 		break;
 	case 'F':
-		options->play.frames = cli_number(cli, "--frames", 1, DAMA_MOST_FRAMES);
+		options->frames = cli_number(cli, "--frames", 1, DAMA_MOST_FRAMES);
 		break;
 	default:
-		options->play.no_traffic = true;
+		options->no_traffic = true;
 	}
 }
 
@@ -80,13 +80,10 @@ void link_words(const struct cli *cli, int first, struct link_options *options)
 	enum dama_side side;
 
 	cli_words(cli, first, DAMA_SCOPE_LINK, &options->both);
-	options->play.context = cli->context;
 	words[DAMA_NEAR] = options->both;
 	words[DAMA_FAR] = dama_words_reversed(&options->both);
-	dama_for_each_side(side) {
+	dama_for_each_side(side)
 		dama_words_merge(&words[side], &options->only[side]);
-		options->play.words[side] = words[side];
-	}
 }
 
 void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan)
@@ -100,36 +97,4 @@ void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan)
 			cli_usage_error(cli, "%s%s", side == DAMA_FAR ? "on the way back, " : "",
 					error.text);
 	dama_warn_of_link(stderr, configs);
-}
-
-int link_report(struct dama_session *session, FILE *text, FILE *json, struct dama_error *error)
-{
-	struct dama_link_status account;
-	json_t *object, *played = NULL;
-	bool unmet;
-
-	if (dama_link_status_read(&account, session->link, error))
-		return -1;
-	if (session->played) {
-		played = dama_play_report(session->play, error);
-		if (!played)
-			return -1;
-		if (session->near_command)
-			dama_play_warn_if_cut(stderr, session->play);
-		else
-			dama_play_account(session->play, &account);
-	}
-	unmet = json_is_false(json_object_get(played, "met"));
-	if (text)
-		dama_link_status_print(text, &account);
-	if (played)
-		dama_play_print(text ?: unmet ? stderr : NULL, played);
-
-	object = dama_link_status_json(&account, session->link);
-	if (played)
-		json_object_set_new(object, "scenario", played);
-	if (json)
-		dama_json_print(json, json_incref(object));
-	json_decref(object);
-	return unmet;
 }

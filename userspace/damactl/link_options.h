@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The options and output that "damactl run" and "damactl link" share. */
+/* The options that "damactl run" and "damactl link" share. */
 #ifndef DAMACTL_LINK_OPTIONS_H
 #define DAMACTL_LINK_OPTIONS_H
 
 #include "cli.h"
-#include "live/commands.h"
-#include "live/status.h"
+#include "report/link.h"
 
 /* Capitals, which leaves the small letters to each command. */
 #define LINK_OPTIONS \
@@ -34,8 +33,11 @@
 
 struct link_options {
 	struct dama_link_plan plan;
-	struct dama_play_options play;
 	struct dama_words both, only[DAMA_SIDES];
+	const char *scenario;		/* a path, or NULL */
+	u64 frames;			/* 0 is the scenario's */
+	u64 seed;
+	bool seeded, no_traffic;
 };
 
 /* These exit with EXIT_USAGE if the arguments are wrong. */
@@ -46,12 +48,6 @@ void link_words(const struct cli *cli, int first, struct link_options *options);
 
 /* Checks and warns of the settings of a link that is about to be made. */
 void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan);
-
-/*
- * Writes what a session's link did to @text and, as JSON, to @json. Either may
- * be NULL. Returns 1 if an expectation was not met, else 0, or -1 on an error.
- */
-int link_report(struct dama_session *session, FILE *text, FILE *json, struct dama_error *error);
 
 /* The argument of --backend. NULL is the best that works. */
 const struct dama_backend *backend_option(const struct cli *cli);

@@ -50,7 +50,7 @@ static int run_command(int argc, char **argv)
 		.in = stdin, .out = stdout, .log = stderr, .stopped = &cli_stopped
 	};
 	struct cli cli = { .command = commands, .context = &context, .argc = argc, .argv = argv };
-	char *operands[argc];
+	char *operands[argc + 1];
 	int status;
 
 	while (cli.command && strcmp(cli.command->name, argv[0]) != 0)

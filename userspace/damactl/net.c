@@ -1,20 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <limits.h>
+#include <strings.h>
 
-#include "live/net_registry.h"
 #include "os/netns.h"
 #include "os/process.h"
-#include "report/live.h"
+#include "report/net.h"
 #include "report/tables.h"
-#include "link_options.h"
 #include "scenario_options.h"
+#include "session.h"
 
 struct request {
 	struct cli *cli;
 	const char *name;
 	struct scenario_options options;
 	struct dama_destinations to;
-	struct dama_stage stage;
+	struct dama_live_options live;
 	bool foreground;
 };
 
@@ -30,7 +29,7 @@ static int load(struct request *request, struct dama_scenario *scenario, struct 
 		return -1;
 	scenario->is_net = true;
 	scenario->runs = 1;
-	if (dama_star_check(scenario, error))
+	if (dama_network_check(scenario, error))
 		return -1;
 	dama_scenario_warn_of_settings(stderr, scenario);
 	return 0;
@@ -40,7 +39,7 @@ static int run(struct request *request)
 {
 	struct dama_scenario scenario;
 	struct dama_experiment experiment = {
-		.scenario = &scenario, .perform = dama_perform_net, .stage = &request->stage
+		.scenario = &scenario, .host = &dama_live_host, .host_options = &request->live
 	};
 	struct dama_error error;
 	int result = load(request, &scenario, &error);
@@ -57,37 +56,37 @@ static int run(struct request *request)
 
 static int describe(const struct request *request, bool with_figures)
 {
-	struct dama_net_folder folder;
+	struct dama_net_record net;
 	struct dama_error error;
-	json_t *survey = dama_net_folder_open(&folder, request->name, &error) ? NULL :
-			 dama_net_survey(&folder, &error);
+	json_t *details = dama_net_record_open(&net, request->name, &error) ? NULL :
+			  dama_net_details(&net, &error);
 
-	dama_net_folder_close(&folder);
-	if (!survey)
+	dama_net_record_close(&net);
+	if (!details)
 		return cli_fail(&error);
 	if (wants_json(request)) {
-		dama_json_print(stdout, survey);
+		dama_json_print(stdout, details);
 		return EXIT_SUCCESS;
 	}
-	dama_net_print_brief(stdout, survey);
+	dama_net_print_brief(stdout, details);
 	putchar('\n');
-	dama_net_print_whereabouts(stdout, survey);
+	dama_net_print_terminals(stdout, details);
 	if (with_figures)
-		dama_print_point(stdout, survey, DAMA_PLAIN);
-	json_decref(survey);
+		dama_print_point(stdout, details, DAMA_PLAIN);
+	json_decref(details);
 	return EXIT_SUCCESS;
 }
 
 static void add_brief(const char *name, void *array)
 {
-	struct dama_net_folder folder;
+	struct dama_net_record net;
 	struct dama_error error;
 
-	json_array_append_new(array, !dama_net_folder_open(&folder, name, &error) ?
-			      dama_net_brief(&folder) :
+	json_array_append_new(array, !dama_net_record_open(&net, name, &error) ?
+			      dama_net_brief(&net) :
 			      json_pack("{s:s, s:s, s:s}", "name", name, "state", "unusable", "error",
 					error.text));
-	dama_net_folder_close(&folder);
+	dama_net_record_close(&net);
 }
 
 static int list(struct request *request)
@@ -99,7 +98,7 @@ static int list(struct request *request)
 	if (request->name)
 		return describe(request, true);
 	nets = json_array();
-	dama_net_each(add_brief, nets);
+	dama_registry_each(&dama_nets, add_brief, nets);
 	if (wants_json(request)) {
 		dama_json_print(stdout, nets);
 		return EXIT_SUCCESS;
@@ -131,7 +130,7 @@ static int up(struct request *request)
 			fputs("damactl: a lasting net carries your own traffic; \"damactl net run\" plays a scenario's traffic and events\n",
 			      stderr);
 		cli_catch_signals();
-		result = dama_net_up(request->name, &scenario, &request->stage, &error);
+		result = dama_net_up(request->name, &scenario, request->live.backend, &error);
 	}
 	dama_scenario_free(&scenario);
 	if (result)
@@ -163,23 +162,72 @@ static int stop(struct request *request)
 	struct dama_error error;
 
 	cli_expect_operands(request->cli, 0, 0, "");
-	if (dama_net_check_exists(request->name, &error) || dama_daemon_stop(request->name, &error))
+	if (dama_registry_check_exists(&dama_nets, request->name, &error) ||
+	    dama_daemon_stop(request->name, &error))
 		return cli_fail(&error);
 	return EXIT_SUCCESS;
+}
+
+/* A name wins over a number. */
+static int find_terminal(const struct dama_topology *topology, const char *place)
+{
+	struct dama_error ignored;
+	u64 number;
+	u32 i;
+
+	for (i = 0; i < topology->hop_count; i++)
+		if (!strcasecmp(dama_role_name(&topology->hops[i].role).text, place))
+			return (int)i;
+	return dama_read_count(place, 1, topology->hop_count, &number, &ignored) ? -1 : (int)number - 1;
+}
+
+static void export_addresses(u32 count)
+{
+	char all[DAMA_MOST_LIVE_TERMINALS * sizeof(" 255.255.255.255")] = "", *end = all;
+	u32 i;
+
+	for (i = 0; i < min(count, (u32)DAMA_MOST_LIVE_TERMINALS); i++)
+		end = stpcpy(stpcpy(end, i ? " " : ""), dama_network_address(i).text);
+	setenv("DAMA_TERMINALS", all, 1);
+}
+
+/* Moves the process to @place, a terminal's name or number or "hub", and sets its variables. */
+static int enter(const struct dama_net_record *net, const char *place, struct dama_error *error)
+{
+	int terminal = find_terminal(net->topology, place), home;
+	enum dama_side side = terminal < 0 ? DAMA_FAR : DAMA_NEAR;
+	u32 count = net->topology->hop_count;
+	struct dama_record record;
+
+	if (terminal < 0 && strcasecmp(place, "hub") != 0)
+		return dama_fail(error, "net \"%s\" has no terminal \"%.60s\"; give hub, 1 to %u, or a name from \"damactl net list %s\"",
+				 net->name, place, count, net->name);
+	/* Any link leads to the hub. */
+	if (side == DAMA_FAR)
+		for (terminal = 0; terminal + 1U < count; terminal++)
+			if (dama_registry_has(&dama_links, dama_net_link_name(net->name, terminal).text))
+				break;
+	if (dama_lasting_open(dama_net_link_name(net->name, terminal).text, &record, error))
+		return -1;
+	home = dama_netns_visit(record.link.ends[side].netns, error);
+	link_export(&record.link, side);
+	export_addresses(count);
+	dama_link_close(&record.link);
+	return home < 0 ? -1 : 0;
 }
 
 static int exec(struct request *request)
 {
 	const struct cli *cli = request->cli;
-	struct dama_net_folder folder;
+	struct dama_net_record net;
 	struct dama_error error;
 	bool failed;
 
 	if (cli->count != 1 || !cli->after || !*cli->after)
 		cli_usage_error(cli, "write it as: damactl net exec NAME TERMINAL|hub -- COMMAND...");
-	failed = dama_net_folder_open(&folder, request->name, &error) ||
-		 dama_net_enter(&folder, cli->operands[0], &error);
-	dama_net_folder_close(&folder);
+	failed = dama_net_record_open(&net, request->name, &error) ||
+		 enter(&net, cli->operands[0], &error);
+	dama_net_record_close(&net);
 	if (failed)
 		return cli_fail(&error);
 	dama_process_exec(cli->after);
@@ -187,88 +235,35 @@ static int exec(struct request *request)
 
 #define BUILDING " terminals pool policy net profile seed backend json "
 
-static const struct action {
-	const char *name;
-	const char *options;		/* that it takes, each between spaces */
-	int (*run)(struct request *request);
-} actions[] = {
-	{ "run", BUILDING "trace filter poisson frames duration expect csv output html frames-csv ", run },
-	{ "up", BUILDING, up },
-	{ "down", "", down },
-	{ "list", " json ", list },
-	{ "exec", "", exec },
-	{ "start", " foreground ", start },
-	{ "stop", "", stop },
+static const struct cli_action actions[] = {
+	{ "run", BUILDING "trace filter poisson frames duration expect csv output html frames-csv ",
+	  run, CLI_NO_NAME },
+	{ "up", BUILDING, up, CLI_NEEDS_NAME },
+	{ "down", "", down, CLI_NEEDS_NAME },
+	{ "list", " json ", list, CLI_MAY_HAVE_NAME },
+	{ "exec", "", exec, CLI_NEEDS_NAME },
+	{ "start", " foreground ", start, CLI_NEEDS_NAME },
+	{ "stop", "", stop, CLI_NEEDS_NAME },
+	{}
 };
-
-static char *take_operand(struct cli *cli)
-{
-	char *first = cli->count ? *cli->operands : NULL;
-
-	if (first)
-		memmove(cli->operands, cli->operands + 1, --cli->count * sizeof(*cli->operands));
-	return first;
-}
-
-/* @given has a bit for each of the command's options. */
-static const struct action *find_action(struct cli *cli, u64 given)
-{
-	const struct option *option = cli->command->options;
-	const struct action *action = actions;
-	const char *name = take_operand(cli);
-	char spaced[32];
-
-	if (!name)
-		cli_usage_error(cli, "say what to do: run, up, down, list, exec, start or stop");
-	while (strcmp(action->name, name) != 0)
-		if (++action == actions + ARRAY_SIZE(actions))
-			cli_usage_error(cli, "\"%s\" is not run, up, down, list, exec, start or stop", name);
-	for (; option->name; option++, given >>= 1) {
-		snprintf(spaced, sizeof(spaced), " %s ", option->name);
-		if (given & 1 && !strstr(action->options, spaced))
-			cli_usage_error(cli, "%s does not take --%s", action->name, option->name);
-	}
-	return action;
-}
-
-/* Returns the option's bit. */
-static u64 take_option(struct cli *cli, int option, struct request *request)
-{
-	unsigned int place = 0;
-
-	if (option == 'E')
-		request->stage.backend = backend_option(cli);
-	else if (option == 'F')
-		request->to.frames = optarg;
-	else if (option == 'f')
-		request->foreground = true;
-	else if (!scenario_option(cli, option, &request->options))
-		result_option(cli, option, &request->to);
-	while (cli->command->options[place].val != option)
-		place++;
-	return BIT_ULL(place);
-}
 
 static int manage_net(struct cli *cli)
 {
-	struct request request = { .cli = cli, .stage.stopped = &cli_stopped };
-	const struct action *action;
-	struct dama_error error;
-	u64 given = 0;
+	struct request request = { .cli = cli };
 	int option;
 
 	cli_fill_streams();
-	while ((option = cli_option(cli)) != -1)
-		given |= take_option(cli, option, &request);
-	action = find_action(cli, given);
-	if (action->run == run)
-		return run(&request);
-	request.name = take_operand(cli);
-	if (!request.name && action->run != list)
-		cli_usage_error(cli, "the net's name is missing");
-	if (request.name && dama_net_check_name(request.name, &error))
-		cli_usage_error(cli, "%s", error.text);
-	return action->run(&request);
+	while ((option = cli_option(cli)) != -1) {
+		if (option == 'E')
+			request.live.backend = backend_option(cli);
+		else if (option == 'F')
+			request.to.frames = optarg;
+		else if (option == 'f')
+			request.foreground = true;
+		else if (!scenario_option(cli, option, &request.options))
+			result_option(cli, option, &request.to);
+	}
+	return cli_take_action(cli, actions, dama_net_check_name, &request.name)->run(&request);
 }
 
 static struct command net_command = {

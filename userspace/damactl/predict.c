@@ -91,7 +91,7 @@ static int load_schedule(struct request *request, struct dama_scenario *schedule
 	if (read_schedule(request->schedule, capture, schedule, error))
 		return -1;
 	dama_scenario_warn_of_traces(stderr, schedule);
-	for (i = 0; i < schedule->source_count && request->target.device; i++)
+	for (i = 0; i < schedule->source_count && request->target.live.device; i++)
 		if (schedule->sources[i].trace && schedule->sources[i].trace->dated &&
 		    request->predict.start == U64_MAX)
 			fprintf(stderr,
@@ -100,37 +100,38 @@ static int load_schedule(struct request *request, struct dama_scenario *schedule
 	return 0;
 }
 
-static json_t *predict_live(struct cli *cli, struct request *request, struct dama_error *error)
+static json_t *predict_simulated(struct request *request, const struct dama_scenario *scenario,
+				 struct dama_error *error)
 {
-	struct dama_prediction prediction;
-	struct dama_target *target;
-	int failed;
+	json_t *report;
 
-	if (request->target.scenario.runs || request->target.scenario.has_seed)
-		cli_usage_error(cli, "--runs and --seed are for a scenario, not for --dev");
-	target = target_open_live(cli, &request->target, error);
-	if (!target)
-		return NULL;
-	failed = dama_predict(target, &request->predict, &prediction, error);
-	target_close_live(&request->target, target);
-	return failed ? NULL : dama_prediction_json(&prediction);
-}
-
-static json_t *predict_simulated(struct cli *cli, struct request *request, struct dama_error *error)
-{
-	struct dama_scenario scenario;
-	json_t *report = NULL;
-
-	if (!target_scenario(cli, &request->target, &scenario, error)) {
-		if (scenario.runs > 1)
-			request->predict.notify = NULL;
-		else if (request->target.json)
-			request->log = json_array();
-		report = dama_predict_scenario(&scenario, &request->predict, error);
-	}
+	if (scenario->runs > 1)
+		request->predict.notify = NULL;
+	else if (request->target.json)
+		request->log = json_array();
+	report = dama_predict_scenario(scenario, &request->predict, error);
 	if (request->log)
 		json_object_set_new(report, "log", request->log);
-	dama_scenario_free(&scenario);
+	return report;
+}
+
+static json_t *predict_target(struct cli *cli, struct request *request, struct dama_error *error)
+{
+	struct target_options *target = &request->target;
+	struct dama_prediction prediction;
+	struct dama_scenario scenario;
+	struct dama_run run;
+	json_t *report = NULL;
+
+	if (target->live.device && (target->scenario.runs || target->scenario.has_seed))
+		cli_usage_error(cli, "--runs and --seed are for a scenario, not for --dev");
+	if (!target_open(cli, target, &scenario, &run, error)) {
+		if (!target->live.device)
+			report = predict_simulated(request, &scenario, error);
+		else if (!dama_predict(&run, &scenario, 0, &request->predict, &prediction, error))
+			report = dama_prediction_json(&prediction);
+	}
+	target_close(target, &scenario, &run);
 	return report;
 }
 
@@ -162,8 +163,7 @@ static int predict(struct cli *cli)
 
 	if (!dama_scenario_init(&schedule, cli->context, &error) &&
 	    (!request.schedule || !load_schedule(&request, &schedule, &error)))
-		report = request.target.device ? predict_live(cli, &request, &error) :
-						 predict_simulated(cli, &request, &error);
+		report = predict_target(cli, &request, &error);
 	dama_scenario_free(&schedule);
 	if (!report)
 		return cli_fail(&error);

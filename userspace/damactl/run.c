@@ -1,18 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "live/network.h"
 #include "os/netns.h"
 #include "os/process.h"
 #include "util/output_file.h"
 #include "util/text.h"
-#include "link_options.h"
+#include "session.h"
 
 #define USUAL_FAR_PATIENCE	(5 * NSEC_PER_SEC)
 #define MOST_FAR_PATIENCE	(3600 * NSEC_PER_SEC)
 
 struct run {
 	struct link_options options;
-	struct dama_session session;
+	struct session session;
 	struct dama_link link;
-	struct dama_play play;
 	struct dama_output report;
 	const char *report_path;
 	bool quiet;
@@ -32,8 +32,8 @@ static u64 read_patience(const struct cli *cli)
 
 static void read_arguments(struct cli *cli, struct run *run)
 {
-	struct dama_play_options *play = &run->options.play;
-	struct dama_session *session = &run->session;
+	struct link_options *options = &run->options;
+	struct session *session = &run->session;
 	int option, far_commands = 0;
 
 	while ((option = cli_option(cli)) != -1) {
@@ -46,32 +46,31 @@ static void read_arguments(struct cli *cli, struct run *run)
 		else if (option == 'd')
 			session->drain = true;
 		else if (option == 's')
-			play->path = optarg;
+			options->scenario = optarg;
 		else if (option == 'r')
 			run->report_path = optarg;
 		else if (option == 'q')
 			run->quiet = true;
 		else
-			link_option(cli, option, &run->options);
+			link_option(cli, option, options);
 	}
 	if (cli->after && *cli->after)
 		session->near_command = cli->after;
-	else if (!play->path)
+	else if (!options->scenario)
 		cli_usage_error(cli, "the command is missing; put it after \"--\", as in: damactl run -- bash");
-	if (!play->path && (play->frames || play->no_traffic))
+	if (!options->scenario && (options->frames || options->no_traffic))
 		cli_usage_error(cli, "--frames and --no-traffic need --scenario");
-	link_words(cli, 0, &run->options);
+	link_words(cli, 0, options);
 }
 
-static int open_scenario(struct run *run, struct dama_error *error)
+static int open_scenario(const struct cli *cli, struct run *run, struct dama_error *error)
 {
 	struct dama_link_plan *plan = &run->options.plan;
 
-	run->session.play = &run->play;
-	if (dama_play_open(&run->play, &run->options.play, error))
+	if (session_load(&run->session, cli, &run->options, NULL, error) ||
+	    dama_network_plan(run->session.topology, 0, plan, error))
 		return -1;
-	dama_scenario_warn_of_traces(stderr, &run->play.scenario);
-	dama_play_plan(&run->play, plan);
+	dama_scenario_warn_of_traces(stderr, &run->session.scenario);
 	/* With no application to mislead, every size of packet can go whole. */
 	if (!plan->mtu && !run->session.near_command && !run->session.far_command)
 		plan->mtu = DAMA_LARGEST_MTU;
@@ -79,9 +78,9 @@ static int open_scenario(struct run *run, struct dama_error *error)
 }
 
 /* Returns the exit status, or -1. */
-static int use_link(struct run *run, struct dama_error *error)
+static int use_link(const struct cli *cli, struct run *run, struct dama_error *error)
 {
-	struct dama_session *session = &run->session;
+	struct session *session = &run->session;
 	const struct dama_link_plan *plan = &run->options.plan;
 	/* Standard output is the command's, if there is one. */
 	bool taken = session->near_command || (run->report_path && !strcmp(run->report_path, "-"));
@@ -89,15 +88,15 @@ static int use_link(struct run *run, struct dama_error *error)
 	int unmet;
 
 	if ((run->report_path && dama_output_open(&run->report, run->report_path, stdout, error)) ||
-	    dama_session_catch_signals(session, error) || dama_netns_isolate(error) ||
+	    session_catch_signals(session, error) || dama_netns_isolate(error) ||
 	    dama_link_prepare(&run->link, plan, error))
 		return -1;
 	if (!run->quiet)
-		dama_link_announce(stderr, &run->link);
-	if (dama_link_build(&run->link, plan, error) || dama_session_run(session, error))
+		dama_link_announce(cli->context, &run->link);
+	if (dama_link_build(&run->link, plan, error) || session_run(session, error))
 		return -1;
-	dama_session_end(session);
-	unmet = link_report(session, run->quiet ? NULL : text, run->report.file, error);
+	session_end(session);
+	unmet = session_report(session, run->quiet ? NULL : text, run->report.file, error);
 	if (unmet < 0 || dama_output_commit(&run->report, error))
 		return -1;
 	return session->status ?: unmet;
@@ -105,7 +104,7 @@ static int use_link(struct run *run, struct dama_error *error)
 
 static int run_on_link(struct cli *cli)
 {
-	static struct run run = { .session = { .far_patience = USUAL_FAR_PATIENCE } };
+	struct run run = { .session = { .far_patience = USUAL_FAR_PATIENCE } };
 	struct dama_error error;
 	int status = -1;
 
@@ -113,23 +112,22 @@ static int run_on_link(struct cli *cli)
 	read_arguments(cli, &run);
 	run.session.link = &run.link;
 	dama_link_init(&run.link);
-	if (!run.options.play.path || !open_scenario(&run, &error)) {
+	if (!run.options.scenario || !open_scenario(cli, &run, &error)) {
 		link_check_plan(cli, &run.options.plan);
 		if (run.report_path && dama_is_input(cli->context, run.report_path))
 			cli_usage_error(cli, "%s is an input, and --report would replace it",
 					run.report_path);
-		status = use_link(&run, &error);
+		status = use_link(cli, &run, &error);
 	}
 	if (status < 0) {
 		cli_fail(&error);
 		status = run.session.status ?: EXIT_FAILURE;
 	}
-	dama_session_end(&run.session);
+	session_end(&run.session);
 	dama_output_discard(&run.report);
-	if (run.session.play)
-		dama_play_close(&run.play);
+	session_close(&run.session);
 	dama_link_destroy(&run.link);
-	dama_session_pass_interrupt(&run.session);
+	session_pass_interrupt(&run.session);
 	return status;
 }
 

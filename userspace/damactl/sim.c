@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "scenario_options.h"
+#include "sim/host.h"
 
 struct request {
 	struct scenario_options options;
@@ -96,7 +97,7 @@ static void warn(const struct dama_scenario *scenario)
 static int simulate(struct cli *cli)
 {
 	struct dama_scenario scenario;
-	struct request request = { .experiment.scenario = &scenario };
+	struct request request = { .experiment = { .scenario = &scenario, .host = &dama_sim_host } };
 	struct dama_error error;
 	int option, result;
 

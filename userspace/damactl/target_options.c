@@ -3,13 +3,14 @@
 #include <unistd.h>
 
 #include "target_options.h"
+#include "sim/host.h"
 
 bool target_option(struct cli *cli, int option, struct target_options *options)
 {
 	if (option == OPTION_DEV)
-		options->device = optarg;
+		options->live.device = optarg;
 	else if (option == OPTION_HANDLE)
-		options->handle = cli_handle(cli, "--handle");
+		options->live.handle = cli_handle(cli, "--handle");
 	else if (option == OPTION_DRY_RUN)
 		options->dry_run = true;
 	else if (option == OPTION_JSON)
@@ -19,10 +20,10 @@ bool target_option(struct cli *cli, int option, struct target_options *options)
 	return true;
 }
 
-int target_scenario(struct cli *cli, struct target_options *options, struct dama_scenario *scenario,
-		    struct dama_error *error)
+static int load_scenario(struct cli *cli, struct target_options *options,
+			 struct dama_scenario *scenario, struct dama_error *error)
 {
-	if (options->handle)
+	if (options->live.handle)
 		cli_usage_error(cli, "--handle needs --dev");
 	if (cli->count && access(cli->operands[0], F_OK) && if_nametoindex(cli->operands[0]))
 		cli_usage_error(cli, "for a live terminal, write --dev %s", cli->operands[0]);
@@ -34,11 +35,14 @@ int target_scenario(struct cli *cli, struct target_options *options, struct dama
 	return dama_scenario_check(scenario, error);
 }
 
-struct dama_target *target_open_live(struct cli *cli, const struct target_options *options,
-				     struct dama_error *error)
+int target_open(struct cli *cli, struct target_options *options, struct dama_scenario *scenario,
+		struct dama_run *run, struct dama_error *error)
 {
 	const struct scenario_options *given = &options->scenario;
 
+	*run = (struct dama_run) { .host = &dama_sim_host };
+	if (!options->live.device)
+		return load_scenario(cli, options, scenario, error);
 	if (cli->count || given->trace || given->capture.filter || given->capture.mtu ||
 	    given->has_poisson || dama_words_any(&given->words) || given->expectation_count)
 		cli_usage_error(cli,
@@ -46,13 +50,19 @@ struct dama_target *target_open_live(struct cli *cli, const struct target_option
 	cli_expect_operands(cli, 0, 0, "");
 	cli_catch_signals();
 	setvbuf(stdout, NULL, _IOLBF, 0);
-	return dama_target_live(options->device, options->handle, given->length, &cli_stopped,
-				error);
+	*run = (struct dama_run) { .host = &dama_device_host, .options = &options->live };
+	if (dama_scenario_init(scenario, cli->context, error))
+		return -1;
+	scenario->length = given->length;
+	scenario->seed = given->seed;
+	return 0;
 }
 
-void target_close_live(const struct target_options *options, struct dama_target *target)
+void target_close(const struct target_options *options, struct dama_scenario *scenario,
+		  struct dama_run *run)
 {
-	if (target->gone)
-		fprintf(stderr, "damactl: the terminal on %s has ended\n", options->device);
-	dama_target_close(target);
+	if (run->gone)
+		fprintf(stderr, "damactl: the terminal on %s has ended\n", options->live.device);
+	dama_run_close(run);
+	dama_scenario_free(scenario);
 }

@@ -4,7 +4,7 @@
 #define DAMACTL_TARGET_OPTIONS_H
 
 #include "scenario_options.h"
-#include "steer/target.h"
+#include "live/host.h"
 
 enum {
 	OPTION_DEV = 0x200,
@@ -26,26 +26,25 @@ enum {
 	"  --dry-run          say what it would do, and do nothing\n" \
 	"  --json             for programs; with --dev, one object a line\n"
 
-/* All zeroes is none given. */
+/* A zeroed struct means that none was given. */
 struct target_options {
 	struct scenario_options scenario;
-	const char *device;
-	u32 handle;
+	struct dama_device_options live;
 	bool dry_run, json;
 };
 
 /* Takes @option if it is one of its own, and says whether it was. */
 bool target_option(struct cli *cli, int option, struct target_options *options);
 
-/* Without --dev. Free @scenario even after a failure. */
-int target_scenario(struct cli *cli, struct target_options *options, struct dama_scenario *scenario,
-		    struct dama_error *error);
+/*
+ * Loads the scenario, and gives @run the host to play it on. With --dev the scenario has
+ * only a length and a seed. Call target_close() even after a failure.
+ */
+int target_open(struct cli *cli, struct target_options *options, struct dama_scenario *scenario,
+		struct dama_run *run, struct dama_error *error);
 
-/* With --dev. From then on a signal ends the target, and output is by the line. */
-struct dama_target *target_open_live(struct cli *cli, const struct target_options *options,
-				     struct dama_error *error);
-
-/* Closes it, and says so if the terminal ended first. */
-void target_close_live(const struct target_options *options, struct dama_target *target);
+/* Says so if the terminal ended first. */
+void target_close(const struct target_options *options, struct dama_scenario *scenario,
+		  struct dama_run *run);
 
 #endif /* DAMACTL_TARGET_OPTIONS_H */

@@ -53,7 +53,7 @@ static void read_options(struct cli *cli, struct request *request)
 	while ((option = cli_option(cli)) != -1)
 		if (!target_option(cli, option, &request->target))
 			take_option(cli, option, request);
-	if (request->target.device)
+	if (request->target.live.device)
 		request->following = true;
 	if (request->target.dry_run)
 		request->online_option = "--dry-run";
@@ -83,12 +83,12 @@ static void log_review(const struct dama_review *review, void *context)
 		dama_review_print(stdout, &request->tune.goal, review, dry_run);
 }
 
-static int follow(const struct request *request, struct dama_target *target,
-		  struct dama_error *error)
+static int tune_online(const struct request *request, struct dama_run *run,
+		       const struct dama_scenario *scenario, struct dama_error *error)
 {
 	struct dama_totals totals;
 
-	if (dama_tune_online(target, &request->tune, &request->online, &totals, error))
+	if (dama_tune_online(run, scenario, &request->tune, &request->online, &totals, error))
 		return -1;
 	if (request->target.json) {
 		json_t *summary = json_pack("{ss}", "event", "summary");
@@ -101,33 +101,6 @@ static int follow(const struct request *request, struct dama_target *target,
 		       totals.slot_changes);
 	}
 	return 0;
-}
-
-static int tune_live(struct cli *cli, struct request *request, struct dama_error *error)
-{
-	struct dama_target *target = target_open_live(cli, &request->target, error);
-	int result;
-
-	if (!target)
-		return -1;
-	request->online.seed = request->target.scenario.seed;
-	result = request->has_goal ? 0 : dama_goal_read(&request->tune.goal, DAMA_USUAL_GOAL, error);
-	if (!result)
-		result = follow(request, target, error);
-	target_close_live(&request->target, target);
-	return result;
-}
-
-static int tune_online(struct request *request, const struct dama_scenario *scenario,
-		       struct dama_error *error)
-{
-	struct dama_target *target = dama_target_simulated(scenario, scenario->seed, error);
-	int result;
-
-	request->online.seed = scenario->seed;
-	result = target ? follow(request, target, error) : -1;
-	dama_target_close(target);
-	return result;
 }
 
 static int tune_once(struct request *request, const struct dama_scenario *scenario,
@@ -176,20 +149,18 @@ static int tune(struct cli *cli)
 		},
 	};
 	struct dama_scenario scenario;
+	struct dama_run run;
 	struct dama_error error;
 	int result;
 
 	read_options(cli, &request);
-	if (request.target.device)
-		return tune_live(cli, &request, &error) ? cli_fail(&error) : EXIT_SUCCESS;
-
-	result = target_scenario(cli, &request.target, &scenario, &error);
+	result = target_open(cli, &request.target, &scenario, &run, &error);
 	if (!result && !request.has_goal)
 		result = dama_goal_of_scenario(&request.tune.goal, &scenario, &error);
 	if (!result)
-		result = request.following ? tune_online(&request, &scenario, &error) :
+		result = request.following ? tune_online(&request, &run, &scenario, &error) :
 					     tune_once(&request, &scenario, &error);
-	dama_scenario_free(&scenario);
+	target_close(&request.target, &scenario, &run);
 	return result ? cli_fail(&error) : EXIT_SUCCESS;
 }
 

@@ -4,24 +4,19 @@
 #define DAMA_EXPERIMENT_EXPERIMENT_H
 
 #include "experiment/results_json.h"
-#include "sim/simulation.h"
-
-#define DAMA_MOST_THREADS 1024
+#include "experiment/seeds.h"
+#include "run/run.h"
 
 struct dama_experiment {
 	const struct dama_scenario *scenario;
 	struct dama_shard shard;
 	unsigned int threads;			/* 0 is one for each CPU that it may use */
+	const struct dama_host *host;
+	void *host_options;
 
-	/* Observer i sees the first run of point i, on whichever thread has it. */
-	const struct dama_observer *observers;
-	u32 observer_count;
-
-	/* Optional. Makes each run, in place of dama_simulate_each(). */
-	int (*perform)(const void *stage, const struct dama_scenario *scenario, u64 seed,
-		       const struct dama_observer *observer, struct dama_result *results,
-		       struct dama_roll *roll, struct dama_error *error);
-	const void *stage;
+	/* Hook i sees the first run of point i, on whichever thread has it. */
+	struct dama_hook *const *hooks;
+	u32 hook_count;
 
 	/* Optional. Called on the caller's thread five times a second, and at the end. */
 	void (*progress)(void *context, u64 done, u64 runs);

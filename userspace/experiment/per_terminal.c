@@ -1,15 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A thousand terminals with every metric would take longer to print than to simulate. */
-#include <pthread.h>
-
 #include "experiment/per_terminal.h"
-#include "sim/simulation.h"
-#include "util/memory.h"
-
-struct dama_roll {
-	pthread_mutex_t lock;
-	struct dama_result sums[];
-};
 
 /* Lists of them end with a NULL name. */
 struct figure {
@@ -17,26 +8,6 @@ struct figure {
 	bool grows;		/* with the number of runs that were added up */
 	const struct dama_metric *metric;
 };
-
-struct dama_roll *dama_roll_open(u32 terminals)
-{
-	struct dama_roll *roll = dama_zeroed(1, sizeof(*roll) + terminals * sizeof(*roll->sums));
-
-	pthread_mutex_init(&roll->lock, NULL);
-	return roll;
-}
-
-void dama_roll_close(struct dama_roll *roll)
-{
-	free(roll);
-}
-
-void dama_roll_add(struct dama_roll *roll, u32 terminal, const struct dama_result *result)
-{
-	pthread_mutex_lock(&roll->lock);
-	dama_result_add(&roll->sums[terminal], result);
-	pthread_mutex_unlock(&roll->lock);
-}
 
 static void find_metrics(struct figure *figure)
 {
@@ -97,7 +68,7 @@ static json_t *terminal_json(const struct dama_role *role, const struct dama_res
 #define SUM(text)	{ .name = (text), .grows = true }
 #define RATIO(text)	{ .name = (text) }
 
-json_t *dama_roll_json(const struct dama_roll *roll, const struct dama_scenario *scenario)
+json_t *dama_per_terminal_json(const struct dama_result *sum, const struct dama_scenario *scenario)
 {
 	struct figure of_link[] = {
 		SUM("mean_extra_slots"), SUM("grants"), SUM("releases"), SUM("requests"),
@@ -110,7 +81,6 @@ json_t *dama_roll_json(const struct dama_roll *roll, const struct dama_scenario 
 	};
 	struct dama_role role = { .scenario = scenario };
 	json_t *unused;
-	const struct dama_result *sum = roll->sums;
 	json_t *array = json_array();
 
 	find_metrics(of_link);

@@ -5,16 +5,7 @@
 
 #include "scenario/scenario.h"
 
-struct dama_roll;
-
-struct dama_roll *dama_roll_open(u32 terminals);
-
-/* Threads may add at once, and their order does not matter. */
-void dama_roll_add(struct dama_roll *roll, u32 terminal, const struct dama_result *result);
-
-/* Once scenario->runs runs are in: an array, whose keys docs/net.md describes. */
-json_t *dama_roll_json(const struct dama_roll *roll, const struct dama_scenario *scenario);
-
-void dama_roll_close(struct dama_roll *roll);
+/* @sum has each terminal's results, added over all runs. docs/net.md describes the keys. */
+json_t *dama_per_terminal_json(const struct dama_result *sum, const struct dama_scenario *scenario);
 
 #endif /* DAMA_EXPERIMENT_PER_TERMINAL_H */

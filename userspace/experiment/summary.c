@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
+#include <pthread.h>
 
+#include "experiment/per_terminal.h"
 #include "experiment/summary.h"
 #include "settings/output.h"
 #include "util/memory.h"
@@ -26,7 +28,8 @@ struct dama_summary {
 	struct column columns[MOST_COLUMNS];
 	u32 column_count, result_count;
 	struct totals *totals;
-	struct dama_roll *roll;
+	struct dama_result *per_terminal;	/* of a net, added over the runs; else NULL */
+	pthread_mutex_t lock;			/* for that */
 	bool *judged;	/* by expectation: whether any run had packets for it */
 	double *samples; /* by result and column, then by expectation; a run is the last index */
 };
@@ -61,27 +64,31 @@ static void list_columns(struct dama_summary *summary)
 	summary->column_count = next - summary->columns;
 }
 
-struct dama_summary *dama_summary_open(const struct dama_scenario *scenario)
+struct dama_summary *dama_summary_open(const struct dama_scenario *scenario,
+				       struct dama_error *error)
 {
-	struct dama_summary *summary = dama_zeroed(1, sizeof(*summary));
+	struct dama_summary *summary = dama_alloc(1, sizeof(*summary), error);
 	size_t figures;
 
+	if (!summary)
+		return NULL;
+	pthread_mutex_init(&summary->lock, NULL);
 	summary->scenario = *scenario;
 	summary->result_count = dama_result_count(scenario);
 	list_columns(summary);
 	figures = (size_t)summary->result_count * summary->column_count +
 		  scenario->expectation_count;
-	summary->samples = dama_zeroed(figures * scenario->runs, sizeof(*summary->samples));
-	summary->totals = dama_zeroed(summary->result_count, sizeof(*summary->totals));
-	summary->judged = dama_zeroed(scenario->expectation_count, sizeof(*summary->judged));
+	summary->samples = dama_alloc(figures * scenario->runs, sizeof(*summary->samples), error);
+	summary->totals = dama_alloc(summary->result_count, sizeof(*summary->totals), error);
+	summary->judged = dama_alloc(scenario->expectation_count, sizeof(*summary->judged), error);
 	if (scenario->is_net)
-		summary->roll = dama_roll_open(dama_scenario_terminals(scenario));
-	return summary;
-}
-
-struct dama_roll *dama_summary_roll(const struct dama_summary *summary)
-{
-	return summary->roll;
+		summary->per_terminal = dama_alloc(dama_scenario_terminals(scenario),
+						   sizeof(*summary->per_terminal), error);
+	if (summary->samples && summary->totals && summary->judged &&
+	    (summary->per_terminal || !scenario->is_net))
+		return summary;
+	dama_summary_close(summary);
+	return NULL;
 }
 
 void dama_summary_close(struct dama_summary *summary)
@@ -91,7 +98,7 @@ void dama_summary_close(struct dama_summary *summary)
 	free(summary->samples);
 	free(summary->totals);
 	free(summary->judged);
-	dama_roll_close(summary->roll);
+	free(summary->per_terminal);
 	free(summary);
 }
 
@@ -129,23 +136,39 @@ static void add_result(struct dama_summary *summary, u64 run, u32 index,
 		totals->status = result->status;
 }
 
-void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_result *results)
+void dama_summary_add(struct dama_summary *summary, u64 number, const struct dama_run *run)
 {
 	const struct dama_scenario *scenario = &summary->scenario;
+	const struct dama_result *results = run->totals;
 	u32 i;
 
+	pthread_mutex_lock(&summary->lock);
+	for (i = 0; summary->per_terminal && i < run->topology->hop_count; i++)
+		dama_result_add(&summary->per_terminal[i], &run->results[i]);
+	pthread_mutex_unlock(&summary->lock);
 	for (i = 0; i < summary->result_count; i++)
-		add_result(summary, run, i, &results[i]);
+		add_result(summary, number, i, &results[i]);
 	for (i = 0; i < scenario->expectation_count; i++) {
 		const struct dama_expectation *wish = &scenario->expectations[i];
 		const struct dama_result *result =
 			&results[dama_result_index(scenario, wish->group)];
 		double sample = dama_expectation_sample(wish, result);
 
-		samples_of(summary, summary->result_count, i)[run] = sample;
+		samples_of(summary, summary->result_count, i)[number] = sample;
 		if (!isnan(sample) && !dama_expectation_is_idle(wish, result))
 			__atomic_store_n(&summary->judged[i], true, __ATOMIC_RELAXED);
 	}
+}
+
+int dama_summary_play(struct dama_summary *summary, struct dama_run *run, struct dama_job job,
+		      struct dama_error *error)
+{
+	int result = dama_run_scenario(run, &summary->scenario, job.seed, error);
+
+	if (!result)
+		dama_summary_add(summary, job.run, run);
+	dama_run_close(run);
+	return result;
 }
 
 size_t dama_pack_samples(double *samples, size_t runs)
@@ -166,7 +189,7 @@ static struct dama_estimate estimate_of(const struct dama_summary *summary, u32 
 	return dama_estimate(samples, dama_pack_samples(samples, summary->scenario.runs));
 }
 
-static json_t *number(const struct dama_summary *summary, double value, bool whole)
+static json_t *json_figure(const struct dama_summary *summary, double value, bool whole)
 {
 	return whole && summary->scenario.runs == 1 ? json_integer((json_int_t)value) :
 						      json_real(value);
@@ -206,8 +229,8 @@ static json_t *histogram_json(const struct dama_summary *summary, const u64 *cou
 		bins--;
 	for (bin = 0; bin < bins; bin++)
 		json_array_append_new(histogram,
-				      number(summary, (double)counts[bin] /
-						      (double)summary->scenario.runs, true));
+				      json_figure(summary, (double)counts[bin] /
+							   (double)summary->scenario.runs, true));
 	return histogram;
 }
 
@@ -223,7 +246,7 @@ static json_t *result_json(const struct dama_summary *summary, u32 index)
 		const struct column *column = &summary->columns[i];
 		struct dama_estimate estimate = estimate_of(summary, index, i);
 
-		set_figure(means, column, number(summary, estimate.mean,
+		set_figure(means, column, json_figure(summary, estimate.mean,
 						 column->metric->whole && !column->percent));
 		if (widths)
 			set_figure(widths, column, json_real(estimate.ci95));
@@ -236,20 +259,24 @@ static json_t *result_json(const struct dama_summary *summary, u32 index)
 	return means;
 }
 
-static void add_settings(json_t *figures, const struct dama_scenario *scenario, u32 group)
+static int add_settings(json_t *figures, const struct dama_scenario *scenario, u32 group)
 {
 	struct dama_config config;
 	struct dama_error ignored;
 	char *words = NULL;
 	size_t length;
-	FILE *out = dama_must(open_memstream(&words, &length));
+	FILE *out = open_memstream(&words, &length);
 
+	if (!out)
+		return -1;
 	dama_scenario_config(scenario, group, &config, &ignored);
 	dama_config_print_changes(out, &config, NULL, DAMA_SCOPE_LINK);
-	fclose(out);
+	if (fclose(out) || !words)
+		return -1;
 	json_object_set_new(figures, "words", json_string(words + strspn(words, " ")));
 	json_object_set_new(figures, "frame_ns", dama_json_count(config.terminal.frame));
 	free(words);
+	return 0;
 }
 
 static json_t *groups_json(const struct dama_summary *summary)
@@ -262,9 +289,12 @@ static json_t *groups_json(const struct dama_summary *summary)
 		json_t *group = json_pack("{sssi}", "name", scenario->groups[i].name,
 					  "count", scenario->groups[i].count);
 
-		add_settings(group, scenario, i);
-		json_object_update_new(group, result_json(summary, 1 + i));
 		json_array_append_new(groups, group);
+		if (add_settings(group, scenario, i)) {
+			json_decref(groups);
+			return NULL;
+		}
+		json_object_update_new(group, result_json(summary, 1 + i));
 	}
 	return groups;
 }
@@ -298,15 +328,17 @@ json_t *dama_summary_json(const struct dama_summary *summary)
 {
 	json_t *figures = result_json(summary, 0);
 
-	if (summary->scenario.group_count == 1)
-		add_settings(figures, &summary->scenario, 0);
-	if (summary->result_count > 1)
-		json_object_set_new(figures, "terminals", groups_json(summary));
-	if (summary->roll) {
+	if ((summary->scenario.group_count == 1 && add_settings(figures, &summary->scenario, 0)) ||
+	    (summary->result_count > 1 &&
+	     json_object_set_new(figures, "terminals", groups_json(summary)))) {
+		json_decref(figures);
+		return NULL;
+	}
+	if (summary->per_terminal) {
 		json_object_set_new(figures, "policy",
 				    json_string(dama_policy_name(summary->scenario.net.policy)));
 		json_object_set_new(figures, "per_terminal",
-				    dama_roll_json(summary->roll, &summary->scenario));
+				    dama_per_terminal_json(summary->per_terminal, &summary->scenario));
 	}
 	add_verdicts(figures, summary);
 	return figures;

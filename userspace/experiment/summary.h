@@ -3,7 +3,8 @@
 #ifndef DAMA_EXPERIMENT_SUMMARY_H
 #define DAMA_EXPERIMENT_SUMMARY_H
 
-#include "sim/simulation.h"
+#include "experiment/seeds.h"
+#include "run/run.h"
 
 /* Runs times results: each of those keeps about a kilobyte until the last run ends. */
 #define DAMA_MOST_SAMPLES 200000
@@ -11,15 +12,17 @@
 struct dama_summary;
 
 /* For scenario->runs runs. It keeps a copy of @scenario. */
-struct dama_summary *dama_summary_open(const struct dama_scenario *scenario);
+struct dama_summary *dama_summary_open(const struct dama_scenario *scenario,
+				       struct dama_error *error);
 
 /* Threads may add different runs at once, and their order does not matter. */
-void dama_summary_add(struct dama_summary *summary, u64 run, const struct dama_result *results);
+void dama_summary_add(struct dama_summary *summary, u64 number, const struct dama_run *run);
 
-/* Where each terminal's results go; NULL unless it is a net. */
-struct dama_roll *dama_summary_roll(const struct dama_summary *summary);
+/* Plays the summary's scenario with @run's host and hooks, adds the run, and closes it. */
+int dama_summary_play(struct dama_summary *summary, struct dama_run *run, struct dama_job job,
+		      struct dama_error *error);
 
-/* Once every run is in. docs/simulator.md describes the keys. */
+/* Once every run is in. docs/simulator.md describes the keys. NULL if memory is short. */
 json_t *dama_summary_json(const struct dama_summary *summary);
 
 void dama_summary_close(struct dama_summary *summary);

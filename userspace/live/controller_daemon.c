@@ -6,85 +6,39 @@
 #include <unistd.h>
 
 #include "live/controller_daemon.h"
-#include "live/registry.h"
+#include "live/host.h"
+#include "live/state_files.h"
 #include "os/process.h"
 #include "util/clock.h"
 
 #define STOP_PATIENCE (20 * NSEC_PER_SEC)
 
-/* From the middle of a frame there is time both to see its traffic and to give orders. */
-static void keep_conducting(struct dama_frame_sync *conductor)
+static int open_controller(struct dama_net_record *net, struct dama_run *run,
+			   struct dama_error *error)
 {
-	u64 frame, end, next = 0;
-
-	while (dama_frame_sync_time(conductor, &frame, &end)) {
-		u64 middle = end - conductor->timing.length / 2;
-
-		if (frame < next) {
-			dama_sleep_until(middle + conductor->timing.length);
-		} else if (dama_now() < middle) {
-			dama_sleep_until(middle);
-		} else {
-			dama_frame_sync_step(conductor, frame);
-			next = frame + 1;
-			dama_sleep_until(middle + conductor->timing.length);
-		}
-	}
-}
-
-/* A link that is gone holds no slots, but one that cannot be reached may. */
-static int open_terminals(const struct dama_net_folder *folder, struct dama_terminal **devices,
-			  struct dama_error *error)
-{
-	u32 i;
-
-	if (folder->plan.host.count > DAMA_MOST_LIVE_TERMINALS)
-		return dama_fail(error, "net \"%s\" has too many terminals", folder->name);
-	for (i = 0; i < folder->plan.host.count; i++) {
-		if (!dama_lasting_exists(dama_net_link_name(folder->name, i).text))
-			continue;
-		devices[i] = dama_net_open_terminal(folder->name, i, error);
-		if (!devices[i])
-			return -1;
-	}
-	return 0;
-}
-
-static int take_office(const struct dama_net_folder *folder, struct dama_error *error)
-{
+	struct dama_net_config *config = &net->topology->media->net;
 	struct flock lock = { .l_type = F_WRLCK };
 
-	if (fcntl(folder->state, F_SETLK, &lock))
+	if (fcntl(net->state, F_SETLK, &lock))
 		return dama_fail(error, "net \"%s\" already has a controller; \"damactl net stop %s\" ends it",
-				 folder->name, folder->name);
-	return 0;
+				 net->name, net->name);
+	config->seed = dama_seed_for(config->seed, "start", config->counters->starts);
+	return dama_run_open(run, net->topology, error);
 }
 
-/* It closes @ready, unless that is -1, once nothing more can fail. */
+/* The controller is a run without traffic. It closes @ready, unless that is -1, once it is open. */
 static int serve(const char *name, int ready, struct dama_error *error)
 {
-	struct dama_terminal *devices[DAMA_MOST_LIVE_TERMINALS] = {};
-	struct dama_frame_sync conductor;
-	struct dama_net_folder folder;
-	struct dama_net_config *host = &folder.plan.host;
-	bool failed;
-	size_t i;
+	struct dama_net_record net;
+	struct dama_run run = { .host = &dama_lasting_host, .options = &net };
+	int result = dama_net_record_open(&net, name, error) ?: open_controller(&net, &run, error);
 
-	dama_star_make_room();
-	failed = dama_net_folder_open(&folder, name, error) || take_office(&folder, error) ||
-		 open_terminals(&folder, devices, error);
-	if (!failed) {
-		host->seed = dama_seed_for(host->seed, "start", host->counters->starts);
-		dama_frame_sync_open(&conductor, host, devices, folder.timing);
-		if (ready >= 0)
-			close(ready);
-		keep_conducting(&conductor);
-		dama_frame_sync_close(&conductor);
-	}
-	for (i = 0; i < DAMA_MOST_LIVE_TERMINALS; i++)
-		dama_terminal_close(devices[i]);
-	dama_net_folder_close(&folder);
-	return failed ? -1 : 0;
+	if (!result && ready >= 0)
+		close(ready);
+	result = result ?: dama_run_play(&run, error);
+	dama_run_close(&run);
+	dama_net_record_close(&net);
+	return result;
 }
 
 int dama_daemon_serve(const char *name, struct dama_error *error)
@@ -124,7 +78,8 @@ int dama_daemon_start(const char *name, struct dama_error *error)
 
 pid_t dama_daemon_find(const char *name)
 {
-	int state = open(dama_net_file(name, DAMA_NET_STATE).text, O_RDONLY | O_CLOEXEC);
+	int state = open(dama_registry_path(&dama_nets, name, DAMA_NET_STATE).text,
+			 O_RDONLY | O_CLOEXEC);
 	struct flock lock = { .l_type = F_RDLCK };
 	bool held = state >= 0 && !fcntl(state, F_GETLK, &lock) && lock.l_type != F_UNLCK;
 

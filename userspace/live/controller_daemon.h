@@ -5,18 +5,18 @@
 
 #include <sys/types.h>
 
-#include "live/net_files.h"
+#include "util/error.h"
 
 /* Makes the caller the controller. It returns on a failure, or when no terminal is left. */
 int dama_daemon_serve(const char *name, struct dama_error *error);
 
-/* The same in a new process, which is at work by the time that this returns. */
+/* The same in a new process. It returns once that process is running. */
 int dama_daemon_start(const char *name, struct dama_error *error);
 
-/* Its process; 0 if there is none, or -1 if it is in another PID namespace. */
+/* Returns its process id, 0 if there is none, or -1 if it is in another PID namespace. */
 pid_t dama_daemon_find(const char *name);
 
-/* Returns when it is gone. That there is none is no failure. */
+/* Returns when it is gone. It succeeds if none was running. */
 int dama_daemon_stop(const char *name, struct dama_error *error);
 
 #endif /* DAMA_LIVE_CONTROLLER_DAEMON_H */

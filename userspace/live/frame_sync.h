@@ -1,38 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Live terminals, on either back end, as the host of a net. */
+/* Views of live terminals in a net's frame numbers. Each terminal may number its own otherwise. */
 #ifndef DAMA_LIVE_FRAME_SYNC_H
 #define DAMA_LIVE_FRAME_SYNC_H
 
-#include "net/net.h"
-#include "terminal/terminal.h"
+#include "run/run.h"
 
-/* The net's frames on CLOCK_MONOTONIC. Each terminal may number its own otherwise. */
+/* The net's frames, in ns on CLOCK_MONOTONIC. */
 struct dama_timing {
 	u64 first_end;		/* of frame 0 */
 	u64 length;
 };
 
-struct dama_seat;
+static inline u64 dama_frame_ending_at(const struct dama_timing *timing, u64 end)
+{
+	return (max(end, timing->first_end) - timing->first_end + timing->length / 2) / timing->length;
+}
 
-/* It must not be moved once open. */
-struct dama_frame_sync {
-	struct dama_timing timing;
-	struct dama_net *net;
-	struct dama_seat *seats;
-	struct dama_slot_view *views;
-	u32 count;
-};
+/*
+ * Renews a hop's view, and returns when its frame ends, or 0 if it did not answer.
+ * A terminal that is gone becomes NULL in run->terminals.
+ */
+u64 dama_frame_sync_look(struct dama_run *run, const struct dama_timing *timing, u32 hop);
 
-/* @devices, of which any may be NULL for a terminal that is gone, stay the caller's. */
-void dama_frame_sync_open(struct dama_frame_sync *conductor, const struct dama_net_config *host,
-			  struct dama_terminal *const *devices, struct dama_timing timing);
-
-/* The current frame and its end, by the first terminal that answers. False if none is left. */
-bool dama_frame_sync_time(struct dama_frame_sync *conductor, u64 *frame, u64 *end);
-
-/* Reads every terminal, and plays @frame. One that fails does not hold up the others. */
-void dama_frame_sync_step(struct dama_frame_sync *conductor, u64 frame);
-
-void dama_frame_sync_close(struct dama_frame_sync *conductor);
+/* Renews every view. Returns false if some terminal has never answered: it might hold anything. */
+bool dama_frame_sync_read(struct dama_run *run, const struct dama_timing *timing);
 
 #endif /* DAMA_LIVE_FRAME_SYNC_H */

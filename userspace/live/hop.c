@@ -3,8 +3,8 @@
 #include "util/clock.h"
 #include "util/memory.h"
 
-/* So that an overload of arrivals cannot keep the caller from its signals. */
-#define SENDS_AT_ONCE 4096
+/* The most to send or read in one step, so that a flood cannot hold up signals. */
+#define PACKETS_AT_ONCE 4096
 
 struct dama_due_path {
 	struct dama_due_path *next;
@@ -12,137 +12,167 @@ struct dama_due_path {
 	u64 when;
 };
 
-static struct dama_terminal *terminal_of(const struct dama_live_hop *player)
+static struct dama_terminal *terminal_of(const struct dama_live_hop *hop)
 {
-	return player->link->ends[player->side].terminal;
+	return hop->link->ends[hop->side].terminal;
 }
 
-int dama_live_hop_open(struct dama_live_hop *player, const struct dama_role *role, bool traffic,
-		       struct dama_error *error)
+static int read_status(struct dama_live_hop *hop, struct dama_error *error)
 {
-	struct dama_config config;
+	struct dama_terminal *terminal = terminal_of(hop);
 
-	memset(player, 0, sizeof(*player));
-	player->traffic = traffic && role->scenario->source_count;
-	if (dama_scenario_config(role->scenario, role->group, &config, error) ||
-	    dama_events_open(&player->events, role, error) ||
-	    (player->traffic && dama_arrivals_open(&player->arrivals, role, error)))
+	if (terminal->ops->get_status(terminal, &hop->status, 0, NULL, error))
 		return -1;
-	player->frames = dama_scenario_frames(role->scenario, &config.terminal);
+	hop->max_extra_slots = max(hop->max_extra_slots, (u64)hop->status.link.extra_slots);
 	return 0;
 }
 
-static int read_status(struct dama_live_hop *player, struct dama_error *error)
+static u64 middle_of_frame(const struct dama_live_hop *hop)
 {
-	struct dama_terminal *terminal = terminal_of(player);
-
-	if (terminal->ops->get_status(terminal, &player->status, 0, NULL, error))
-		return -1;
-	player->max_extra_slots = max(player->max_extra_slots,
-				      (u64)player->status.link.extra_slots);
-	return 0;
-}
-
-static u64 middle_of_frame(const struct dama_live_hop *player)
-{
-	const struct tc_dama_xstats *link = &player->status.link;
+	const struct tc_dama_xstats *link = &hop->status.link;
 
 	return link->frame_start + (link->next_start - link->frame_start) / 2;
 }
 
-int dama_live_hop_start(struct dama_live_hop *player, struct dama_link *link, enum dama_side side,
-			bool count_arrivals, struct dama_error *error)
+int dama_live_hop_send(struct dama_live_hop *hop, const struct dama_arrival *arrival,
+		       struct dama_error *error)
 {
-	player->link = link;
-	player->side = side;
-	if ((player->traffic && dama_sender_open(&player->sender, link, side, error)) ||
-	    (count_arrivals &&
-	     dama_receiver_open(&player->receiver, &link->ends[dama_other_side(side)], error)) ||
-	    link->backend->count_lost(link, side, &player->lost_before, error) ||
-	    read_status(player, error))
+	int resized = dama_sender_send(&hop->sender, arrival, &hop->input->events.config.terminal,
+				       error);
+
+	hop->run->resized += resized > 0;
+	return min(resized, 0);
+}
+
+static bool may_lose(const struct dama_live_hop *hop, const struct dama_scenario *scenario)
+{
+	bool lossy = dama_channel_is_lossy(&hop->input->events.config.channel);
+	u32 i;
+
+	for (i = 0; i < scenario->event_count; i++)
+		lossy |= dama_channel_is_lossy(&scenario->events[i].words.values.channel);
+	return lossy;
+}
+
+static int open_sockets(struct dama_live_hop *hop, struct dama_error *error)
+{
+	const struct dama_hop *plan = &hop->run->topology->hops[hop->index];
+	const struct dama_scenario *scenario = plan->role.scenario;
+	bool delivering = hop->run->delivering;
+
+	if ((delivering || scenario->source_count) &&
+	    dama_sender_open(&hop->sender, hop->link, hop->side, error))
 		return -1;
-	/* A terminal that has only just begun can play from its own frame 0. */
-	if (player->status.link.frame || dama_now() > middle_of_frame(player)) {
-		player->before = player->status;
-		player->first_frame = player->status.link.frame + 1;
+	if (!delivering && (plan->mirror || !may_lose(hop, scenario)))
+		return 0;
+	return dama_receiver_open(&hop->receiver, &hop->link->ends[dama_other_side(hop->side)], error);
+}
+
+int dama_live_hop_open(struct dama_live_hop *hop, bool paused, struct dama_error *error)
+{
+	struct dama_arrivals *arrivals = &hop->run->inputs[hop->index].arrivals;
+
+	hop->input = &hop->run->inputs[hop->index];
+	hop->run->terminals[hop->index] = terminal_of(hop);
+	if (open_sockets(hop, error) ||
+	    hop->link->backend->count_lost(hop->link, hop->side, &hop->lost_before, error) ||
+	    read_status(hop, error))
+		return -1;
+	/* Only a terminal that has just begun can play from its own frame 0. */
+	if (!paused && (hop->status.link.frame || dama_now() > middle_of_frame(hop))) {
+		hop->before = hop->status;
+		hop->first_frame = hop->status.link.frame + 1;
 	}
+	/* Once it starts, what is left of frame 0 may be too short for these. */
+	for (; paused && !dama_arrival_frame(dama_arrivals_peek(arrivals)); dama_arrivals_pop(arrivals))
+		if (dama_live_hop_send(hop, dama_arrivals_peek(arrivals), error))
+			return -1;
 	return 0;
 }
 
+u64 dama_live_hop_played(const struct dama_live_hop *hop)
+{
+	u64 begun = hop->status.link.frame + 1 - hop->first_frame;
+	u64 played = min(begun, dama_arrival_frame(dama_arrivals_peek(&hop->input->arrivals)));
+
+	return played < hop->input->frames ? played : hop->run->frames;
+}
+
 /* Returns 1 while more will arrive in @frame. */
-static int send_arrivals(struct dama_live_hop *player, u64 frame, u64 *wake,
+static int send_arrivals(struct dama_live_hop *hop, u64 frame, u64 *wake,
 			 struct dama_error *error)
 {
-	const struct tc_dama_xstats *link = &player->status.link;
-	u64 half = middle_of_frame(player) - link->frame_start;
+	const struct tc_dama_xstats *link = &hop->status.link;
+	u64 half = middle_of_frame(hop) - link->frame_start;
 	int sends;
 
-	for (sends = 0; player->traffic; sends++) {
-		const struct dama_arrival *arrival = dama_arrivals_peek(&player->arrivals);
+	for (sends = 0;; sends++) {
+		const struct dama_arrival *arrival = dama_arrivals_peek(&hop->input->arrivals);
 		u64 own_frame = dama_arrival_frame(arrival), due = 0;
 
 		if (own_frame > frame)
 			break;
 		if (own_frame == frame)
 			due = link->frame_start + (u64)(dama_arrival_offset(arrival) * (double)half);
-		if (due > dama_now() || sends == SENDS_AT_ONCE) {
+		if (due > dama_now() || sends == PACKETS_AT_ONCE) {
 			*wake = min(*wake, due);
 			return 1;
 		}
-		if (dama_sender_send(&player->sender, arrival, &player->events.config.terminal,
-				     error))
+		if (dama_live_hop_send(hop, arrival, error))
 			return -1;
-		player->late += player->first_frame + own_frame < link->frame ||
-				dama_now() >= link->next_start;
-		dama_arrivals_pop(&player->arrivals);
+		hop->run->late += hop->first_frame + own_frame < link->frame ||
+				  dama_now() >= link->next_start;
+		dama_arrivals_pop(&hop->input->arrivals);
 	}
-	if (player->arrivals.failed)
+	if (hop->input->arrivals.failed)
 		return dama_fail(error, "cannot read a trace back from its temporary file");
 	return 0;
 }
 
-/* When the packets of this frame have left a terminal with @config, and the next's have not. */
-static u64 between_departures(const struct dama_live_hop *player, const struct dama_config *config)
+/* A time after this frame's packets have left the terminal, and before the next frame's do. */
+static u64 between_departures(const struct dama_live_hop *hop, const struct dama_config *config)
 {
-	u64 in_frame = config->terminal.burst_rate ? player->status.link.next_start :
-						     middle_of_frame(player);
+	u64 in_frame = config->terminal.burst_rate ? hop->status.link.next_start :
+						     middle_of_frame(hop);
 
 	return in_frame + config->terminal.delay - dama_path_delay(config);
 }
 
 /* An event's loss is for the packets sent from its frame on, as in the simulator. */
-static int make_change(struct dama_live_hop *player, struct dama_error *error)
+static int make_change(struct dama_live_hop *hop, struct dama_error *error)
 {
-	struct dama_config before = player->events.config;
-	struct dama_terminal *terminal = terminal_of(player);
-	struct dama_due_path **last = &player->paths;
+	struct dama_config before = hop->input->events.config;
+	struct dama_terminal *terminal = terminal_of(hop);
+	struct dama_due_path **last = &hop->paths;
 	struct dama_link_change parted;
 	struct dama_change change;
 
-	if (dama_events_next(&player->events, &change, error) ||
+	if (dama_events_next(&hop->input->events, &change, error) ||
 	    dama_link_change_prepare(&parted, &before, &change.words, error) ||
 	    terminal->ops->change(terminal, &parted.terminal, error))
 		return -1;
-	player->late += player->first_frame + change.frame <= player->status.link.frame;
+	hop->run->late += hop->first_frame + change.frame <= hop->status.link.frame;
 	if (!dama_ids_any(dama_ids_minus(change.words.given, DAMA_TERMINAL_SETTINGS)) &&
 	    !dama_words_has(&change.words, TCA_DAMA_DELAY))
 		return 0;
 	while (*last)
 		last = &(*last)->next;
-	*last = dama_zeroed(1, sizeof(**last));
+	*last = dama_alloc(1, sizeof(**last), error);
+	if (!*last)
+		return -1;
 	(*last)->path = parted.path;
-	(*last)->when = between_departures(player, &before);
+	(*last)->when = between_departures(hop, &before);
 	return 0;
 }
 
-static int change_paths(struct dama_live_hop *player, u64 *wake, struct dama_error *error)
+static int change_paths(struct dama_live_hop *hop, u64 *wake, struct dama_error *error)
 {
 	struct dama_due_path *due;
 
-	while ((due = player->paths) && due->when <= dama_now()) {
-		if (dama_link_set_path(player->link, player->side, &due->path, error))
+	while ((due = hop->paths) && due->when <= dama_now()) {
+		if (dama_link_set_path(hop->link, hop->side, &due->path, error))
 			return -1;
-		player->paths = due->next;
+		hop->paths = due->next;
 		free(due);
 	}
 	if (due)
@@ -150,68 +180,100 @@ static int change_paths(struct dama_live_hop *player, u64 *wake, struct dama_err
 	return 0;
 }
 
-int dama_live_hop_stop(struct dama_live_hop *player, struct dama_error *error)
+int dama_live_hop_stop(struct dama_live_hop *hop, struct dama_error *error)
 {
-	const struct dama_config *config = &player->events.config;
+	const struct dama_config *config = &hop->input->events.config;
 
-	if (player->settled)
+	if (hop->settled)
 		return 0;
-	if (read_status(player, error))
+	if (read_status(hop, error))
 		return -1;
-	player->settled = dama_now();
-	if (player->receiver.open)
-		player->settled = between_departures(player, config) + dama_path_delay(config) +
+	hop->settled = dama_now();
+	if (hop->receiver.open)
+		hop->settled = between_departures(hop, config) + dama_path_delay(config) +
 				  config->channel.jitter;
 	return 0;
 }
 
-static int play_frame(struct dama_live_hop *player, u64 *wake, struct dama_error *error)
+static int play_frame(struct dama_live_hop *hop, u64 *wake, struct dama_error *error)
 {
-	const struct tc_dama_xstats *link = &player->status.link;
+	const struct tc_dama_xstats *link = &hop->status.link;
 	u64 frame;
 	int more;
 
-	if (dama_now() >= link->next_start && read_status(player, error))
+	if (dama_now() >= link->next_start && read_status(hop, error))
 		return -1;
 	*wake = min(*wake, (u64)link->next_start);
-	if (link->frame < player->first_frame)
+	if (link->frame < hop->first_frame)
 		return 0;
-	frame = min(link->frame - player->first_frame, player->frames - 1);
-	more = send_arrivals(player, frame, wake, error);
+	frame = min(link->frame - hop->first_frame, hop->input->frames - 1);
+	more = send_arrivals(hop, frame, wake, error);
 	if (more)
 		return min(more, 0);
-	if (frame + 1 < player->frames && player->events.next_frame > frame + 1)
+	if (frame + 1 < hop->input->frames && hop->input->events.next_frame > frame + 1)
 		return 0;
-	if (dama_now() < middle_of_frame(player)) {
-		*wake = min(*wake, middle_of_frame(player));
+	if (dama_now() < middle_of_frame(hop)) {
+		*wake = min(*wake, middle_of_frame(hop));
 		return 0;
 	}
-	if (frame + 1 == player->frames)
-		return dama_live_hop_stop(player, error);
-	while (player->events.next_frame <= frame + 1)
-		if (make_change(player, error))
+	/* On a medium, the host stops the hop once the controller has seen the last frame. */
+	if (frame + 1 == hop->input->frames)
+		return hop->run->topology->medium_count ? 0 : dama_live_hop_stop(hop, error);
+	while (hop->input->events.next_frame <= frame + 1)
+		if (make_change(hop, error))
 			return -1;
 	return 0;
 }
 
-int dama_live_hop_step(struct dama_live_hop *player, u64 *wake, struct dama_error *error)
+static int receive(struct dama_live_hop *hop, struct dama_error *error)
+{
+	const struct dama_settings *settings = &hop->input->events.config.terminal;
+	struct dama_delivery delivery = { .time = dama_now(), .hop = hop->index };
+	int reads;
+
+	for (reads = 0; hop->receiver.open && reads < PACKETS_AT_ONCE &&
+	     dama_receiver_read(&hop->receiver, settings, &delivery); reads++)
+		if (delivery.priority && hop->run->delivering &&
+		    dama_run_deliver(hop->run, &delivery, error))
+			return -1;
+	return 0;
+}
+
+int dama_live_hop_step(struct dama_live_hop *hop, u64 *wake, struct dama_error *error)
 {
 	u64 lost;
 
-	if (player->done)
+	if (hop->done)
 		return 0;
-	if ((!player->settled && play_frame(player, wake, error)) ||
-	    change_paths(player, wake, error))
+	if ((!hop->settled && play_frame(hop, wake, error)) ||
+	    change_paths(hop, wake, error))
 		return -1;
-	if (player->settled && dama_now() >= player->settled) {
-		/* Being asked makes a relay that is behind deliver what is due. */
-		if (player->link->backend->count_lost(player->link, player->side, &lost, error))
+	if (hop->settled && dama_now() >= hop->settled) {
+		/* Any request makes a TUN process that is behind deliver what is due. */
+		if (hop->link->backend->count_lost(hop->link, hop->side, &lost, error))
 			return -1;
-		player->done = true;
+		hop->done = true;
 	}
-	if (player->settled)
-		*wake = min(*wake, player->settled);
-	dama_receiver_read(&player->receiver, &player->events.config.terminal);
+	if (hop->settled)
+		*wake = min(*wake, hop->settled);
+	return receive(hop, error);
+}
+
+int dama_live_hop_record(struct dama_live_hop *hop, struct tc_dama_frame *frame,
+			 struct dama_error *error)
+{
+	struct dama_terminal *terminal = terminal_of(hop);
+	u64 wanted = hop->first_frame + hop->recorded;
+	struct dama_frames batch;
+	struct dama_status status;
+
+	if (terminal->ops->get_status(terminal, &status, wanted, &batch, error))
+		return -1;
+	if (!batch.count || batch.frames->frame != wanted)
+		return dama_fail(error, "frame %llu could not be recorded in time; lengthen frame or history",
+				 hop->recorded);
+	*frame = *batch.frames;
+	frame->frame = hop->recorded++;
 	return 0;
 }
 
@@ -236,13 +298,13 @@ static void subtract_band(struct tc_dama_class_xstats *band, const struct tc_dam
 		band->delay_max = dama_delay_bins(band);
 }
 
-static struct dama_status since_start(const struct dama_live_hop *player)
+static struct dama_status since_start(const struct dama_live_hop *hop)
 {
-	const struct tc_dama_xstats *old = &player->before.link;
-	struct dama_status status = player->status;
+	const struct tc_dama_xstats *old = &hop->before.link;
+	struct dama_status status = hop->status;
 	unsigned int band;
 
-	status.link.frame -= min((u64)status.link.frame, player->first_frame);
+	status.link.frame -= min((u64)status.link.frame, hop->first_frame);
 	status.link.grants -= old->grants;
 	status.link.releases -= old->releases;
 	status.link.slot_frames -= old->slot_frames;
@@ -252,21 +314,21 @@ static struct dama_status since_start(const struct dama_live_hop *player)
 	status.link.overflowed -= old->overflowed;
 	status.link.over_memory -= old->over_memory;
 	for (band = 0; band < DAMA_BANDS; band++)
-		subtract_band(&status.bands[band], &player->before.bands[band]);
+		subtract_band(&status.bands[band], &hop->before.bands[band]);
 	return status;
 }
 
-int dama_live_hop_result(struct dama_live_hop *player, struct dama_result *result,
+int dama_live_hop_result(struct dama_live_hop *hop, struct dama_result *result,
 			 struct dama_error *error)
 {
-	struct dama_receiver *receiver = &player->receiver;
-	struct dama_status status = since_start(player);
+	struct dama_receiver *receiver = &hop->receiver;
+	struct dama_status status = since_start(hop);
 	unsigned int band;
 	u64 lost;
 
 	dama_result_of_status(result, &status);
-	result->max_extra_slots = player->max_extra_slots;
-	if (player->link->backend->count_lost(player->link, player->side, &lost, error))
+	result->max_extra_slots = hop->max_extra_slots;
+	if (hop->link->backend->count_lost(hop->link, hop->side, &lost, error))
 		return -1;
 	if (dama_receiver_missed(receiver))
 		return dama_fail(error, "packets arrived too fast to count those lost; raise net.core.rmem_max, or run it with sudo");
@@ -274,33 +336,21 @@ int dama_live_hop_result(struct dama_live_hop *player, struct dama_result *resul
 		u64 sent = status.bands[band].sent;
 		u64 missing = sent - min(sent, receiver->arrived[band]);
 
-		/* One that is late, or whose DSCP was corrupted, was not lost. */
-		result->lost[band] = min(missing, lost - player->lost_before);
+		/* A missing packet may only be late, or have had its DSCP corrupted. */
+		result->lost[band] = min(missing, lost - hop->lost_before);
 		result->corrupted[band] = min(receiver->corrupted[band], sent - result->lost[band]);
 	}
 	return 0;
 }
 
-void dama_live_hop_warn(u64 late, u64 resized)
+void dama_live_hop_close(struct dama_live_hop *hop)
 {
-	if (late)
-		fprintf(stderr, "warning: %llu packets or events missed their frame; this machine needs a longer frame to match the simulator\n",
-			late);
-	if (resized)
-		fprintf(stderr, "warning: %llu packets were padded to %d bytes or cut to the MTU\n",
-			resized, DAMA_SMALLEST_PACKET);
-}
+	while (hop->paths) {
+		struct dama_due_path *due = hop->paths;
 
-void dama_live_hop_close(struct dama_live_hop *player)
-{
-	while (player->paths) {
-		struct dama_due_path *due = player->paths;
-
-		player->paths = due->next;
+		hop->paths = due->next;
 		free(due);
 	}
-	dama_receiver_close(&player->receiver);
-	dama_sender_close(&player->sender);
-	dama_arrivals_close(&player->arrivals);
-	dama_events_close(&player->events);
+	dama_receiver_close(&hop->receiver);
+	dama_sender_close(&hop->sender);
 }

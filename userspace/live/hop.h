@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * One terminal of a scenario, played on one direction of a live link.
+ * One hop of a run, played on one direction of a live link.
  *
  * A frame's arrivals are sent in its first half, and the next frame's events are
  * made at its middle. Waking up to half a frame late thus changes no result.
@@ -10,52 +10,54 @@
 
 #include "live/receiver.h"
 #include "live/sender.h"
-#include "scenario/events.h"
 
 struct dama_due_path;
 
 struct dama_live_hop {
+	/* The host sets these four, and zeroes the rest. */
+	struct dama_run *run;
+	u32 index;
 	struct dama_link *link;
 	enum dama_side side;
-	struct dama_events events;		/* its config is what the link must start with */
-	struct dama_arrivals arrivals;
+
+	struct dama_hop_input *input;
 	struct dama_sender sender;
 	struct dama_receiver receiver;
 	struct dama_due_path *paths;		/* changes that wait for packets in flight */
 	struct dama_status before, status;	/* at the start, and as last read */
 	u64 lost_before;
 	u64 first_frame;			/* the terminal's number for frame 0 */
-	u64 frames;
+	u64 recorded;				/* frames */
 	u64 max_extra_slots;
-	u64 late;				/* packets and events that missed their frame */
-	u64 settled;				/* when the last frame has arrived; 0 until it is played */
-	bool traffic;
+	u64 settled;				/* when the last packet will have arrived; 0 until it stops */
 	bool done;
 };
 
-/* Close it even after a failure. @role's scenario must outlast it. */
-int dama_live_hop_open(struct dama_live_hop *player, const struct dama_role *role, bool traffic,
-		       struct dama_error *error);
-
-/* With @count_arrivals, its result tells what was lost and corrupted. */
-int dama_live_hop_start(struct dama_live_hop *player, struct dama_link *link, enum dama_side side,
-			bool count_arrivals, struct dama_error *error);
+/* A @paused terminal gets frame 0's arrivals at once. Close the hop even after a failure. */
+int dama_live_hop_open(struct dama_live_hop *hop, bool paused, struct dama_error *error);
 
 /*
  * Does what is due, and lowers @wake to when more will be. Call it again then,
  * or when its receiver is readable, until it is done.
  */
-int dama_live_hop_step(struct dama_live_hop *player, u64 *wake, struct dama_error *error);
+int dama_live_hop_step(struct dama_live_hop *hop, u64 *wake, struct dama_error *error);
 
-/* Ends it early, with the frames played so far. It still needs steps until it is done. */
-int dama_live_hop_stop(struct dama_live_hop *player, struct dama_error *error);
+/* How many frames have had all their arrivals. */
+u64 dama_live_hop_played(const struct dama_live_hop *hop);
 
-int dama_live_hop_result(struct dama_live_hop *player, struct dama_result *result,
+int dama_live_hop_send(struct dama_live_hop *hop, const struct dama_arrival *arrival,
+		       struct dama_error *error);
+
+/* Reads the next finished frame from the terminal's history. */
+int dama_live_hop_record(struct dama_live_hop *hop, struct tc_dama_frame *frame,
 			 struct dama_error *error);
 
-/* Says on stderr how a play fell short of its scenario, if it did. */
-void dama_live_hop_warn(u64 late, u64 resized);
+/* Ends it with the frames played so far. It still needs steps until it is done. */
+int dama_live_hop_stop(struct dama_live_hop *hop, struct dama_error *error);
 
-void dama_live_hop_close(struct dama_live_hop *player);
+int dama_live_hop_result(struct dama_live_hop *hop, struct dama_result *result,
+			 struct dama_error *error);
+
+void dama_live_hop_close(struct dama_live_hop *hop);
 
 #endif /* DAMA_LIVE_HOP_H */

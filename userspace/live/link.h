@@ -43,7 +43,7 @@ static inline const char *dama_direction_name(enum dama_side side)
 
 enum { DAMA_IPV4, DAMA_IPV6, DAMA_FAMILIES };
 
-/* What is asked for. All zeroes is default settings between two new namespaces. */
+/* What is asked for. A zeroed plan gives default settings between two new namespaces. */
 struct dama_link_plan {
 	const struct dama_backend *backend;		/* NULL is the best that works */
 	struct dama_words words[DAMA_SIDES];
@@ -133,12 +133,12 @@ void dama_link_destroy(struct dama_link *link);
 /* For back ends: gives an end's new device its MTU and index, and keeps it quiet. */
 int dama_link_adopt_device(struct dama_link *link, enum dama_side side, struct dama_error *error);
 
-/* Using it: control.c */
+/* Using it: link_control.c */
 
-int dama_link_config(struct dama_link *link, enum dama_side side, struct dama_config *config,
-		     struct dama_error *error);
+/* Reads the settings of both directions. */
+int dama_link_configs(struct dama_link *link, struct dama_config *configs, struct dama_error *error);
 
-/* A change, parted between a direction's terminal and its path. */
+/* A change, divided between a direction's terminal and its path. */
 struct dama_link_change {
 	struct dama_words terminal;
 	struct dama_path_settings path;
@@ -158,7 +158,7 @@ int dama_link_set_path(struct dama_link *link, enum dama_side side,
 /* Whether no packet waits or is in flight. */
 bool dama_link_is_empty(struct dama_link *link);
 
-/* Sets DAMA_PEER and the rest, for a command that is about to run at @side. */
-void dama_link_export(const struct dama_link *link, enum dama_side side);
+/* Logs which back end runs the link, and why if it is the fallback. */
+void dama_link_announce(const struct dama_context *context, const struct dama_link *link);
 
 #endif /* DAMA_LIVE_LINK_H */

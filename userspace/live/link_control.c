@@ -1,18 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Reading and changing a link that is up. */
-#include <stdlib.h>
-
 #include "live/link.h"
 
-int dama_link_config(struct dama_link *link, enum dama_side side, struct dama_config *config,
-		     struct dama_error *error)
+int dama_link_configs(struct dama_link *link, struct dama_config *configs, struct dama_error *error)
 {
-	struct dama_end *end = &link->ends[side];
+	enum dama_side side;
 
-	if (end->terminal->ops->get_config(end->terminal, config, error))
-		return -1;
-	config->terminal.delay += end->path.delay;
-	config->channel = end->path.channel;
+	dama_for_each_side(side) {
+		struct dama_end *end = &link->ends[side];
+
+		if (end->terminal->ops->get_config(end->terminal, &configs[side], error))
+			return -1;
+		configs[side].terminal.delay += end->path.delay;
+		configs[side].channel = end->path.channel;
+	}
 	return 0;
 }
 
@@ -44,12 +45,13 @@ int dama_link_change(struct dama_link *link, const struct dama_words *words,
 		     struct dama_error *error)
 {
 	struct dama_link_change changes[DAMA_SIDES];
-	struct dama_config before;
+	struct dama_config before[DAMA_SIDES];
 	enum dama_side side;
 
+	if (dama_link_configs(link, before, error))
+		return -1;
 	dama_for_each_side(side)
-		if (dama_link_config(link, side, &before, error) ||
-		    dama_link_change_prepare(&changes[side], &before, &words[side], error))
+		if (dama_link_change_prepare(&changes[side], &before[side], &words[side], error))
 			return -1;
 	dama_for_each_side(side) {
 		struct dama_terminal *terminal = link->ends[side].terminal;
@@ -78,51 +80,8 @@ bool dama_link_is_empty(struct dama_link *link)
 	return true;
 }
 
-static void export(const char *name, const char *value)
+void dama_link_announce(const struct dama_context *context, const struct dama_link *link)
 {
-	if (*value)
-		setenv(name, value, 1);
-	else
-		unsetenv(name);
-}
-
-static bool has_proxy(void)
-{
-	static const char *const names[] = {
-		"http_proxy", "https_proxy", "all_proxy", "HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY"
-	};
-	size_t i;
-
-	for (i = 0; i < ARRAY_SIZE(names); i++)
-		if (getenv(names[i]))
-			return true;
-	return false;
-}
-
-/* A web client would otherwise ask a proxy, which is not on the link, for the peer. */
-static void exempt_from_proxy(const char *address)
-{
-	const char *old = getenv("no_proxy") ?: getenv("NO_PROXY") ?: "";
-	char *list;
-
-	if (!*address || !has_proxy() || !strcmp(old, "*") ||
-	    asprintf(&list, "%s%s%s", old, *old ? "," : "", address) < 0)
-		return;
-	export("no_proxy", list);
-	export("NO_PROXY", list);
-	free(list);
-}
-
-void dama_link_export(const struct dama_link *link, enum dama_side side)
-{
-	const struct dama_end *end = &link->ends[side], *peer = &link->ends[dama_other_side(side)];
-
-	export("DAMA_PEER", peer->addresses[DAMA_IPV4].text);
-	export("DAMA_PEER6", peer->addresses[DAMA_IPV6].text);
-	export("DAMA_ADDRESS", end->addresses[DAMA_IPV4].text);
-	export("DAMA_ADDRESS6", end->addresses[DAMA_IPV6].text);
-	export("DAMA_DEVICE", end->place.device);
-	export("DAMA_BACKEND", link->backend->name);
-	exempt_from_proxy(peer->addresses[DAMA_IPV4].text);
-	exempt_from_proxy(peer->addresses[DAMA_IPV6].text);
+	dama_log(context, "damactl: using the %s back end%s%s", link->backend->name,
+		 link->fallback ? ", since " : "", link->fallback ?: "");
 }

@@ -10,7 +10,6 @@
 #include "os/netns.h"
 
 #define BUFFER_BYTES	(64 << 20)
-#define READS_AT_ONCE	4096
 #define UDP_CHECKSUM	6	/* its offset */
 
 int dama_receiver_open(struct dama_receiver *receiver, const struct dama_end *end,
@@ -67,7 +66,8 @@ static bool is_corrupt(const struct iphdr *ip, size_t length)
 	return ip->protocol == IPPROTO_ICMP && sum(payload, length) % 0xffff;
 }
 
-static bool read_one(struct dama_receiver *receiver, const struct dama_settings *settings)
+bool dama_receiver_read(struct dama_receiver *receiver, const struct dama_settings *settings,
+			struct dama_delivery *delivery)
 {
 	u8 data[IP_MAXPACKET] __aligned(8), control[CMSG_SPACE(sizeof(struct tpacket_auxdata))];
 	struct iovec buffer = { data, sizeof(data) };
@@ -80,9 +80,11 @@ static bool read_one(struct dama_receiver *receiver, const struct dama_settings 
 	struct tpacket_auxdata notes;
 	struct dama_headers headers;
 	unsigned int band;
+	bool corrupt;
 
 	if (length < 0)
 		return false;
+	delivery->priority = 0;
 	headers = dama_inspect(ntohs(from.sll_protocol), data, length, length);
 	if (headers.neighbour && settings->bypass)
 		return true;
@@ -90,17 +92,13 @@ static bool read_one(struct dama_receiver *receiver, const struct dama_settings 
 	receiver->arrived[band]++;
 	/* netem completes a checksum that was left to the device before it corrupts. */
 	memcpy(&notes, control + CMSG_LEN(0), sizeof(notes));
-	if (ntohs(from.sll_protocol) == ETH_P_IP && !(notes.tp_status & TP_STATUS_CSUMNOTREADY))
-		receiver->corrupted[band] += is_corrupt((struct iphdr *)data, length);
+	corrupt = ntohs(from.sll_protocol) == ETH_P_IP &&
+		  !(notes.tp_status & TP_STATUS_CSUMNOTREADY) &&
+		  is_corrupt((struct iphdr *)data, length);
+	receiver->corrupted[band] += corrupt;
+	delivery->bytes = headers.bytes;
+	delivery->priority = corrupt ? 0 : band + 1;
 	return true;
-}
-
-void dama_receiver_read(struct dama_receiver *receiver, const struct dama_settings *settings)
-{
-	int reads = 0;
-
-	while (receiver->open && reads < READS_AT_ONCE && read_one(receiver, settings))
-		reads++;
 }
 
 u64 dama_receiver_missed(struct dama_receiver *receiver)

@@ -4,8 +4,9 @@
 #define DAMA_LIVE_RECEIVER_H
 
 #include "live/link.h"
+#include "run/run.h"
 
-/* All zeroes is one that was never opened. */
+/* A zeroed receiver is closed. */
 struct dama_receiver {
 	bool open;
 	int socket;
@@ -16,8 +17,12 @@ struct dama_receiver {
 int dama_receiver_open(struct dama_receiver *receiver, const struct dama_end *end,
 		       struct dama_error *error);
 
-/* Counts what has come, by the DSCP map in @settings. It does not wait. */
-void dama_receiver_read(struct dama_receiver *receiver, const struct dama_settings *settings);
+/*
+ * Counts one packet by the DSCP map in @settings, or returns false if none has come.
+ * It sets the delivery's size and priority. Priority 0 means corrupt or bypassing.
+ */
+bool dama_receiver_read(struct dama_receiver *receiver, const struct dama_settings *settings,
+			struct dama_delivery *delivery);
 
 /* Packets that came too fast to be counted, since the last call. */
 u64 dama_receiver_missed(struct dama_receiver *receiver);

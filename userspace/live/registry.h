@@ -1,41 +1,74 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Links that have a name and outlive the command that made them. Each has a
- * folder in /run/dama, with its record and its three namespaces. The folder is
- * made first and removed last, so it leads to whatever a crash left behind.
+ * Links and nets that have a name, and outlive the command that made them. Each has a
+ * folder under /run, with its files and its pinned namespaces. The folder is made first
+ * and removed last, so it leads to whatever a crash left behind.
  */
 #ifndef DAMA_LIVE_REGISTRY_H
 #define DAMA_LIVE_REGISTRY_H
 
-#include "live/state_files.h"
+#include "util/error.h"
 
-int dama_lasting_check_name(const char *name, struct dama_error *error);
+#define DAMA_LONGEST_NAME 48
 
-/* These two leave the record's link for the caller to close, unless they fail. */
-int dama_lasting_up(const char *name, const struct dama_link_plan *plan,
-		    struct dama_record *record, struct dama_error *error);
-int dama_lasting_open(const char *name, struct dama_record *record, struct dama_error *error);
+struct dama_registry {
+	const char *kind;	/* the command that manages them */
+	const char *folder;
+	const char *record;	/* the file that describes one */
+	const char *rootless;	/* the command to suggest to a user who is not root */
+};
 
-/* The same, and returns a descriptor. Until that is closed, no other command may change it. */
-int dama_lasting_borrow(const char *name, struct dama_record *record, struct dama_error *error);
+extern const struct dama_registry dama_links, dama_nets;
 
-/* @words are for each direction. @configs are the results. */
-int dama_lasting_change(const char *name, const struct dama_words *words,
-			struct dama_config *configs, struct dama_error *error);
+struct dama_path {
+	char text[384];
+};
 
-/* Removes all that there is of it, whole or not. */
-int dama_lasting_down(const char *name, struct dama_error *error);
+/* With "" for @file, it is the folder. */
+struct dama_path dama_registry_path(const struct dama_registry *registry, const char *name,
+				    const char *file);
 
-void dama_lasting_each(void (*visit)(const char *name, void *context), void *context);
+/* The path at which "ip netns" knows a namespace as NAME-ROLE. */
+struct dama_path dama_public_netns(const char *name, const char *role);
 
-/* Whether there is anything of it. */
-bool dama_lasting_exists(const char *name);
+/* Letters, digits, "-", "_" and ".", beginning with a letter or digit. */
+bool dama_is_valid_name(const char *name, size_t longest);
 
-/* For others who keep such folders: the entries of @folder that could be names, in order. */
-void dama_each_name(const char *folder, void (*visit)(const char *name, void *context),
-		    void *context);
+/* Whether there is any trace of @name. The two checks fail if there is none, or if there is. */
+bool dama_registry_has(const struct dama_registry *registry, const char *name);
+int dama_registry_check_exists(const struct dama_registry *registry, const char *name,
+			       struct dama_error *error);
+int dama_registry_check_free(const struct dama_registry *registry, const char *name,
+			     struct dama_error *error);
 
-/* Whether a namespace is pinned at @path. */
-bool dama_is_namespace(const char *path);
+/*
+ * Keeps other commands out of the registry until the returned descriptor is closed.
+ * It fails unless @existing is NULL or is registered.
+ */
+int dama_registry_lock(const struct dama_registry *registry, const char *existing,
+		       struct dama_error *error);
+
+int dama_registry_create(const struct dama_registry *registry, const char *name,
+			 struct dama_error *error);
+int dama_registry_remove(const struct dama_registry *registry, const char *name,
+			 struct dama_error *error);
+
+/* Pins a namespace in the folder and, if @public, for "ip netns" too. */
+int dama_registry_pin(const struct dama_registry *registry, const char *name, const char *role,
+		      int netns, bool public, struct dama_error *error);
+
+/* Returns the pinned namespace, or -1. */
+int dama_registry_open_pin(const struct dama_registry *registry, const char *name, const char *role);
+
+/* Removes a public pin, unless the user has since given that name to another namespace. */
+void dama_registry_unpublish(const char *name, const char *role, int netns);
+
+/* Rewrites @error to say that @name is broken, and how to clear it away. Returns -1. */
+int dama_registry_broken(const struct dama_registry *registry, const char *name,
+			 struct dama_error *error);
+
+/* Visits the names in alphabetical order. */
+void dama_registry_each(const struct dama_registry *registry,
+			void (*visit)(const char *name, void *context), void *context);
 
 #endif /* DAMA_LIVE_REGISTRY_H */

@@ -52,18 +52,17 @@ int dama_sender_send(struct dama_sender *sender, const struct dama_arrival *arri
 		     const struct dama_settings *settings, struct dama_error *error)
 {
 	u32 bytes = min(max(arrival->bytes, (u32)DAMA_SMALLEST_PACKET), sender->mtu);
-	static char zeroes[DAMA_LARGEST_MTU];
+	static const char zeroes[DAMA_LARGEST_MTU];
 
 	/* These would take no capacity, which a UDP packet cannot imitate. */
 	if (arrival->neighbour && settings->bypass)
 		return 0;
 	if (mark(sender, arrival, settings, error))
 		return -1;
-	sender->resized += bytes != arrival->bytes;
 	if (sendto(sender->socket, zeroes, bytes - DAMA_SMALLEST_PACKET, 0,
 		   (struct sockaddr *)&sender->peer, sizeof(sender->peer)) < 0)
 		return dama_fail(error, "cannot send the scenario's traffic: %m");
-	return 0;
+	return bytes != arrival->bytes;
 }
 
 void dama_sender_close(struct dama_sender *sender)

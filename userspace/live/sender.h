@@ -9,7 +9,7 @@
 /* An empty UDP packet over IPv4. */
 #define DAMA_SMALLEST_PACKET 28
 
-/* All zeroes is one that was never opened. */
+/* A zeroed sender is closed. */
 struct dama_sender {
 	bool open;
 	int socket;
@@ -17,14 +17,16 @@ struct dama_sender {
 	struct sockaddr_in peer;
 	int dscp;		/* that the socket has */
 	u32 mtu;
-	u64 resized;		/* packets that were too small or too large to send as they were */
 };
 
 /* Close it even after a failure. */
 int dama_sender_open(struct dama_sender *sender, const struct dama_link *link, enum dama_side side,
 		     struct dama_error *error);
 
-/* It marks the packet with a DSCP that has its priority under @settings. */
+/*
+ * Marks the packet with a DSCP that has its priority under @settings. Returns 1 if the
+ * packet had to be padded or cut, else 0, or -1.
+ */
 int dama_sender_send(struct dama_sender *sender, const struct dama_arrival *arrival,
 		     const struct dama_settings *settings, struct dama_error *error);
 

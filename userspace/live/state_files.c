@@ -1,12 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <stdlib.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "live/state_files.h"
+#include "scenario/net.h"
 #include "util/output_file.h"
 
 #define VERSION 1
 
 #define END_FORMAT "{s:s, s:b, s:s, s:s, s:i, s:s, s:s, s:I, s:I, s:i, s:i, s:i, s:b}"
+
+static struct dama_path record_of(const struct dama_registry *registry, const char *name)
+{
+	return dama_registry_path(registry, name, registry->record);
+}
 
 static json_t *pack_end(const struct dama_end *end, const char *place)
 {
@@ -22,9 +32,9 @@ static json_t *pack_end(const struct dama_end *end, const char *place)
 			 "reorder", channel->reorder);
 }
 
-int dama_record_write(const struct dama_record *record, const char *path,
-		      struct dama_error *error)
+int dama_record_write(const struct dama_record *record, const char *name, struct dama_error *error)
 {
+	struct dama_path path = record_of(&dama_links, name);
 	const struct dama_link *link = &record->link;
 	json_t *object = json_pack("{s:i, s:s, s:i, s:o, s:o}", "version", VERSION,
 				   "backend", link->backend->name, "mtu", link->mtu,
@@ -36,7 +46,7 @@ int dama_record_write(const struct dama_record *record, const char *path,
 
 	if (!object)
 		return dama_fail(error, "the names of namespaces and devices must be in UTF-8");
-	if (dama_output_open(&output, path, NULL, error)) {
+	if (dama_output_open(&output, path.text, NULL, error)) {
 		json_decref(object);
 		return -1;
 	}
@@ -69,9 +79,10 @@ static int unpack_end(json_t *object, struct dama_record *record, enum dama_side
 	return 0;
 }
 
-int dama_record_read(struct dama_record *record, const char *path, struct dama_error *error)
+int dama_record_read(struct dama_record *record, const char *name, struct dama_error *error)
 {
-	json_t *object = json_load_file(path, 0, NULL);
+	struct dama_path path = record_of(&dama_links, name);
+	json_t *object = json_load_file(path.text, 0, NULL);
 	const char *backend = "";
 	int version = 0;
 	bool valid;
@@ -82,5 +93,106 @@ int dama_record_read(struct dama_record *record, const char *path, struct dama_e
 	valid = version == VERSION && record->link.backend &&
 		!unpack_end(object, record, DAMA_NEAR) && !unpack_end(object, record, DAMA_FAR);
 	json_decref(object);
-	return valid ? 0 : dama_fail(error, "%s is missing, or not of version %d", path, VERSION);
+	return valid ? 0 : dama_fail(error, "%s is missing, or not of version %d", path.text, VERSION);
+}
+
+int dama_net_write_scenario(const char *name, const struct dama_topology *topology,
+			    struct dama_error *error)
+{
+	const struct dama_net_settings *settings = &topology->media->net.settings;
+	const struct dama_scenario *scenario = topology->scenario;
+	struct dama_path path = record_of(&dama_nets, name);
+	const struct dama_group *group = scenario->groups;
+	const struct dama_setting *key;
+	struct dama_output output;
+
+	if (dama_output_open(&output, path.text, NULL, error))
+		return -1;
+	fprintf(output.file, "[scenario]\nversion = %d\nseed = %llu\n", DAMA_SCENARIO_VERSION,
+		topology->seed);
+	for (; group < scenario->groups + scenario->group_count; group++)
+		fprintf(output.file, "[terminal %s]\ncount = %u\nprecedence = %u\n", group->name,
+			group->count, dama_group_precedence(group));
+	fputs("[net]\n", output.file);
+	dama_for_each_net_key(key) {
+		u64 value = dama_field_get(settings, key->field);
+
+		if (value != key->initial)
+			fprintf(output.file, "%s = %s\n", key->word, dama_net_format(key, value).text);
+	}
+	return dama_output_commit(&output, error);
+}
+
+int dama_net_write_state(const char *name, const struct dama_topology *topology,
+			 struct dama_timing timing, struct dama_error *error)
+{
+	struct dama_path path = dama_registry_path(&dama_nets, name, DAMA_NET_STATE);
+	const struct dama_net_config *net = &topology->media->net;
+	struct dama_output output;
+
+	if (dama_output_open(&output, path.text, NULL, error))
+		return -1;
+	net->counters->version = DAMA_COUNTERS_VERSION;
+	fwrite(&timing, sizeof(timing), 1, output.file);
+	fwrite(net->counters, dama_counters_size(net->count), 1, output.file);
+	return dama_output_commit(&output, error);
+}
+
+static int read_scenario(struct dama_net_record *net, struct dama_error *error)
+{
+	if (dama_scenario_init(&net->scenario, &net->context, error) ||
+	    dama_scenario_load(&net->scenario, record_of(&dama_nets, net->name).text, error))
+		return -1;
+	net->scenario.is_net = true;
+	net->topology = dama_topology_star(&net->scenario, net->scenario.seed, error);
+	return net->topology ? 0 : -1;
+}
+
+static int map_state(struct dama_net_record *net, struct dama_error *error)
+{
+	struct dama_net_config *config = &net->topology->media->net;
+	struct stat file;
+	void *mapping;
+
+	net->size = sizeof(net->timing) + dama_counters_size(config->count);
+	if (fstat(net->state, &file) || (size_t)file.st_size != net->size)
+		return dama_fail(error, "its state is damaged, or from another release");
+	mapping = mmap(NULL, net->size, PROT_READ | PROT_WRITE, MAP_SHARED, net->state, 0);
+	if (mapping == MAP_FAILED)
+		return dama_fail(error, "cannot map its state: %m");
+	net->mapping = mapping;
+	net->timing = *(struct dama_timing *)mapping;
+	config->counters = (void *)((struct dama_timing *)mapping + 1);
+	if (config->counters->version != DAMA_COUNTERS_VERSION || !net->timing.length)
+		return dama_fail(error, "its state is damaged, or from another release");
+	return 0;
+}
+
+int dama_net_record_open(struct dama_net_record *net, const char *name, struct dama_error *error)
+{
+	int result;
+
+	*net = (struct dama_net_record) { .name = name, .state = -1 };
+	if (dama_registry_check_exists(&dama_nets, name, error))
+		return -1;
+	result = read_scenario(net, error);
+	net->state = open(dama_registry_path(&dama_nets, name, DAMA_NET_STATE).text,
+			  O_RDWR | O_CLOEXEC);
+	if (net->state < 0 && errno != ENOENT)
+		return dama_fail(error, "cannot open net \"%s\": %m; lasting nets need root, so run it with sudo",
+				 name);
+	if (net->state < 0)
+		result = dama_fail(error, "its set-up did not finish");
+	return result || map_state(net, error) ? dama_registry_broken(&dama_nets, name, error) : 0;
+}
+
+void dama_net_record_close(struct dama_net_record *net)
+{
+	if (net->mapping)
+		munmap(net->mapping, net->size);
+	if (net->state >= 0)
+		close(net->state);
+	dama_topology_free(net->topology);
+	dama_scenario_free(&net->scenario);
+	dama_context_free(&net->context);
 }

@@ -1,20 +1,52 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What is known of a lasting link, as a JSON file that later commands read. */
+/*
+ * The files that describe lasting links and nets. Later releases must still read them.
+ *
+ *	/run/dama/NAME/link.json	the link's devices, addresses and paths
+ *	/run/dama-net/NAME/net.ini	the terminals' names and [net], as a scenario
+ *	/run/dama-net/NAME/state	timing and counters; a running controller locks it
+ *
+ * No file says who holds which slots: only the terminals know that.
+ */
 #ifndef DAMA_LIVE_STATE_FILES_H
 #define DAMA_LIVE_STATE_FILES_H
 
-#include "live/link.h"
+#include "live/network.h"
+#include "live/registry.h"
+
+#define DAMA_NET_STATE "state"
 
 struct dama_record {
-	struct dama_link link;		/* first, so that it leads to the rest */
+	struct dama_link link;		/* first, so that a pointer to it is one to the record */
 	const char *name;		/* while it is borrowed */
 	char places[DAMA_SIDES][256];	/* each end's namespace, as the user knows it */
 };
 
-int dama_record_write(const struct dama_record *record, const char *path,
-		      struct dama_error *error);
+int dama_record_write(const struct dama_record *record, const char *name, struct dama_error *error);
 
 /* Fills in all but the link's descriptors. */
-int dama_record_read(struct dama_record *record, const char *path, struct dama_error *error);
+int dama_record_read(struct dama_record *record, const char *name, struct dama_error *error);
+
+/* It must not be moved once open. */
+struct dama_net_record {
+	const char *name;
+	struct dama_context context;
+	struct dama_scenario scenario;
+	struct dama_topology *topology;	/* its medium's counters are the file's */
+	struct dama_timing timing;
+	void *mapping;
+	size_t size;
+	int state;
+};
+
+/* The first is written before any link is made, and the second after all of them. */
+int dama_net_write_scenario(const char *name, const struct dama_topology *topology,
+			    struct dama_error *error);
+int dama_net_write_state(const char *name, const struct dama_topology *topology,
+			 struct dama_timing timing, struct dama_error *error);
+
+/* Close it even after a failure. It then still has a topology, if net.ini could be read. */
+int dama_net_record_open(struct dama_net_record *net, const char *name, struct dama_error *error);
+void dama_net_record_close(struct dama_net_record *net);
 
 #endif /* DAMA_LIVE_STATE_FILES_H */

@@ -133,18 +133,6 @@ static void hand_over(struct dama_tun_hop *hop, struct dama_packet *packet)
 	free(datagram);
 }
 
-static void insert_by_time(struct dama_fifo *fifo, struct dama_packet *packet)
-{
-	struct dama_packet *later = NULL, *earlier = fifo->tail;
-
-	for (; earlier && earlier->tag.when > packet->tag.when; earlier = earlier->prev)
-		later = earlier;
-	packet->prev = earlier;
-	packet->next = later;
-	*(earlier ? &earlier->next : &fifo->head) = packet;
-	*(later ? &later->prev : &fifo->tail) = packet;
-}
-
 static void transmit(struct dama_tun_hop *hop, struct dama_packet *packet)
 {
 	const struct dama_path_settings *path = &hop->path_settings;
@@ -165,7 +153,7 @@ static void transmit(struct dama_tun_hop *hop, struct dama_packet *packet)
 		dama_channel_corrupt(&hop->path, datagram->data, datagram->length);
 	packet->tag.when = dama_channel_arrival(&hop->path, &path->channel, packet->tag.when,
 						path->delay);
-	insert_by_time(&hop->travelling, packet);
+	dama_channel_insert(&hop->travelling, packet);
 }
 
 u64 dama_tun_hop_deliver(struct dama_tun_hop *hop)

@@ -9,7 +9,7 @@
 struct dama_tun_hop {
 	/* The caller fills these in, and closes the descriptors. */
 	int from, to;			/* TUN or TAP devices */
-	int listener;			/* for damactl; see lib/device_tun.h */
+	int listener;			/* for damactl; see terminal/tun.h */
 	bool ethernet;			/* TAP */
 	struct dama_path_settings path_settings;
 

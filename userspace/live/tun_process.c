@@ -19,7 +19,7 @@
 /* Other users may fill only this many, so they cannot lock the owner out. */
 #define GUEST_CLIENTS	16
 
-/* Each lane has this many entries in the poll table. */
+/* Each hop has this many entries in the poll table. */
 enum { DEVICE, LISTENER, FIRST_CLIENT, WATCHES = FIRST_CLIENT + CLIENTS_PER_HOP };
 
 static int open_listener(struct dama_tun_hop *hop, const char *name, struct dama_error *error)
@@ -109,16 +109,12 @@ static int serve_hop(struct dama_tun_hop *hop, struct pollfd *watches)
 static void serve(struct dama_tun_hop *hops, size_t count, struct pollfd *watches)
 {
 	for (;;) {
-		u64 next = DAMA_NEVER, now;
-		struct timespec wait;
+		u64 next = DAMA_NEVER;
 		size_t i;
 
 		for (i = 0; i < count; i++)
 			next = min(next, dama_tun_hop_deliver(&hops[i]));
-		now = dama_now();
-		wait = dama_timespec(next - min(next, now));
-		if (ppoll(watches, count * WATCHES, next == DAMA_NEVER ? NULL : &wait, NULL) < 0 &&
-		    errno != EINTR)
+		if (dama_poll_until(watches, count * WATCHES, next) < 0 && errno != EINTR)
 			return;
 		for (i = 0; i < count; i++)
 			if (serve_hop(&hops[i], &watches[i * WATCHES]))

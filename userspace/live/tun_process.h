@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The process that runs lanes. Their TUN devices last as long as it does. */
+/* The process that runs hops over TUN. Their TUN devices last as long as it does. */
 #ifndef DAMA_LIVE_TUN_PROCESS_H
 #define DAMA_LIVE_TUN_PROCESS_H
 
 #include "live/tun_hop.h"
 
 /*
- * Makes a TUN device, or a TAP device if the lane is @ethernet, in the caller's
- * namespace, as the lane's "from", and opens its listener.
+ * Makes a TUN device, or a TAP device if the hop is @ethernet, in the caller's
+ * namespace, as the hop's "from", and opens its listener.
  */
 int dama_tun_hop_open_device(struct dama_tun_hop *hop, const char *name, struct dama_error *error);
 

@@ -23,6 +23,36 @@ static bool has_news(const struct dama_state_report *told, const struct dama_slo
 	       told->request != open_request(view) || has_new_request(told, view);
 }
 
+/* Returns whether the terminal obeyed. One that is gone holds nothing, which counts as obeying. */
+static bool grant(const struct dama_net_config *config, u32 index, u32 slots, u64 frame)
+{
+	struct dama_terminal *terminal = config->terminals[index];
+	u64 own = max((s64)frame + config->views[index].ahead, (s64)0);
+	struct dama_error ignored;
+	struct dama_config now;
+	int failed;
+
+	if (!terminal)
+		return true;
+	failed = terminal->ops->grant(terminal, slots, own, &ignored);
+	/* A live terminal refuses more than max-slots, which may have been lowered meanwhile. */
+	if (failed && !terminal->ops->get_config(terminal, &now, &ignored) &&
+	    now.terminal.max_slots < slots)
+		failed = terminal->ops->grant(terminal, now.terminal.max_slots, own, &ignored);
+	return (config->look(config->context, index) && !failed) || !config->terminals[index];
+}
+
+/* If the terminal does not answer, the last value that it gave will do. */
+static u32 grant_delay(struct dama_agent *agent, struct dama_terminal *terminal)
+{
+	struct dama_error ignored;
+	struct dama_config now;
+
+	if (terminal && !terminal->ops->get_config(terminal, &now, &ignored))
+		agent->grant_delay = now.terminal.grant_delay;
+	return agent->grant_delay;
+}
+
 static void report(struct dama_agent *agent, u32 terminal, struct dama_orderwire *wire, u64 now)
 {
 	const struct dama_net_config *config = wire->config;
@@ -30,8 +60,7 @@ static void report(struct dama_agent *agent, u32 terminal, struct dama_orderwire
 	struct dama_state_report *told = &agent->told;
 
 	if (has_new_request(told, view))
-		told->earliest = view->request_frame + config->ops->grant_delay(config->context,
-										terminal);
+		told->earliest = view->request_frame + grant_delay(agent, config->terminals[terminal]);
 	told->serial++;
 	told->obeyed = agent->obeyed;
 	told->due = view->due == DAMA_NEVER ? 0 : view->due;
@@ -55,9 +84,9 @@ static void withdraw_stale_request(const struct dama_state_report *told, u32 ter
 
 	if (open_request(view) <= 0 || has_new_request(told, view) || now < told->earliest ||
 	    now <= told->request_frame + 2ULL * dama_longest_delay(&config->settings) ||
-	    config->ops->wish(config->context, terminal) > 0)
+	    view->needs_more)
 		return;
-	if (config->ops->grant(config->context, terminal, view->held, now + 1))
+	if (grant(config, terminal, view->held, now + 1))
 		config->counters->terminals[terminal].withdrawals++;
 }
 
@@ -86,7 +115,7 @@ void dama_agent_hear(struct dama_agent *agent, const struct dama_message *messag
 	if (order->heard >= agent->unheard)
 		agent->unheard = 0;
 	if (order->serial > agent->obeyed &&
-	    config->ops->grant(config->context, message->terminal, order->slots, order->frame))
+	    grant(config, message->terminal, order->slots, order->frame))
 		agent->obeyed = order->serial;
 	if (order->serial && order->serial == agent->obeyed)
 		report(agent, message->terminal, wire, now);

@@ -5,12 +5,13 @@
 
 #include "net/orderwire.h"
 
-/* All zeroes is one that has yet to report. */
+/* A zeroed struct means that it has sent no report yet. */
 struct dama_agent {
 	struct dama_state_report told;	/* the last report */
 	u64 unheard;			/* the serial that awaits a receipt, or 0 */
 	u64 resend_at;
-	u64 obeyed;
+	u64 obeyed;			/* the serial of the last order */
+	u32 grant_delay;
 };
 
 /* Returns whether it needs no further step until its terminal asks, or its slots change. */

@@ -113,7 +113,7 @@ static void raise_claim(struct dama_controller *controller, struct dama_holding 
 	holding->claim = slots;
 }
 
-static void send(struct dama_controller *controller, u32 terminal, struct dama_order order)
+static void send_to(struct dama_controller *controller, u32 terminal, struct dama_order order)
 {
 	dama_orderwire_send(controller->wire,
 			    &(struct dama_message) { terminal, true, .order = order },
@@ -122,7 +122,7 @@ static void send(struct dama_controller *controller, u32 terminal, struct dama_o
 
 static void send_order(struct dama_controller *controller, u32 terminal)
 {
-	send(controller, terminal, controller->holdings[terminal].order);
+	send_to(controller, terminal, controller->holdings[terminal].order);
 	enter(controller, terminal, ORDERED,
 	      controller->now + dama_retry_frames(&controller->config->settings));
 }
@@ -246,7 +246,7 @@ void dama_controller_hear(struct dama_controller *controller, const struct dama_
 		take_request(controller, message->terminal, report);
 	}
 	if (report->wants_receipt && orders == holding->order.serial)
-		send(controller, message->terminal, (struct dama_order) { .heard = report->serial });
+		send_to(controller, message->terminal, (struct dama_order) { .heard = report->serial });
 }
 
 /* A slot that another gives up by the time that an order could arrive is as good as free. */

@@ -5,47 +5,40 @@
  *	terminal -- agent --- orderwire --- controller
  *	    `------ random access
  *
- * All but the terminals are here, and have no clock. A host, simulated or live,
- * shows them each terminal once a frame and carries out what they decide.
- * Terminals are numbered from 0, and all frames are the net's.
+ * This folder has all but the terminals, and has no clock. A host, simulated or
+ * live, fills in a view of each terminal once a frame. Terminals are numbered
+ * from 0, and all frame numbers are the net's.
  */
 #ifndef DAMA_NET_NET_H
 #define DAMA_NET_NET_H
 
-#include <gsl/gsl_rng.h>
-
-#include <dama/engine.h>
-
 #include "net/counters.h"
 #include "settings/net_keys.h"
+#include "terminal/terminal.h"
 
 struct dama_slot_view {
 	u64 due;		/* when @target is held, or DAMA_NEVER */
 	u64 request_frame;
+	s64 ahead;		/* the terminal's own frame number less the net's */
 	u32 held, target;
 	int request;		/* +1, -1 or 0 */
+	bool needs_more;	/* while it asks for a slot: whether its rule still wants one */
 	bool backlog;		/* whether any packet waits */
-};
-
-struct dama_net_ops {
-	/* As dama_grant(), and then renews the terminal's view. False if it did not obey. */
-	bool (*grant)(void *context, u32 terminal, u32 slots, u64 frame);
-	/* As dama_contend() and dama_wish(). */
-	struct tc_dama_contender (*contend)(void *context, u32 terminal, const struct dama_bid *bid);
-	int (*wish)(void *context, u32 terminal);
-	u32 (*grant_delay)(void *context, u32 terminal);
+	bool known;		/* whether a live terminal has ever answered */
 };
 
 /* What it points to must outlast the net. */
 struct dama_net_config {
 	struct dama_net_settings settings;	/* with the pool and random_size set */
-	const struct dama_net_ops *ops;
-	void *context;
 	u32 count;
+	struct dama_terminal *const *terminals;	/* NULL for one that is gone */
 	const struct dama_slot_view *views;
+	/* Renews one view. Returns false if the terminal did not answer. */
+	bool (*look)(void *context, u32 terminal);
+	void *context;
 	const u32 *precedences;			/* 1 is the highest */
-	struct dama_net_counters *counters;		/* to add to */
-	u64 seed;				/* well mixed; half of it for each stream */
+	struct dama_net_counters *counters;	/* to add to */
+	u64 seed;				/* each half seeds one random stream */
 };
 
 struct dama_net;

@@ -49,8 +49,13 @@ static struct tc_dama_contender bid(const struct dama_net_config *config, u32 te
 {
 	const struct dama_net_settings *settings = &config->settings;
 	struct dama_bid offer = { settings->random_priority, settings->random_size, outcome };
+	struct dama_terminal *bidder = config->terminals[terminal];
+	struct tc_dama_contender contender;
+	struct dama_error ignored;
 
-	return config->ops->contend(config->context, terminal, &offer);
+	if (!bidder || bidder->ops->contend(bidder, &offer, &contender, &ignored))
+		return (struct tc_dama_contender){};
+	return contender;
 }
 
 /* The record of the terminal's contender, or NULL if it has none. */

@@ -9,9 +9,11 @@
 #include "experiment/results_json.h"
 #include "experiment/summary.h"
 #include "paper/paper.h"
+#include "sim/host.h"
 #include "util/memory.h"
 
 struct trial {
+	const struct dama_study *study;
 	struct dama_scenario scenario;
 	double *figures;	/* by published figure, then by run */
 	double *differences;	/* by trend, then by run: the higher point less the lower */
@@ -32,9 +34,9 @@ static double measure(const struct dama_measurement *what, const struct dama_res
 	return what->percent ? dama_percent(value, (double)flow.band.offered) : value;
 }
 
-static void record(const struct dama_study *study, struct trial *trial, u32 point, u64 run,
-		   const struct dama_result *result)
+static void record(struct trial *trial, u32 point, u64 run, const struct dama_result *result)
 {
+	const struct dama_study *study = trial->study;
 	u64 runs = trial->scenario.runs;
 	size_t i;
 
@@ -49,29 +51,39 @@ static void record(const struct dama_study *study, struct trial *trial, u32 poin
 	}
 }
 
+static int play_job(void *context, struct dama_job job, struct dama_error *error)
+{
+	struct dama_run run = { .host = &dama_sim_host };
+	struct trial *trial = context;
+	struct dama_scenario variant;
+	int result;
+
+	dama_sweep_variant(&trial->scenario, job.point, &variant);
+	result = dama_run_scenario(&run, &variant, job.seed, error);
+	if (!result)
+		record(trial, job.point, job.run, run.totals);
+	dama_run_close(&run);
+	return result;
+}
+
 static int run_all(const struct dama_study *study, struct trial *trial, struct dama_error *error)
 {
-	const struct dama_scenario *scenario = &trial->scenario;
-	struct dama_scenario variant;
-	struct dama_result result;
-	u32 point;
-	u64 run;
+	struct dama_seed_loop loop = {
+		.seed = trial->scenario.seed,
+		.runs = trial->scenario.runs,
+		.points = dama_sweep_points(&trial->scenario.sweep),
+		.threads = 1,
+		.play = play_job,
+		.context = trial,
+	};
 
 	while (study->figures[trial->figure_count].what)
 		trial->figure_count++;
 	while (study->trends && study->trends[trial->trend_count].what)
 		trial->trend_count++;
-	trial->figures = dama_zeroed(trial->figure_count * scenario->runs, sizeof(double));
-	trial->differences = dama_zeroed(trial->trend_count * scenario->runs, sizeof(double));
-	for (point = 0; point < dama_sweep_points(&scenario->sweep); point++) {
-		dama_sweep_variant(scenario, point, &variant);
-		for (run = 0; run < scenario->runs; run++) {
-			if (dama_simulate(&variant, scenario->seed + run, NULL, &result, error))
-				return -1;
-			record(study, trial, point, run, &result);
-		}
-	}
-	return 0;
+	trial->figures = dama_alloc(trial->figure_count * loop.runs, sizeof(double), error);
+	trial->differences = dama_alloc(trial->trend_count * loop.runs, sizeof(double), error);
+	return trial->figures && trial->differences ? dama_play_seeds(&loop, error) : -1;
 }
 
 static json_t *case_name(const struct dama_sweep *sweep, u32 point)
@@ -129,7 +141,7 @@ static json_t *study_json(const struct dama_study *study, const struct trial *tr
 json_t *dama_study_run(struct dama_context *context, const struct dama_study *study, u64 runs,
 		       struct dama_error *error)
 {
-	struct trial trial = {};
+	struct trial trial = { .study = study };
 	json_t *json = NULL;
 
 	if (!dama_scenario_init(&trial.scenario, context, error) &&

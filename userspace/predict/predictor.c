@@ -12,7 +12,9 @@
 #define PERIOD_DRIFT		0.05
 
 struct predictor {
-	struct dama_target *target;
+	struct dama_hook hook;
+	struct dama_run *run;
+	struct dama_config config;		/* as last read */
 	const struct dama_predict_options *options;
 	struct dama_prediction *outcome;
 	struct dama_history history;
@@ -36,13 +38,13 @@ static void notify(const struct predictor *predictor, struct dama_notice notice)
 static int order(struct predictor *predictor, struct dama_reservation reservation,
 		 struct dama_error *error)
 {
-	struct dama_target *target = predictor->target;
+	struct dama_terminal *terminal = predictor->run->terminals[0];
 
 	predictor->reservation = reservation;
 	if (predictor->options->dry_run)
 		return 0;
-	return target->ops->reserve(target, reservation.slots, reservation.until - reservation.from,
-				    error);
+	return terminal->ops->reserve(terminal, reservation.slots,
+				      reservation.until - reservation.from, error);
 }
 
 static int cancel(struct predictor *predictor, struct dama_error *error)
@@ -61,7 +63,7 @@ static int verify(struct predictor *predictor, struct dama_error *error)
 	struct dama_miss miss;
 
 	if (dama_forecast_verify(&predictor->forecast, predictor->options->tolerance, &miss) ||
-	    predictor->history.last.frame < predictor->target->first_frame)
+	    predictor->history.last.frame < predictor->run->first_frame)
 		return 0;
 	predictor->outcome->rollbacks++;
 	predictor->warned_until = 0;
@@ -85,7 +87,7 @@ static void tell_of_period(struct predictor *predictor)
 	notify(predictor, (struct dama_notice) { .kind = DAMA_NOTICE_PERIOD, .period = period });
 }
 
-/* Once for each spell of trouble. */
+/* Warns once for each stretch of expiries. */
 static void warn(struct predictor *predictor, const struct dama_future *future)
 {
 	if (!future->expired)
@@ -103,7 +105,7 @@ static void warn(struct predictor *predictor, const struct dama_future *future)
 
 static int look_ahead(struct predictor *predictor, struct dama_error *error)
 {
-	struct dama_plan plan = dama_plan_ahead(&predictor->planner, &predictor->target->settings,
+	struct dama_plan plan = dama_plan_ahead(&predictor->planner, &predictor->config.terminal,
 						&predictor->reservation,
 						predictor->options->margin);
 
@@ -123,10 +125,10 @@ static int look_ahead(struct predictor *predictor, struct dama_error *error)
 	return order(predictor, plan.reservation, error);
 }
 
-/* The twin starts afresh from the real terminal when it could not follow it. */
+/* After a change of settings or a missed frame, the baseline restarts from the real terminal. */
 static void compare_with_baseline(struct predictor *predictor)
 {
-	const struct dama_settings *settings = &predictor->target->settings;
+	const struct dama_settings *settings = &predictor->config.terminal;
 	const struct tc_dama_frame *real = &predictor->history.last;
 	struct dama_prediction *outcome = predictor->outcome;
 	struct dama_what_if *baseline = &predictor->baseline;
@@ -148,19 +150,23 @@ static void compare_with_baseline(struct predictor *predictor)
 						   settings->slot);
 }
 
-static int take_frame(struct predictor *predictor, const struct tc_dama_frame *frame,
-		      struct dama_error *error)
+static int take_frame(struct dama_hook *hook, struct dama_run *run, u32 hop __always_unused,
+		      const struct tc_dama_frame *frame, struct dama_error *error)
 {
-	struct dama_target *target = predictor->target;
+	struct predictor *predictor = (struct predictor *)hook;
+	int result = run->behind ? 0 : dama_run_lone_config(run, &predictor->config, error);
 
+	if (result)
+		return result;
 	dama_history_add(&predictor->history, frame);
-	if (frame->frame >= target->first_frame)
+	if (frame->frame >= run->first_frame)
 		compare_with_baseline(predictor);
-	if (verify(predictor, error))
-		return -1;
-	dama_forecast_extend(&predictor->forecast, target->settings.window);
+	result = verify(predictor, error);
+	if (result)
+		return result;
+	dama_forecast_extend(&predictor->forecast, predictor->config.terminal.window);
 	tell_of_period(predictor);
-	return target->behind ? 0 : look_ahead(predictor, error);
+	return run->behind ? 0 : look_ahead(predictor, error);
 }
 
 /* Long enough to see a surge fill the queue, and to get several slots before it. */
@@ -171,41 +177,51 @@ static u32 usual_lookahead(const struct dama_settings *settings)
 	return min(frames, (u32)DAMA_MOST_LOOKAHEAD);
 }
 
-static int follow(struct predictor *predictor, struct dama_error *error)
+static int begin(struct dama_hook *hook, struct dama_run *run, struct dama_error *error)
 {
-	struct dama_target *target = predictor->target;
-	struct tc_dama_frame frame;
-	int result;
+	struct predictor *predictor = (struct predictor *)hook;
+	const struct dama_predict_options *options = predictor->options;
+	const struct dama_settings *settings = &predictor->config.terminal;
+	u64 origin = options->start == U64_MAX ? run->first_frame : options->start;
 
-	while ((result = target->ops->next(target, &frame, error)) > 0)
-		if (take_frame(predictor, &frame, error))
-			return -1;
-	return result || target->gone ? result : cancel(predictor, error);
-}
-
-int dama_predict(struct dama_target *target, const struct dama_predict_options *options,
-		 struct dama_prediction *prediction, struct dama_error *error)
-{
-	struct predictor predictor = { .target = target, .options = options, .outcome = prediction };
-	u64 origin = options->start == U64_MAX ? target->first_frame : options->start;
-	int result;
-
-	if (target->settings.rule == TC_DAMA_RULE_FIXED && !options->dry_run)
+	if (dama_run_lone_config(run, &predictor->config, error))
+		return -1;
+	if (settings->rule == TC_DAMA_RULE_FIXED && !options->dry_run)
 		return dama_fail(error,
 				 "rule fixed would never give back a slot that was requested early; choose another, or --dry-run");
-	*prediction = (struct dama_prediction) {
-		.lookahead = options->lookahead ?: usual_lookahead(&target->settings),
+	predictor->outcome->lookahead = options->lookahead ?: usual_lookahead(settings);
+	if (options->schedule &&
+	    dama_announced_open(&predictor->announced, options->schedule, settings, origin, error))
+		return -1;
+	return dama_history_open(&predictor->history, FRAMES_REMEMBERED, error) ?:
+	       dama_forecast_open(&predictor->forecast, &predictor->history,
+				  options->schedule ? &predictor->announced : NULL, options->period,
+				  predictor->outcome->lookahead, error) ?:
+	       dama_planner_open(&predictor->planner, &predictor->forecast, error);
+}
+
+static int end(struct dama_hook *hook, struct dama_run *run __always_unused,
+	       struct dama_error *error)
+{
+	return cancel((struct predictor *)hook, error);
+}
+
+int dama_predict(struct dama_run *run, const struct dama_scenario *scenario, u64 seed,
+		 const struct dama_predict_options *options, struct dama_prediction *prediction,
+		 struct dama_error *error)
+{
+	struct predictor predictor = {
+		.hook = { .begin = begin, .frame = take_frame, .end = end },
+		.run = run,
+		.options = options,
+		.outcome = prediction,
 	};
-	result = dama_history_open(&predictor.history, FRAMES_REMEMBERED, error) ?:
-		 dama_forecast_open(&predictor.forecast, &predictor.history,
-				    options->schedule ? &predictor.announced : NULL, options->period,
-				    prediction->lookahead, error) ?:
-		 dama_planner_open(&predictor.planner, &predictor.forecast, error);
-	if (!result && options->schedule)
-		result = dama_announced_open(&predictor.announced, options->schedule,
-					     &target->settings, origin, error);
-	if (!result)
-		result = follow(&predictor, error);
+	int result;
+
+	*prediction = (struct dama_prediction){};
+	run->hooks = &predictor.hook;
+	result = dama_run_scenario(run, scenario, seed, error);
+	run->hooks = NULL;
 	prediction->period = predictor.forecast.period;
 
 	dama_announced_close(&predictor.announced);

@@ -6,7 +6,8 @@
 #ifndef DAMA_PREDICT_PREDICTOR_H
 #define DAMA_PREDICT_PREDICTOR_H
 
-#include "steer/target.h"
+#include "result/totals.h"
+#include "run/run.h"
 
 #define DAMA_LEAST_LOOKAHEAD	4
 #define DAMA_MOST_LOOKAHEAD	4096
@@ -53,8 +54,9 @@ struct dama_prediction {
 	u32 lookahead;
 };
 
-/* Steers @target until it ends, and then withdraws any early request. */
-int dama_predict(struct dama_target *target, const struct dama_predict_options *options,
-		 struct dama_prediction *prediction, struct dama_error *error);
+/* Plays @scenario on @run's host with the predictor as its hook, then withdraws any request. */
+int dama_predict(struct dama_run *run, const struct dama_scenario *scenario, u64 seed,
+		 const struct dama_predict_options *options, struct dama_prediction *prediction,
+		 struct dama_error *error);
 
 #endif /* DAMA_PREDICT_PREDICTOR_H */

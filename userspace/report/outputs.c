@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <errno.h>
-
 #include "report/gnuplot.h"
 #include "report/outputs.h"
 #include "report/page.h"
@@ -13,11 +11,11 @@
 
 enum { FRAMES, PAGE, RESULTS, OUTPUTS };
 
-/* Sees the first run of one point. */
-struct watcher {
+/* A hook that records the first run of one point. */
+struct recorder {
+	struct dama_hook hook;
 	FILE *frames;
 	struct dama_series *series;
-	bool several;		/* terminals */
 };
 
 struct writer {
@@ -144,54 +142,47 @@ int dama_write_results(const struct dama_results *results, const struct dama_des
 	return close_outputs(&writer, result, error);
 }
 
-static int watch_record(void *context, const struct dama_role *role,
+static int record_frame(struct dama_hook *hook, struct dama_run *run, u32 hop,
 			const struct tc_dama_frame *frame, struct dama_error *error)
 {
-	const struct watcher *watcher = context;
+	const struct recorder *recorder = (struct recorder *)hook;
+	bool several = run->topology->hop_count > 1;
+	FILE *out = recorder->frames;
 
-	if (watcher->series)
-		dama_series_add(watcher->series, frame);
-	if (!watcher->frames)
+	if (recorder->series)
+		dama_series_add(recorder->series, frame);
+	if (!out)
 		return 0;
-	if (!frame->frame && !role->group && !role->copy) {
-		dama_frame_print_csv_header(watcher->frames);
-		fputs(watcher->several ? ",terminal\n" : "\n", watcher->frames);
+	if (!frame->frame && !hop) {
+		dama_frame_print_csv_header(out);
+		fputs(several ? ",terminal\n" : "\n", out);
 	}
-	dama_frame_print_csv(watcher->frames, frame);
-	if (watcher->several)
-		fprintf(watcher->frames, ",%s", dama_role_name(role).text);
-	fputc('\n', watcher->frames);
-	return ferror(watcher->frames) ?
-	       dama_fail(error, "cannot write the frames: %s", strerror(errno)) : 0;
-}
-
-static int watch_frame(void *context, struct dama_sim_hop *station, struct dama_error *error)
-{
-	struct tc_dama_frame frame;
-
-	dama_report_frame(&station->engine, &frame);
-	return watch_record(context, &station->role, &frame, error);
+	dama_frame_print_csv(out, frame);
+	if (several)
+		fprintf(out, ",%s", dama_role_name(&run->topology->hops[hop].role).text);
+	fputc('\n', out);
+	return ferror(out) ? dama_fail(error, "cannot write the frames: %m") : 0;
 }
 
 static int run_and_write(struct writer *writer, struct dama_experiment experiment,
 			 struct dama_error *error)
 {
-	struct dama_observer observers[DAMA_MOST_DRAWN];
-	struct watcher watchers[DAMA_MOST_DRAWN];
+	struct recorder recorders[DAMA_MOST_DRAWN];
+	struct dama_hook *hooks[DAMA_MOST_DRAWN];
 	struct dama_progress progress;
 	struct dama_results results;
 	int result;
 	u32 i;
 
-	experiment.observers = observers;
-	experiment.observer_count = writer->series_count ?: !!writer->to->frames;
-	for (i = 0; i < experiment.observer_count; i++) {
-		watchers[i] = (struct watcher) {
+	experiment.hooks = hooks;
+	experiment.hook_count = writer->series_count ?: !!writer->to->frames;
+	for (i = 0; i < experiment.hook_count; i++) {
+		recorders[i] = (struct recorder) {
+			.hook.frame = record_frame,
 			.frames = i ? NULL : writer->outputs[FRAMES].file,
 			.series = i < writer->series_count ? &writer->series[i] : NULL,
-			.several = dama_scenario_terminals(experiment.scenario) > 1,
 		};
-		observers[i] = (struct dama_observer) { watch_frame, &watchers[i], watch_record };
+		hooks[i] = &recorders[i].hook;
 	}
 	experiment.progress = dama_progress_show;
 	experiment.context = &progress;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "experiment/summary.h"
 #include "report/predict.h"
+#include "sim/host.h"
 
 json_t *dama_notice_json(const struct dama_notice *notice)
 {
@@ -105,53 +106,57 @@ static void add_costs(struct dama_prediction *sum, const struct dama_prediction 
 	sum->period = run->period;
 }
 
-static int predict_once(const struct dama_scenario *scenario, u64 seed,
-			const struct dama_predict_options *options, struct dama_prediction *sum,
-			struct dama_result *result, struct dama_error *error)
-{
-	struct dama_target *target = dama_target_simulated(scenario, seed, error);
-	struct dama_prediction prediction;
-	bool failed = !target || dama_predict(target, options, &prediction, error) ||
-		      dama_target_result(target, result, error);
+/* Each seed is played with the predictor, and with the rule alone. */
+struct comparison {
+	const struct dama_scenario *scenario;
+	const struct dama_predict_options *options;
+	struct dama_summary *predictive, *reactive;
+	struct dama_prediction sum;
+};
 
-	dama_target_close(target);
-	if (failed)
-		return -1;
-	add_costs(sum, &prediction);
-	return 0;
+static int play_job(void *context, struct dama_job job, struct dama_error *error)
+{
+	struct dama_run with = { .host = &dama_sim_host }, without = with;
+	struct comparison *both = context;
+	struct dama_prediction prediction;
+	int result = dama_predict(&with, both->scenario, job.seed, both->options, &prediction, error);
+
+	if (!result)
+		dama_summary_add(both->predictive, job.run, &with);
+	dama_run_close(&with);
+	add_costs(&both->sum, &prediction);
+	return result ?: dama_summary_play(both->reactive, &without, job, error);
 }
 
 json_t *dama_predict_scenario(const struct dama_scenario *scenario,
 			      const struct dama_predict_options *options, struct dama_error *error)
 {
-	struct dama_summary *predictive, *reactive;
-	struct dama_result with, without;
-	struct dama_prediction sum = {};
+	struct comparison both = { .scenario = scenario, .options = options };
+	struct dama_seed_loop loop = {
+		.seed = scenario->seed, .runs = scenario->runs, .points = 1, .threads = 1,
+		.play = play_job, .context = &both,
+	};
 	json_t *report = NULL;
-	u64 run;
 
 	if (scenario->runs > DAMA_MOST_SAMPLES / 2) {
 		dama_error_set(error, "predict takes at most %d runs", DAMA_MOST_SAMPLES / 2);
 		return NULL;
 	}
-	predictive = dama_summary_open(scenario);
-	reactive = dama_summary_open(scenario);
-	for (run = 0; run < scenario->runs; run++) {
-		if (predict_once(scenario, scenario->seed + run, options, &sum, &with, error) ||
-		    dama_simulate(scenario, scenario->seed + run, NULL, &without, error))
-			break;
-		dama_summary_add(predictive, run, &with);
-		dama_summary_add(reactive, run, &without);
-	}
-	if (run == scenario->runs) {
-		report = dama_summary_json(predictive);
-		json_object_set_new(report, "runs", dama_json_count(run));
+	both.predictive = dama_summary_open(scenario, error);
+	both.reactive = dama_summary_open(scenario, error);
+	if (both.predictive && both.reactive && !dama_play_seeds(&loop, error)) {
+		report = dama_summary_json(both.predictive);
+		json_object_set_new(report, "runs", dama_json_count(scenario->runs));
 		json_object_set_new(report, "seed", dama_json_count(scenario->seed));
-		json_object_set_new(report, "reactive", dama_summary_json(reactive));
-		json_object_set_new(report, "prediction", costs_json(&sum, run));
+		if (json_object_set_new(report, "reactive", dama_summary_json(both.reactive))) {
+			dama_error_set(error, "out of memory");
+			json_decref(report);
+			report = NULL;
+		}
+		json_object_set_new(report, "prediction", costs_json(&both.sum, scenario->runs));
 	}
-	dama_summary_close(predictive);
-	dama_summary_close(reactive);
+	dama_summary_close(both.predictive);
+	dama_summary_close(both.reactive);
 	return report;
 }
 

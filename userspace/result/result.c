@@ -11,6 +11,31 @@ void dama_result_of_status(struct dama_result *result, const struct dama_status 
 	};
 }
 
+static struct dama_spread spread_of(double value)
+{
+	return (struct dama_spread) { value, value * value, 1 };
+}
+
+void dama_result_join_net(struct dama_result *result, const struct dama_net_config *net,
+			  u32 terminal)
+{
+	struct dama_flow all;
+
+	dama_result_flow(result, 0, &all);
+	result->net = (struct dama_net_result) {
+		.present = true,
+		.counts = net->counters->terminals[terminal],
+		.pool = net->settings.pool,
+		.most_held = net->counters->most_held,
+		.restarts = net->counters->starts - !!net->counters->starts,
+		.random_slots = net->settings.random_slots,
+		.slots = spread_of((double)result->status.link.slot_frames),
+	};
+	if (all.band.offered_bytes)
+		result->net.service = spread_of((double)all.band.sent_bytes /
+						(double)all.band.offered_bytes);
+}
+
 static void add_band(struct tc_dama_class_xstats *total, const struct tc_dama_class_xstats *band)
 {
 	unsigned int bin;

@@ -3,8 +3,7 @@
 #ifndef DAMA_RESULT_RESULT_H
 #define DAMA_RESULT_RESULT_H
 
-#include "net/counters.h"
-#include "terminal/status.h"
+#include "net/net.h"
 
 /* A figure over several terminals, for Jain's index. */
 struct dama_spread {
@@ -20,7 +19,7 @@ struct dama_net_result {
 	u64 pool, most_held, restarts, random_slots;	/* of the whole net */
 };
 
-/* Of one terminal, or of several together. All zeroes is that of none. */
+/* Of one terminal, or of several together. Zero it before adding to it. */
 struct dama_result {
 	struct dama_status status;
 	u64 lost[DAMA_BANDS];		/* on the radio path; counted in "sent" too */
@@ -64,6 +63,10 @@ const struct dama_metric *dama_metric_find(const char *name);
 
 /* A live terminal's result, with nothing lost, and the slots it holds as the most held. */
 void dama_result_of_status(struct dama_result *result, const struct dama_status *status);
+
+/* Adds a net's figures for @terminal to that terminal's own. */
+void dama_result_join_net(struct dama_result *result, const struct dama_net_config *net,
+			  u32 terminal);
 
 void dama_result_add(struct dama_result *total, const struct dama_result *result);
 

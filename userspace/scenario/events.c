@@ -191,3 +191,14 @@ void dama_events_close(struct dama_events *events)
 	events->timers = NULL;
 	events->timer_count = 0;
 }
+
+int dama_first_config(const struct dama_role *role, struct dama_config *config,
+		      struct dama_error *error)
+{
+	struct dama_events events;
+	int result = dama_events_open(&events, role, error);
+
+	*config = events.config;
+	dama_events_close(&events);
+	return result;
+}

@@ -40,4 +40,8 @@ int dama_events_next(struct dama_events *events, struct dama_change *change,
 
 void dama_events_close(struct dama_events *events);
 
+/* The settings with which a terminal starts, after the events of frame 0. */
+int dama_first_config(const struct dama_role *role, struct dama_config *config,
+		      struct dama_error *error);
+
 #endif /* DAMA_SCENARIO_EVENTS_H */

@@ -3,7 +3,6 @@
 
 #include "scenario/events.h"
 #include "scenario/net.h"
-#include "util/memory.h"
 
 /* Cuts "frames" off a time, and explains why one in seconds will not do. */
 static int tidy_time(const struct dama_setting *key, char *text, struct dama_error *error)
@@ -84,14 +83,14 @@ static struct totals add_up_terminals(const struct dama_scenario *scenario)
 {
 	struct dama_role role = { .scenario = scenario, .seed = scenario->seed };
 	struct totals totals = {};
-	struct dama_events events;
+	struct dama_config config;
 	struct dama_error ignored;
 
 	for (; role.group < scenario->group_count; role.group++) {
-		const struct dama_settings *settings = &events.config.terminal;
+		const struct dama_settings *settings = &config.terminal;
 		u64 count = scenario->groups[role.group].count;
 
-		dama_events_open(&events, &role, &ignored);
+		dama_first_config(&role, &config, &ignored);
 		if (!role.group)
 			totals.first = *settings;
 		if (settings->frame != totals.first.frame)
@@ -99,7 +98,6 @@ static struct totals add_up_terminals(const struct dama_scenario *scenario)
 		totals.first_slots += count * settings->slots;
 		totals.most_slots += count * most_slots(scenario, role.group, settings->max_slots);
 		totals.frames = max(totals.frames, dama_scenario_frames(scenario, settings));
-		dama_events_close(&events);
 	}
 	return totals;
 }
@@ -148,18 +146,14 @@ int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_er
 	return dama_net_check(&scenario->net, error);
 }
 
-static u32 precedence_of(const struct dama_group *group)
-{
-	return group->precedence ?: DAMA_LOWEST_PRECEDENCE;
-}
-
 static void warn_of_precedence(FILE *out, const struct dama_scenario *scenario)
 {
 	bool by_rank = scenario->net.policy == DAMA_PRECEDENCE, ranked = false;
 	u32 i;
 
 	for (i = 1; i < scenario->group_count; i++)
-		ranked |= precedence_of(&scenario->groups[i]) != precedence_of(scenario->groups);
+		ranked |= dama_group_precedence(&scenario->groups[i]) !=
+			  dama_group_precedence(scenario->groups);
 	if (by_rank && !ranked)
 		fputs("warning: all terminals have the same precedence, so they are served as they come; give a [terminal NAME] one\n",
 		      out);
@@ -192,67 +186,14 @@ void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario)
 		      out);
 }
 
-void dama_net_plan_open(struct dama_net_plan *plan, const struct dama_scenario *scenario, u64 seed)
+void dama_scenario_complete_net(struct dama_scenario *scenario)
 {
-	struct dama_role role = { .scenario = &plan->scenario, .seed = seed };
-	struct dama_net_config *host = &plan->host;
 	struct totals totals = add_up_terminals(scenario);
-	u32 count = dama_scenario_terminals(scenario);
 
-	plan->scenario = *scenario;
-	plan->scenario.length = (struct dama_span) { .frames = (double)totals.frames };
-	dama_words_put(&plan->scenario.varied, dama_setting_find("controller"), 1);
-	plan->roles = dama_zeroed(count, sizeof(*plan->roles));
-	plan->precedences = dama_zeroed(count, sizeof(*plan->precedences));
-	*host = (struct dama_net_config) {
-		.settings = scenario->net,
-		.precedences = plan->precedences,
-		.seed = dama_seed_for(seed, "net", 0),
-	};
-	if (host->settings.pool == DAMA_NET_UNSET)
-		host->settings.pool = totals.most_slots;
-	if (!host->settings.random_size)
-		host->settings.random_size = min((u64)totals.first.slot, (u64)U32_MAX);
-	for (; role.group < scenario->group_count; role.group++) {
-		const struct dama_group *group = &scenario->groups[role.group];
-
-		for (role.copy = 0; role.copy < group->count; role.copy++) {
-			plan->precedences[host->count] = precedence_of(group);
-			plan->roles[host->count++] = role;
-		}
-	}
-}
-
-void dama_net_plan_close(struct dama_net_plan *plan)
-{
-	free(plan->roles);
-	free(plan->precedences);
-}
-
-static struct dama_spread spread_of(double value)
-{
-	return (struct dama_spread) { value, value * value, 1 };
-}
-
-void dama_result_join_net(struct dama_result *result, const struct dama_net_config *host,
-			  u32 terminal)
-{
-	u64 offered = 0, sent = 0;
-	unsigned int band;
-
-	for (band = 0; band < DAMA_BANDS; band++) {
-		offered += result->status.bands[band].offered_bytes;
-		sent += result->status.bands[band].sent_bytes;
-	}
-	result->net = (struct dama_net_result) {
-		.present = true,
-		.counts = host->counters->terminals[terminal],
-		.pool = host->settings.pool,
-		.most_held = host->counters->most_held,
-		.restarts = host->counters->starts - !!host->counters->starts,
-		.random_slots = host->settings.random_slots,
-		.slots = spread_of((double)result->status.link.slot_frames),
-	};
-	if (offered)
-		result->net.service = spread_of((double)sent / (double)offered);
+	scenario->length = (struct dama_span) { .frames = (double)totals.frames };
+	dama_words_put(&scenario->varied, dama_setting_find("controller"), 1);
+	if (scenario->net.pool == DAMA_NET_UNSET)
+		scenario->net.pool = totals.most_slots;
+	if (!scenario->net.random_size)
+		scenario->net.random_size = min((u64)totals.first.slot, (u64)U32_MAX);
 }

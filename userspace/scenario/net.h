@@ -3,7 +3,6 @@
 #ifndef DAMA_SCENARIO_NET_H
 #define DAMA_SCENARIO_NET_H
 
-#include "net/net.h"
 #include "scenario/scenario.h"
 
 /* Sets a key of [net], which makes the scenario a net. */
@@ -20,19 +19,12 @@ int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_er
 /* Of keys that have no effect. Any scenario may be given, net or not. */
 void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario);
 
-/* What a host of the net needs from a checked scenario. It must not be moved once open. */
-struct dama_net_plan {
-	struct dama_scenario scenario;	/* a variant with "controller on", and a length */
-	struct dama_role *roles;	/* of that, one for each terminal */
-	u32 *precedences;
-	struct dama_net_config host;	/* with no operations, views or tally yet */
-};
+/* Gives a checked net "controller on", one length, and values for its unset keys. */
+void dama_scenario_complete_net(struct dama_scenario *scenario);
 
-void dama_net_plan_open(struct dama_net_plan *plan, const struct dama_scenario *scenario, u64 seed);
-void dama_net_plan_close(struct dama_net_plan *plan);
-
-/* Adds the net's figures to one terminal's own. */
-void dama_result_join_net(struct dama_result *result, const struct dama_net_config *host,
-			  u32 terminal);
+static inline u32 dama_group_precedence(const struct dama_group *group)
+{
+	return group->precedence ?: DAMA_LOWEST_PRECEDENCE;
+}
 
 #endif /* DAMA_SCENARIO_NET_H */

@@ -193,6 +193,28 @@ bool dama_selection_has(const struct dama_selection *selection, u32 group)
 	return !selection->count;
 }
 
+u32 dama_result_count(const struct dama_scenario *scenario)
+{
+	return scenario->group_count > 1 || scenario->groups->count > 1 ? 1 + scenario->group_count : 1;
+}
+
+u32 dama_result_index(const struct dama_scenario *scenario, int group)
+{
+	return dama_result_count(scenario) > 1 ? group + 1 : 0;
+}
+
+struct dama_name dama_role_name(const struct dama_role *role)
+{
+	const struct dama_group *group = &role->scenario->groups[role->group];
+	struct dama_name name;
+
+	if (group->count > 1)
+		snprintf(name.text, sizeof(name.text), "%s.%u", group->name, role->copy + 1);
+	else
+		snprintf(name.text, sizeof(name.text), "%s", group->name);
+	return name;
+}
+
 u64 dama_role_seed(const struct dama_role *role, const char *kind, const char *name)
 {
 	u64 seed = dama_seed_for(role->seed, role->scenario->groups[role->group].name, role->copy);

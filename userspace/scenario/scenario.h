@@ -162,6 +162,22 @@ u32 dama_scenario_terminals(const struct dama_scenario *scenario);
 
 bool dama_selection_has(const struct dama_selection *selection, u32 group);
 
+/* "ship", or "ship.3" for the third of several copies. */
+struct dama_name {
+	char text[80];
+};
+
+struct dama_name dama_role_name(const struct dama_role *role);
+
+/*
+ * How many totals a run gives. The first is of all terminals together. If there
+ * are several terminals, one follows for each group.
+ */
+u32 dama_result_count(const struct dama_scenario *scenario);
+
+/* The index of a group's total. @group may be DAMA_ALL_GROUPS. */
+u32 dama_result_index(const struct dama_scenario *scenario, int group);
+
 /* The seed of one of a terminal's random streams. */
 u64 dama_role_seed(const struct dama_role *role, const char *kind, const char *name);
 

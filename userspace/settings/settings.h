@@ -99,6 +99,11 @@ struct dama_choices dama_setting_choices(const struct dama_setting *setting);
 
 void dama_config_default(struct dama_config *config);
 
+static inline bool dama_channel_is_lossy(const struct dama_channel *channel)
+{
+	return channel->loss || channel->corrupt;
+}
+
 /* Whether losses come in bursts. If not, they are independent. */
 static inline bool dama_channel_is_bursty(const struct dama_channel *channel)
 {

@@ -23,39 +23,65 @@ static inline void recycle(struct dama_sim_hop *hop, struct dama_packet *packet)
 	hop->spare = packet;
 }
 
-static void add_block(struct dama_sim_hop *hop)
+static noinline bool add_block(struct dama_sim_hop *hop)
 {
-	struct dama_packet_block *block = dama_must(malloc(sizeof(*block)));
+	struct dama_packet_block *block = hop->out_of_memory ? NULL : malloc(sizeof(*block));
 	int i;
 
+	hop->out_of_memory = !block;
+	if (!block)
+		return false;
 	block->next = hop->blocks;
 	hop->blocks = block;
 	for (i = BLOCK_PACKETS - 1; i >= 0; i--)
 		recycle(hop, &block->packets[i]);
+	return true;
 }
 
-static void cross(struct dama_sim_hop *hop, const struct dama_tag *tag)
+/* Returns whether the packet is now on its way to be delivered. */
+static noinline bool transmit(struct dama_sim_hop *hop, struct dama_packet *packet)
 {
-	enum dama_outcome outcome =
-		dama_channel_outcome(&hop->path, &hop->events.config.channel);
+	const struct dama_config *config = &hop->input->events.config;
+	u64 delay = dama_path_delay(config);
+	enum dama_outcome outcome = DAMA_ARRIVES;
+	struct dama_tag *tag = &packet->tag;
 
-	if (tag->fate == DAMA_SENT) {
-		hop->lost[tag->band] += outcome == DAMA_LOST;
-		hop->corrupted[tag->band] += outcome == DAMA_CORRUPTED;
-	}
+	if (dama_channel_is_lossy(&config->channel))
+		outcome = dama_channel_outcome(&hop->channel, &config->channel);
+	if (tag->fate != DAMA_SENT)
+		return false;
+	hop->lost[tag->band] += outcome == DAMA_LOST;
+	hop->corrupted[tag->band] += outcome == DAMA_CORRUPTED;
+	if (!hop->delivering || outcome != DAMA_ARRIVES)
+		return false;
+	tag->when = dama_channel_arrival(&hop->channel, &config->channel, tag->when - delay, delay);
+	tag->bytes -= min(tag->bytes, hop->engine.settings.overhead);
+	dama_channel_insert(&hop->travelling, packet);
+	return true;
 }
 
-/* Results count frames, so a packet's time in flight need not be waited for. */
+bool dama_sim_hop_receive(struct dama_sim_hop *hop, u64 end, struct dama_delivery *delivery)
+{
+	struct dama_packet *packet = hop->travelling.head;
+
+	if (!packet || packet->tag.when >= end)
+		return false;
+	delivery->time = packet->tag.when;
+	delivery->bytes = packet->tag.bytes;
+	delivery->priority = packet->tag.band + 1;
+	recycle(hop, dama_fifo_pop(&hop->travelling));
+	return true;
+}
+
+/* Packets are taken as soon as they are sent. Their tags say when they leave. */
 static __always_inline void collect(struct dama_sim_hop *hop)
 {
 	struct dama_engine *engine = &hop->engine;
 	struct dama_packet *packet;
 
-	while ((packet = dama_take_sent(engine, DAMA_NEVER))) {
-		if (unlikely(hop->lossy))
-			cross(hop, &packet->tag);
-		recycle(hop, packet);
-	}
+	while ((packet = dama_take_sent(engine, DAMA_NEVER)))
+		if (likely(!hop->uses_channel) || !transmit(hop, packet))
+			recycle(hop, packet);
 	while (unlikely(engine->dropped.head))
 		recycle(hop, dama_take_dropped(engine));
 }
@@ -65,7 +91,7 @@ void dama_sim_hop_collect(struct dama_sim_hop *hop)
 	collect(hop);
 }
 
-/* As the qdisc does: by the DSCP map of the moment, unless it may bypass. */
+/* Classifies a captured packet as the qdisc would, by the current DSCP map. */
 static noinline bool offer_captured(struct dama_sim_hop *hop, struct dama_packet *packet,
 				    const struct dama_arrival *arrival, u32 charge)
 {
@@ -87,8 +113,8 @@ static __always_inline void offer(struct dama_sim_hop *hop, const struct dama_ar
 	struct dama_packet *packet;
 	bool taken;
 
-	if (unlikely(!hop->spare))
-		add_block(hop);
+	if (unlikely(!hop->spare) && !add_block(hop))
+		return;
 	packet = hop->spare;
 	hop->spare = packet->next;
 	if (unlikely(arrival->captured))
@@ -100,29 +126,44 @@ static __always_inline void offer(struct dama_sim_hop *hop, const struct dama_ar
 		recycle(hop, packet);
 }
 
-static void note_channel(struct dama_sim_hop *hop)
+void dama_sim_hop_offer(struct dama_sim_hop *hop, const struct dama_arrival *arrival)
 {
-	const struct dama_channel *channel = &hop->events.config.channel;
-
-	hop->lossy = channel->loss || channel->corrupt;
+	offer(hop, arrival);
 }
 
-static int apply_change(struct dama_sim_hop *hop, struct dama_error *error)
+static void note_channel(struct dama_sim_hop *hop)
+{
+	hop->uses_channel = hop->delivering ||
+			    dama_channel_is_lossy(&hop->input->events.config.channel);
+}
+
+static noinline int apply_event(struct dama_sim_hop *hop, struct dama_error *error)
 {
 	struct dama_change change;
 
-	if (dama_events_next(&hop->events, &change, error))
+	if (dama_events_next(&hop->input->events, &change, error))
 		return -1;
 	note_channel(hop);
 	change.words.given = dama_ids_and(change.words.given, DAMA_TERMINAL_SETTINGS);
 	return dama_engine_change(&hop->engine, &change.words, error);
 }
 
-/* Offers all that arrives before @end. */
-static __always_inline void take_arrivals(struct dama_sim_hop *hop, double end)
+static noinline int apply_orders(struct dama_sim_hop *hop, struct dama_error *error)
 {
-	struct dama_arrivals *arrivals = &hop->arrivals;
+	if (hop->reserving)
+		dama_reserve(&hop->engine, hop->reserve_slots, hop->reserve_frames);
+	if (dama_words_any(&hop->change) && dama_engine_change(&hop->engine, &hop->change, error))
+		return -1;
+	hop->change.given = (struct dama_ids){};
+	hop->reserving = false;
+	hop->has_orders = false;
+	return 0;
+}
 
+/* Offers all that arrives before @end. */
+static __always_inline void take_arrivals(struct dama_sim_hop *hop, struct dama_arrivals *arrivals,
+					  double end)
+{
 	while (dama_arrivals_peek(arrivals)->at < end) {
 		offer(hop, dama_arrivals_peek(arrivals));
 		dama_arrivals_pop(arrivals);
@@ -132,6 +173,7 @@ static __always_inline void take_arrivals(struct dama_sim_hop *hop, double end)
 /* Plays @count frames, of which none is the first or has an event. */
 static __always_inline void play(struct dama_sim_hop *hop, u64 count)
 {
+	struct dama_arrivals *arrivals = &hop->input->arrivals;
 	double end = (double)(s64)hop->played;
 
 	for (hop->played += count; count; count--) {
@@ -139,75 +181,80 @@ static __always_inline void play(struct dama_sim_hop *hop, u64 count)
 		collect(hop);
 		if (unlikely(hop->engine.slots.held > hop->max_extra_slots))
 			hop->max_extra_slots = hop->engine.slots.held;
-		take_arrivals(hop, ++end);
+		take_arrivals(hop, arrivals, ++end);
 	}
+}
+
+/* The simulator spends its time here. A function of its own keeps the loop in registers. */
+static noinline void play_many(struct dama_sim_hop *hop, u64 count)
+{
+	play(hop, count);
 }
 
 int dama_sim_hop_step(struct dama_sim_hop *hop, struct dama_error *error)
 {
+	if (unlikely(hop->played == hop->input->frames))
+		return 0;
 	if (unlikely(!hop->played)) {
 		hop->max_extra_slots = hop->engine.slots.held;
 		hop->played = 1;
-		take_arrivals(hop, 1);
-		return 0;
+		take_arrivals(hop, &hop->input->arrivals, 1);
+	} else {
+		if (unlikely(hop->played == hop->input->events.next_frame) && apply_event(hop, error))
+			return -1;
+		play(hop, 1);
 	}
-	if (unlikely(hop->played == hop->events.next_frame) && apply_change(hop, error))
-		return -1;
-	play(hop, 1);
-	return 0;
+	if (unlikely(hop->out_of_memory))
+		return dama_fail_memory(error);
+	return unlikely(hop->has_orders) ? apply_orders(hop, error) : 0;
 }
 
-/* With empty windows and the most slots seen already, no later idle frame can hold more. */
-static void skip_silence(struct dama_sim_hop *hop, u32 most_before)
+/*
+ * Jumps to the next arrival, or to @until. It does so only if no skipped frame could
+ * raise max_extra_slots, which was @most_before a stride ago.
+ */
+static void skip_silence(struct dama_sim_hop *hop, u64 until, u32 most_before)
 {
 	struct dama_engine *engine = &hop->engine;
-	u64 until = min(hop->frames, hop->events.next_frame);
 
-	until = min(until, dama_arrival_frame(dama_arrivals_peek(&hop->arrivals)));
-	if (engine->waiting || engine->tally.offered_all || engine->tally.offered_high ||
-	    engine->last_input == engine->tally.frame ||
+	until = min(until, dama_arrival_frame(dama_arrivals_peek(&hop->input->arrivals)));
+	if (until <= hop->played || engine->waiting || engine->tally.offered_all ||
+	    engine->tally.offered_high || engine->last_input == engine->tally.frame ||
 	    hop->max_extra_slots != most_before ||
 	    (engine->slots.due != DAMA_NEVER && engine->slots.target > most_before) ||
 	    dama_wish(engine) + (s64)engine->slots.held > most_before)
 		return;
-	if (until > hop->played) {
-		dama_run(engine, until - hop->played);
-		hop->max_extra_slots = max(most_before, engine->slots.held);
-		hop->played = until;
-	}
+	dama_run(engine, until - hop->played);
+	hop->max_extra_slots = max(most_before, engine->slots.held);
+	hop->played = until;
 }
 
-int dama_sim_hop_finish(struct dama_sim_hop *hop, struct dama_error *error)
+int dama_sim_hop_play(struct dama_sim_hop *hop, u64 until, struct dama_error *error)
 {
-	while (hop->played < hop->frames) {
+	until = min(until, hop->input->frames);
+	while (hop->played < until) {
 		u32 most_before = hop->max_extra_slots;
-		u64 until;
+		u64 quiet_until;
 
 		if (dama_sim_hop_step(hop, error))
 			return -1;
-		until = min(hop->frames, hop->events.next_frame);
-		play(hop, min(until - hop->played, (u64)STRIDE));
-		skip_silence(hop, most_before);
+		quiet_until = min(until, hop->input->events.next_frame);
+		play_many(hop, min(quiet_until - hop->played, (u64)STRIDE));
+		skip_silence(hop, quiet_until, most_before);
 	}
 	return 0;
 }
 
-int dama_sim_hop_open(struct dama_sim_hop *hop, const struct dama_role *role,
+int dama_sim_hop_open(struct dama_sim_hop *hop, struct dama_run *run, u32 index,
 		      struct dama_error *error)
 {
-	struct dama_config config;
-
-	memset(hop, 0, sizeof(*hop));
-	hop->role = *role;
-	if (dama_scenario_config(role->scenario, role->group, &config, error) ||
-	    dama_events_open(&hop->events, role, error) ||
-	    dama_arrivals_open(&hop->arrivals, role, error))
-		return -1;
-	hop->frames = dama_scenario_frames(role->scenario, &config.terminal);
-	dama_channel_start(&hop->path, dama_role_seed(role, "path", ""));
+	hop->input = &run->inputs[index];
+	hop->delivering = run->delivering;
+	hop->terminal.ops = &dama_sim_terminal_ops;
+	run->terminals[index] = &hop->terminal;
+	dama_channel_start(&hop->channel, run->topology->hops[index].channel_seed);
 	note_channel(hop);
-	return dama_engine_open(&hop->engine, &hop->events.config.terminal, false, 0,
-				error);
+	return dama_engine_open(&hop->engine, &hop->input->events.config.terminal, false, 0, error);
 }
 
 int dama_sim_hop_result(const struct dama_sim_hop *hop, struct dama_result *result,
@@ -215,7 +262,9 @@ int dama_sim_hop_result(const struct dama_sim_hop *hop, struct dama_result *resu
 {
 	struct dama_status status;
 
-	if (hop->arrivals.failed)
+	if (hop->out_of_memory)
+		return dama_fail_memory(error);
+	if (hop->input->arrivals.failed)
 		return dama_fail(error, "cannot read a trace back from its temporary file");
 	dama_engine_status(&hop->engine, &status);
 	dama_result_of_status(result, &status);
@@ -234,6 +283,4 @@ void dama_sim_hop_close(struct dama_sim_hop *hop)
 		free(block);
 	}
 	dama_engine_close(&hop->engine);
-	dama_arrivals_close(&hop->arrivals);
-	dama_events_close(&hop->events);
 }

@@ -1,51 +1,62 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* One simulated terminal, with its traffic, events and radio path, a frame at a time. */
+/* One simulated terminal and its channel. */
 #ifndef DAMA_SIM_HOP_H
 #define DAMA_SIM_HOP_H
 
 #include "channel/random_loss.h"
-#include "scenario/arrivals.h"
-#include "scenario/events.h"
+#include "run/run.h"
 #include "terminal/engine.h"
 
 struct dama_packet_block;
 
+/* The members that every frame needs come first, to share cache lines. */
 struct dama_sim_hop {
 	u64 played;				/* frames */
-	u64 frames;				/* in the whole run */
+	struct dama_hop_input *input;
 	struct dama_packet *spare;
 	u32 max_extra_slots;
-	bool lossy;
+	bool uses_channel;			/* it is lossy or delivering */
+	bool has_orders;
+	bool delivering;
+	bool out_of_memory;
 	struct dama_engine engine;
-	struct dama_arrivals arrivals;
-	struct dama_events events;
-	struct dama_role role;
-	struct dama_channel_model path;
+	struct dama_channel_model channel;
+	struct dama_fifo travelling;		/* if delivering; in the order of arriving */
 	u64 lost[DAMA_BANDS], corrupted[DAMA_BANDS];
+	u64 recorded;				/* frames */
 	struct dama_packet_block *blocks;
+	struct dama_terminal terminal;
+	/* Orders wait for a frame, so that they act no sooner than a live terminal's. */
+	struct dama_words change;
+	u32 reserve_slots, reserve_frames;
+	bool reserving;
 };
 
-/* Close it even after a failure. */
-int dama_sim_hop_open(struct dama_sim_hop *hop, const struct dama_role *role,
+/* @hop must be zeroed. Close it even after a failure. */
+int dama_sim_hop_open(struct dama_sim_hop *hop, struct dama_run *run, u32 index,
 		      struct dama_error *error);
 
-/*
- * Plays the next frame: its events, slots, sending and expiry, then its
- * arrivals. The engine is left at the end of that frame, where the caller may
- * read it, or give it orders for later frames, as it could a live terminal.
- */
+/* Plays the next frame, if there is one: its events, slots, sending and expiry, then its arrivals. */
 int dama_sim_hop_step(struct dama_sim_hop *hop, struct dama_error *error);
 
-/* Takes what the engine has sent or dropped since the step, as on an order. */
-void dama_sim_hop_collect(struct dama_sim_hop *hop);
+/* Plays on until @until frames are done. Long silences take no time. */
+int dama_sim_hop_play(struct dama_sim_hop *hop, u64 until, struct dama_error *error);
 
-/* Plays all the frames that are left. Long silences take no time. */
-int dama_sim_hop_finish(struct dama_sim_hop *hop, struct dama_error *error);
+void dama_sim_hop_offer(struct dama_sim_hop *hop, const struct dama_arrival *arrival);
+
+/* Takes the next packet that arrives before time @end, if there is one. */
+bool dama_sim_hop_receive(struct dama_sim_hop *hop, u64 end, struct dama_delivery *delivery);
 
 /* Of the frames played so far, which must be at least one. */
 int dama_sim_hop_result(const struct dama_sim_hop *hop, struct dama_result *result,
 			struct dama_error *error);
 
+/* Takes back the packets that the engine has sent or dropped. */
+void dama_sim_hop_collect(struct dama_sim_hop *hop);
+
 void dama_sim_hop_close(struct dama_sim_hop *hop);
+
+/* terminal.c */
+extern const struct dama_terminal_ops dama_sim_terminal_ops;
 
 #endif /* DAMA_SIM_HOP_H */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A live terminal, whichever back end runs it. */
+/* The one interface to a terminal, whether it is a qdisc, runs on TUN, or is simulated. */
 #ifndef DAMA_TERMINAL_TERMINAL_H
 #define DAMA_TERMINAL_TERMINAL_H
 
@@ -33,6 +33,7 @@ struct dama_terminal_ops {
 		       struct dama_error *error);
 	int (*contend)(struct dama_terminal *terminal, const struct dama_bid *bid,
 		       struct tc_dama_contender *contender, struct dama_error *error);
+	/* A simulated terminal belongs to its run, and lacks these two. */
 	int (*remove)(struct dama_terminal *terminal, struct dama_error *error);
 	void (*close)(struct dama_terminal *terminal);
 };

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <math.h>
 
+#include "sim/host.h"
 #include "sim/what_if.h"
-#include "steer/target.h"
 #include "tune/offline.h"
 
 #define FRAMES_A_TRIAL		30000
@@ -22,26 +22,36 @@ static bool is_recording(const struct dama_scenario *scenario, const struct dama
 		if (scenario->sources[i].type != DAMA_TRACE)
 			return false;
 	return scenario->source_count && dama_scenario_terminals(scenario) == 1 && !scenario->is_net &&
-	       !scenario->event_count && !config->channel.loss && !config->channel.corrupt;
+	       !scenario->event_count && !dama_channel_is_lossy(&config->channel);
+}
+
+struct recorder {
+	struct dama_hook hook;
+	struct dama_history *recording;
+};
+
+static int record_frame(struct dama_hook *hook, struct dama_run *run __always_unused,
+			u32 hop __always_unused, const struct tc_dama_frame *frame,
+			struct dama_error *error __always_unused)
+{
+	dama_history_add(((struct recorder *)hook)->recording, frame);
+	return 0;
 }
 
 static int record(const struct dama_scenario *scenario, u64 frames, struct dama_history *recording,
 		  struct dama_error *error)
 {
-	struct dama_target *target;
-	struct tc_dama_frame frame;
-	int result = -1;
+	struct recorder recorder = { .hook.frame = record_frame, .recording = recording };
+	struct dama_run run = { .host = &dama_sim_host, .hooks = &recorder.hook };
+	int result;
 
 	if (frames > DAMA_MOST_RECORDED)
 		return dama_fail(error,
 				 "the trace lasts %llu frames, and tuning takes at most %d; use --frames",
 				 frames, DAMA_MOST_RECORDED);
-	if (dama_history_open(recording, frames, error))
-		return -1;
-	target = dama_target_simulated(scenario, scenario->seed, error);
-	while (target && (result = target->ops->next(target, &frame, error)) > 0)
-		dama_history_add(recording, &frame);
-	dama_target_close(target);
+	result = dama_history_open(recording, frames, error) ?:
+		 dama_run_scenario(&run, scenario, scenario->seed, error);
+	dama_run_close(&run);
 	return result;
 }
 

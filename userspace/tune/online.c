@@ -14,14 +14,15 @@
 #define LEAST_RELIEF	0.1
 
 struct tuner {
-	struct dama_target *target;
+	struct dama_hook hook;
+	struct dama_config config;	/* as last read */
 	const struct dama_tune_options *options;
 	const struct dama_online_options *online;
 	struct dama_history history;
 	struct dama_workload workload;
 	struct dama_search search;
 	struct dama_knobs imagined;	/* what a dry run would have set by now */
-	struct dama_totals seen;
+	struct dama_totals seen, *totals;	/* since the last review, and in all */
 };
 
 static bool has_traffic(const struct dama_history *history)
@@ -59,7 +60,7 @@ static int judge(struct tuner *tuner, const struct dama_knobs *knobs, struct dam
 {
 	struct dama_workload *workload = &tuner->workload, check;
 
-	workload->settings = tuner->target->settings;
+	workload->settings = tuner->config.terminal;
 	workload->settings.outage = 0;
 	dama_bounds_admit(&tuner->search.bounds, knobs);
 	if (dama_search_run(&tuner->search, knobs,
@@ -77,9 +78,9 @@ static int judge(struct tuner *tuner, const struct dama_knobs *knobs, struct dam
 	return 0;
 }
 
-static int review_settings(struct tuner *tuner, struct dama_error *error)
+static int review_settings(struct tuner *tuner, struct dama_terminal *terminal,
+			   struct dama_error *error)
 {
-	struct dama_target *target = tuner->target;
 	struct dama_review review = {
 		.frame = tuner->history.last.frame,
 		.seen = tuner->seen,
@@ -88,9 +89,11 @@ static int review_settings(struct tuner *tuner, struct dama_error *error)
 	};
 	struct dama_words words = {};
 	struct dama_knobs knobs;
+	int result = terminal->ops->get_config(terminal, &tuner->config, error) ?:
+		     dama_knobs_of(&tuner->config.terminal, &knobs, error);
 
-	if (dama_knobs_of(&target->settings, &knobs, error))
-		return -1;
+	if (result)
+		return result;
 	if (tuner->online->dry_run)
 		knobs = tuner->imagined;
 	review.before.knobs = knobs;
@@ -101,55 +104,64 @@ static int review_settings(struct tuner *tuner, struct dama_error *error)
 
 	tuner->imagined = review.after.knobs;
 	dama_knobs_put(&review.after.knobs, &words);
-	if (dama_review_changes(&review) && !tuner->online->dry_run &&
-	    target->ops->change(target, &words, error))
-		return -1;
-	if (!target->gone)
+	if (dama_review_changes(&review) && !tuner->online->dry_run)
+		result = terminal->ops->change(terminal, &words, error);
+	if (!result)
 		tuner->online->report(&review, tuner->online->context);
 	tuner->seen = (struct dama_totals){};
-	return 0;
-}
-
-static int follow(struct tuner *tuner, struct dama_totals *totals, struct dama_error *error)
-{
-	struct dama_target *target = tuner->target;
-	struct tc_dama_frame frame;
-	int result;
-
-	while ((result = target->ops->next(target, &frame, error)) > 0) {
-		dama_history_add(&tuner->history, &frame);
-		if (frame.frame < target->first_frame)
-			continue;
-		dama_totals_add(totals, &frame);
-		dama_totals_add(&tuner->seen, &frame);
-		if (tuner->seen.frames >= tuner->online->interval && !target->behind &&
-		    review_settings(tuner, error))
-			return -1;
-	}
 	return result;
 }
 
-int dama_tune_online(struct dama_target *target, const struct dama_tune_options *options,
+static int take_frame(struct dama_hook *hook, struct dama_run *run, u32 hop,
+		      const struct tc_dama_frame *frame, struct dama_error *error)
+{
+	struct tuner *tuner = (struct tuner *)hook;
+
+	dama_history_add(&tuner->history, frame);
+	if (frame->frame < run->first_frame)
+		return 0;
+	dama_totals_add(tuner->totals, frame);
+	dama_totals_add(&tuner->seen, frame);
+	if (tuner->seen.frames < tuner->online->interval || run->behind)
+		return 0;
+	return review_settings(tuner, run->terminals[hop], error);
+}
+
+static int begin(struct dama_hook *hook, struct dama_run *run, struct dama_error *error)
+{
+	struct tuner *tuner = (struct tuner *)hook;
+
+	return dama_run_lone_config(run, &tuner->config, error) ?:
+	       dama_knobs_of(&tuner->config.terminal, &tuner->imagined, error);
+}
+
+int dama_tune_online(struct dama_run *run, const struct dama_scenario *scenario,
+		     const struct dama_tune_options *options,
 		     const struct dama_online_options *online, struct dama_totals *totals,
 		     struct dama_error *error)
 {
-	struct tuner tuner = { .target = target, .options = options, .online = online };
+	struct tuner tuner = {
+		.hook = { .begin = begin, .frame = take_frame },
+		.options = options,
+		.online = online,
+		.totals = totals,
+	};
 	int result;
 
 	*totals = (struct dama_totals){};
-	if (dama_knobs_of(&target->settings, &tuner.imagined, error))
-		return -1;
 	tuner.workload = (struct dama_workload) {
 		.goal = &options->goal,
 		.recording = &tuner.history,
 		.warm_up = true,
-		.seed = online->seed,
+		.seed = scenario->seed,
 		.runs = options->runs ?: USUAL_RUNS,
 		.caution = CAUTION,
 	};
+	run->hooks = &tuner.hook;
 	result = dama_history_open(&tuner.history, online->memory, error) ?:
 		 dama_search_open(&tuner.search, &tuner.workload, &options->bounds, error) ?:
-		 follow(&tuner, totals, error);
+		 dama_run_scenario(run, scenario, scenario->seed, error);
+	run->hooks = NULL;
 	dama_search_close(&tuner.search);
 	dama_history_close(&tuner.history);
 	return result;

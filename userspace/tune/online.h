@@ -3,7 +3,8 @@
 #ifndef DAMA_TUNE_ONLINE_H
 #define DAMA_TUNE_ONLINE_H
 
-#include "steer/target.h"
+#include "result/totals.h"
+#include "run/run.h"
 #include "tune/offline.h"
 
 #define DAMA_USUAL_INTERVAL	100
@@ -29,7 +30,6 @@ struct dama_review {
 
 struct dama_online_options {
 	u64 interval, memory;		/* frames */
-	u64 seed;
 	bool dry_run;
 	void (*report)(const struct dama_review *review, void *context);
 	void *context;
@@ -40,8 +40,9 @@ static inline bool dama_review_changes(const struct dama_review *review)
 	return review->reason >= DAMA_CHANGED_BOUNDS;
 }
 
-/* Steers @target until it ends. The last settings stay. */
-int dama_tune_online(struct dama_target *target, const struct dama_tune_options *options,
+/* Plays @scenario on @run's host with the tuner as its hook. The last settings stay. */
+int dama_tune_online(struct dama_run *run, const struct dama_scenario *scenario,
+		     const struct dama_tune_options *options,
 		     const struct dama_online_options *online, struct dama_totals *totals,
 		     struct dama_error *error);
 

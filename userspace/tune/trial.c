@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "experiment/summary.h"
-#include "sim/simulation.h"
+#include "sim/host.h"
 #include "sim/what_if.h"
 #include "tune/trial.h"
 #include "util/memory.h"
@@ -49,34 +49,51 @@ static int replay(const struct dama_workload *workload, const struct dama_knobs 
 	return what_if.out_of_memory ? dama_fail_memory(error) : 0;
 }
 
+struct sampling {
+	const struct dama_workload *workload;
+	const struct dama_knobs *knobs;
+	bool *judged;
+	double *samples;	/* by figure, then by run */
+};
+
 /* One run's figures, of which some may be NAN. Without a @seed, those of the recording as it was. */
-static int measure(const struct dama_workload *workload, const struct dama_knobs *knobs,
-		   const u64 *seed, double *values, bool *judged, struct dama_error *error)
+static int measure(const struct sampling *sampling, const u64 *seed, double *values, size_t stride,
+		   struct dama_error *error)
 {
+	const struct dama_workload *workload = sampling->workload;
 	bool simulated = workload->scenario && (!seed || !workload->recording);
-	u32 count = simulated ? dama_result_count(workload->scenario) : 1, i;
-	struct dama_result *results = dama_zeroed(count, sizeof(*results));
-	int failed = 0;
+	struct dama_run run = { .host = &dama_sim_host };
+	struct dama_scenario variant;
+	struct dama_result replayed;
+	int failed;
+	u32 i;
 
 	if (simulated) {
-		struct dama_scenario variant = *workload->scenario;
-
-		if (knobs)
-			dama_knobs_put(knobs, &variant.varied);
-		failed = dama_simulate(&variant, seed ? *seed : workload->seed, NULL, results,
-				       error);
+		variant = *workload->scenario;
+		if (sampling->knobs)
+			dama_knobs_put(sampling->knobs, &variant.varied);
+		failed = dama_run_scenario(&run, &variant, seed ? *seed : workload->seed, error);
 	} else {
-		failed = replay(workload, knobs, seed, results, error);
+		failed = replay(workload, sampling->knobs, seed, &replayed, error);
 	}
 	for (i = 0; i < workload->goal->count && !failed; i++) {
 		const struct dama_expectation *figure = &workload->goal->figures[i];
-		u32 whose = simulated ? dama_result_index(workload->scenario, figure->group) : 0;
+		const struct dama_result *result =
+			simulated ? &run.totals[dama_result_index(&variant, figure->group)] : &replayed;
 
-		values[i] = dama_expectation_sample(figure, &results[whose]);
-		judged[i] |= !dama_expectation_is_idle(figure, &results[whose]);
+		values[i * stride] = dama_expectation_sample(figure, result);
+		sampling->judged[i] |= !dama_expectation_is_idle(figure, result);
 	}
-	free(results);
+	dama_run_close(&run);
 	return failed;
+}
+
+static int play_job(void *context, struct dama_job job, struct dama_error *error)
+{
+	const struct sampling *sampling = context;
+
+	return measure(sampling, &job.seed, sampling->samples + job.run, sampling->workload->runs,
+		       error);
 }
 
 static double excess_of(const struct dama_workload *workload, const struct dama_trial *trial)
@@ -99,19 +116,21 @@ int dama_try(const struct dama_workload *workload, const struct dama_knobs *knob
 	     struct dama_trial *trial, struct dama_error *error)
 {
 	size_t count = workload->goal->count, i;
-	double *samples = dama_zeroed(workload->runs * count, sizeof(*samples));
+	double *samples = dama_alloc(workload->runs * count, sizeof(*samples), error);
+	struct sampling sampling = { workload, knobs, trial->judged, samples };
+	struct dama_seed_loop loop = {
+		.seed = workload->seed, .runs = workload->runs, .points = 1, .threads = 1,
+		.play = play_job, .context = &sampling,
+	};
 	double values[DAMA_MOST_FIGURES] = {};
-	u64 run, seed = workload->seed;
-	int failed = 0;
+	int failed;
 
+	if (!samples)
+		return -1;
 	*trial = (struct dama_trial) { .knobs = knobs ? *knobs : (struct dama_knobs){} };
-	for (run = 0; run < workload->runs && !failed; run++, seed++) {
-		failed = measure(workload, knobs, &seed, values, trial->judged, error);
-		for (i = 0; i < count; i++)
-			samples[i * workload->runs + run] = values[i];
-	}
+	failed = dama_play_seeds(&loop, error);
 	if (!failed && workload->recording)
-		failed = measure(workload, knobs, NULL, values, trial->judged, error);
+		failed = measure(&sampling, NULL, values, 1, error);
 	for (i = 0; i < count; i++) {
 		double *own = samples + i * workload->runs;
 		size_t defined = dama_pack_samples(own, workload->runs);

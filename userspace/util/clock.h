@@ -3,6 +3,7 @@
 #ifndef DAMA_UTIL_CLOCK_H
 #define DAMA_UTIL_CLOCK_H
 
+#include <poll.h>
 #include <time.h>
 
 #include <dama/port.h>
@@ -34,6 +35,14 @@ static inline void dama_sleep_until(u64 when)
 	struct timespec time = dama_timespec(when);
 
 	clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL);
+}
+
+/* Waits until a descriptor is ready, a signal is caught, or @when, which may be U64_MAX. */
+static inline int dama_poll_until(struct pollfd *watches, nfds_t count, u64 when)
+{
+	struct timespec wait = dama_timespec(when - min(when, dama_now()));
+
+	return ppoll(watches, count, when == U64_MAX ? NULL : &wait, NULL);
 }
 
 #endif /* DAMA_UTIL_CLOCK_H */

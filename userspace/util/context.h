@@ -28,6 +28,16 @@ static inline bool dama_is_stopped(const struct dama_context *context)
 	return context->stopped && *context->stopped;
 }
 
+static inline int dama_check_not_stopped(const struct dama_context *context,
+					 struct dama_error *error)
+{
+	return dama_is_stopped(context) ? dama_fail(error, "stopped by a signal") : 0;
+}
+
+/* Writes one line to the log, if there is one. */
+#define dama_log(context, format, ...) \
+	((void)((context)->log && fprintf((context)->log, format "\n", ##__VA_ARGS__)))
+
 /* Opens a file to read, and adds it to the inputs. The caller closes it, even if it is "-". */
 FILE *dama_input_open(struct dama_context *context, const char *path, struct dama_error *error);
 

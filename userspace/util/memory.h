@@ -9,20 +9,6 @@
 
 #include "util/error.h"
 
-static inline void *dama_must(void *memory)
-{
-	if (!memory) {
-		fputs("damactl: out of memory\n", stderr);
-		exit(EXIT_FAILURE);
-	}
-	return memory;
-}
-
-static inline void *dama_zeroed(size_t count, size_t size)
-{
-	return dama_must(calloc(count ?: 1, size));
-}
-
 #define dama_fail_memory(error) dama_fail(error, "out of memory")
 
 /* Returns zeroed memory, or NULL with an error. @count may be 0. */

@@ -1,18 +1,36 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <poll.h>
 #include <signal.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-#include "live/commands.h"
 #include "os/netns.h"
 #include "os/process.h"
 #include "util/clock.h"
+#include "session.h"
 
 #define POLL_INTERVAL	(10 * NSEC_PER_MSEC)
 #define GRACE		(2 * NSEC_PER_SEC)	/* for a command to obey a signal */
 
-int dama_session_catch_signals(struct dama_session *session, struct dama_error *error)
+int session_load(struct session *session, const struct cli *cli, const struct link_options *options,
+		 const struct dama_config *defaults, struct dama_error *error)
+{
+	struct dama_link_overrides overrides = { options->plan.words, defaults, options->no_traffic };
+	struct dama_scenario *scenario = &session->scenario;
+
+	if (dama_scenario_init(scenario, cli->context, error) ||
+	    dama_scenario_load(scenario, options->scenario, error))
+		return -1;
+	if (options->frames)
+		scenario->length = (struct dama_span){ .frames = (double)options->frames };
+	if (options->seeded)
+		scenario->seed = options->seed;
+	session->live.link = session->link;
+	session->run = (struct dama_run) { .host = &dama_live_host, .options = &session->live };
+	session->topology = dama_topology_link(scenario, &overrides, error);
+	return session->topology ? 0 : -1;
+}
+
+int session_catch_signals(struct session *session, struct dama_error *error)
 {
 	sigset_t caught;
 
@@ -32,7 +50,7 @@ static bool is_running(struct dama_supervisor *supervisor)
 	return supervisor->process && !dama_supervisor_poll(supervisor);
 }
 
-static void take_signals(struct dama_session *session)
+static void take_signals(struct session *session)
 {
 	struct dama_supervisor *near = &session->supervisors[DAMA_NEAR];
 	struct signalfd_siginfo info;
@@ -41,7 +59,7 @@ static void take_signals(struct dama_session *session)
 		bool from_keyboard = info.ssi_code == SI_KERNEL && info.ssi_signo != SIGHUP;
 
 		session->interrupted |= from_keyboard && info.ssi_signo == SIGINT;
-		/* The command has had that one too, and may choose to go on. */
+		/* The command got that signal too, and may choose to go on. */
 		if (from_keyboard && is_running(near))
 			continue;
 		session->stopped_by = (int)info.ssi_signo;
@@ -49,29 +67,32 @@ static void take_signals(struct dama_session *session)
 	}
 }
 
-/* Until @wake, a signal, a command's end, or packets for the play to count. */
-static void wait_until(struct dama_session *session, u64 wake)
+static bool is_playing(const struct session *session)
 {
-	struct pollfd watches[1 + 2 * DAMA_SIDES] = { { session->signals, POLLIN, 0 } };
-	u64 now = dama_now();
-	struct timespec wait = dama_timespec(wake - min(wake, now));
+	return session->run.state && !session->run.ended && !session->stopped_by;
+}
+
+/* Waits for @wake, a signal or a command's end. A scenario may return sooner, and may fail. */
+static int wait_until(struct session *session, u64 wake, struct dama_error *error)
+{
+	struct dama_live_options *live = &session->live;
+	struct pollfd *watch = live->watches;
 	enum dama_side side;
-	nfds_t count = 1;
 
-	dama_for_each_side(side) {
-		const struct dama_live_hop *player = session->play ? &session->play->players[side] :
-								   NULL;
-		const struct dama_supervisor *supervisor = &session->supervisors[side];
-
-		if (supervisor->process && !supervisor->ended)
-			watches[count++] = (struct pollfd){ supervisor->connection, POLLIN, 0 };
-		if (player && player->receiver.open && !player->done && !session->stopped_by)
-			watches[count++] = (struct pollfd){ player->receiver.socket, POLLIN, 0 };
-	}
-	ppoll(watches, count, wake == U64_MAX ? NULL : &wait, NULL);
+	*watch++ = (struct pollfd){ session->signals, POLLIN, 0 };
+	dama_for_each_side(side)
+		if (session->supervisors[side].process && !session->supervisors[side].ended)
+			*watch++ = (struct pollfd){ session->supervisors[side].connection, POLLIN, 0 };
+	live->watch_count = watch - live->watches;
+	live->wake = wake;
+	if (!is_playing(session))
+		dama_poll_until(live->watches, live->watch_count, wake);
+	else if (dama_run_step(&session->run, error))
+		return -1;
 	take_signals(session);
 	dama_supervisor_poll(&session->supervisors[DAMA_NEAR]);
 	dama_supervisor_poll(&session->supervisors[DAMA_FAR]);
+	return 0;
 }
 
 struct position {
@@ -83,10 +104,10 @@ static void export_position(const void *context)
 {
 	const struct position *position = context;
 
-	dama_link_export(position->link, position->side);
+	link_export(position->link, position->side);
 }
 
-static int start_command(struct dama_session *session, enum dama_side side, char *const *argv,
+static int start_command(struct session *session, enum dama_side side, char *const *argv,
 			 struct dama_error *error)
 {
 	struct position position = { session->link, side };
@@ -102,7 +123,7 @@ static int start_command(struct dama_session *session, enum dama_side side, char
 }
 
 /* A far command that ends well may have left a daemon, so that is waited for too. */
-static int start_far_command(struct dama_session *session, struct dama_error *error)
+static int start_far_command(struct session *session, struct dama_error *error)
 {
 	char *const *argv = (char *[]){ "/bin/sh", "-c", (char *)session->far_command, NULL };
 	const struct dama_supervisor *far = &session->supervisors[DAMA_FAR];
@@ -120,13 +141,13 @@ static int start_far_command(struct dama_session *session, struct dama_error *er
 				dama_describe_time((double)session->far_patience).text);
 			break;
 		}
-		wait_until(session, dama_now() + POLL_INTERVAL);
+		wait_until(session, dama_now() + POLL_INTERVAL, error);
 	}
 	return 0;
 }
 
 /* The near command has ended; says whether its last packets are still on their way. */
-static bool is_draining(struct dama_session *session, u64 *emptied, u64 *wake)
+static bool is_draining(struct session *session, u64 *emptied, u64 *wake)
 {
 	const struct dama_end *ends = session->link->ends;
 	u64 jitter = max(ends[DAMA_NEAR].path.channel.jitter, ends[DAMA_FAR].path.channel.jitter);
@@ -141,30 +162,27 @@ static bool is_draining(struct dama_session *session, u64 *emptied, u64 *wake)
 	return now < *emptied + 2 * jitter + 10 * POLL_INTERVAL;
 }
 
-static int keep_going(struct dama_session *session, struct dama_error *error)
+static int keep_going(struct session *session, struct dama_error *error)
 {
-	struct dama_play *play = session->play;
 	u64 emptied = 0;
 
 	while (!session->stopped_by) {
 		bool ended = session->near_command ? session->supervisors[DAMA_NEAR].ended :
-						     dama_play_done(play);
+						     session->run.ended;
 		u64 wake = U64_MAX;
 
-		ended = ended && !is_draining(session, &emptied, &wake);
-		if (play && ((ended && dama_play_stop(play, error)) ||
-			     dama_play_step(play, &wake, error)))
-			return -1;
-		if (ended && (!play || dama_play_done(play))) {
-			session->played = play;
+		session->live.stop = ended && !is_draining(session, &emptied, &wake);
+		if (session->live.stop && !is_playing(session)) {
+			session->played = session->topology;
 			break;
 		}
-		wait_until(session, wake);
+		if (wait_until(session, wake, error))
+			return -1;
 	}
 	return 0;
 }
 
-int dama_session_run(struct dama_session *session, struct dama_error *error)
+int session_run(struct session *session, struct dama_error *error)
 {
 	struct dama_supervisor *near = &session->supervisors[DAMA_NEAR];
 	struct dama_supervisor *far = &session->supervisors[DAMA_FAR];
@@ -174,7 +192,7 @@ int dama_session_run(struct dama_session *session, struct dama_error *error)
 	if (session->far_command && !session->stopped_by && start_far_command(session, error))
 		return -1;
 	if (!session->stopped_by &&
-	    ((session->play && dama_play_start(session->play, session->link, error)) ||
+	    ((session->topology && dama_run_open(&session->run, session->topology, error)) ||
 	     (session->near_command &&
 	      start_command(session, DAMA_NEAR, session->near_command, error)) ||
 	     keep_going(session, error)))
@@ -182,7 +200,7 @@ int dama_session_run(struct dama_session *session, struct dama_error *error)
 
 	deadline = dama_now() + GRACE;
 	while (is_running(near) && dama_now() < deadline)
-		wait_until(session, deadline);
+		wait_until(session, deadline, error);
 	if (dama_supervisor_poll(far) && far->status && !session->stopped_by)
 		fprintf(stderr, "warning: the far command failed with status %d\n", far->status);
 	if (near->ended)
@@ -192,13 +210,64 @@ int dama_session_run(struct dama_session *session, struct dama_error *error)
 	return 0;
 }
 
-void dama_session_end(struct dama_session *session)
+void session_end(struct session *session)
 {
 	dama_supervisor_stop(&session->supervisors[DAMA_NEAR]);
 	dama_supervisor_stop(&session->supervisors[DAMA_FAR]);
 }
 
-void dama_session_pass_interrupt(const struct dama_session *session)
+static int gather_scenario(struct session *session, struct dama_link_status *status, json_t **played,
+			   struct dama_error *error)
+{
+	struct dama_run *run = &session->run;
+	u64 frames;
+
+	if (dama_run_gather(run, error))
+		return -1;
+	frames = run->results->status.link.frame + 1;
+	if (!session->near_command)
+		dama_link_status_narrow(status, run);
+	else if (session->scenario.expectation_count && frames < run->inputs->frames)
+		fprintf(stderr, "warning: the command ended after %llu of the scenario's %llu frames, so the expectations judge only those\n",
+			frames, run->inputs->frames);
+	*played = dama_link_run_json(run);
+	return 0;
+}
+
+int session_report(struct session *session, FILE *text, FILE *json, struct dama_error *error)
+{
+	json_t *object, *played = NULL, *verdict;
+	struct dama_link_status status;
+	bool unmet;
+	size_t i;
+
+	if (dama_link_status_read(&status, session->link, error) ||
+	    (session->played && gather_scenario(session, &status, &played, error)))
+		return -1;
+	unmet = json_is_false(json_object_get(played, "met"));
+	if (text)
+		dama_link_status_print(text, &status);
+	if (text || unmet)
+		json_array_foreach(json_object_get(played, "expectations"), i, verdict)
+			dama_verdict_print(text ?: stderr, verdict);
+
+	object = dama_link_status_json(&status, session->link);
+	if (played)
+		json_object_set_new(object, "scenario", played);
+	if (json)
+		dama_json_print(json, json_incref(object));
+	json_decref(object);
+	return unmet;
+}
+
+void session_close(struct session *session)
+{
+	dama_run_close(&session->run);
+	dama_topology_free(session->topology);
+	dama_scenario_free(&session->scenario);
+}
+
+void session_pass_interrupt(const struct session *session)
 {
 	sigset_t interrupt;
 

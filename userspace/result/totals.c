@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "steer/target.h"
+#include "result/totals.h"
 
 void dama_totals_add(struct dama_totals *totals, const struct tc_dama_frame *frame)
 {
@@ -28,10 +28,4 @@ json_t *dama_totals_json(const struct dama_totals *totals)
 			 "all", "offered", dama_json_count(totals->offered),
 			 "expired", dama_json_count(totals->expired),
 			 "dropped", dama_json_count(totals->dropped));
-}
-
-void dama_target_close(struct dama_target *target)
-{
-	if (target)
-		target->ops->close(target);
 }

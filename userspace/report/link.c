@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <stdlib.h>
-
-#include "live/status.h"
+#include "report/link.h"
 #include "settings/output.h"
 #include "terminal/advice.h"
 
-int dama_link_status_read(struct dama_link_status *account, struct dama_link *link,
+int dama_link_status_read(struct dama_link_status *status, struct dama_link *link,
 			  struct dama_error *error)
 {
 	enum dama_side side;
@@ -13,13 +11,23 @@ int dama_link_status_read(struct dama_link_status *account, struct dama_link *li
 	dama_for_each_side(side) {
 		struct dama_terminal *terminal = link->ends[side].terminal;
 
-		if (terminal->ops->get_status(terminal, &account->statuses[side], 0, NULL,
-					      error) ||
-		    dama_link_config(link, side, &account->configs[side], error) ||
-		    link->backend->count_lost(link, side, &account->lost[side], error))
+		if (terminal->ops->get_status(terminal, &status->statuses[side], 0, NULL, error) ||
+		    link->backend->count_lost(link, side, &status->lost[side], error))
 			return -1;
 	}
-	return 0;
+	return dama_link_configs(link, status->configs, error);
+}
+
+void dama_link_status_narrow(struct dama_link_status *status, const struct dama_run *run)
+{
+	struct dama_flow all;
+	u32 hop;
+
+	for (hop = 0; hop < DAMA_SIDES && !run->topology->hops[hop].mirror; hop++) {
+		dama_result_flow(&run->results[hop], 0, &all);
+		status->statuses[hop] = run->results[hop].status;
+		status->lost[hop] = all.lost;
+	}
 }
 
 static void print_band(FILE *out, unsigned int priority, const struct tc_dama_class_xstats *band,
@@ -31,10 +39,10 @@ static void print_band(FILE *out, unsigned int priority, const struct tc_dama_cl
 		band->sent ? dama_describe_time((double)band->delay_max * (double)frame).text : "-");
 }
 
-static void print_direction(FILE *out, const struct dama_link_status *account, enum dama_side side)
+static void print_direction(FILE *out, const struct dama_link_status *link, enum dama_side side)
 {
-	const struct dama_settings *terminal = &account->configs[side].terminal;
-	const struct dama_status *status = &account->statuses[side];
+	const struct dama_settings *terminal = &link->configs[side].terminal;
+	const struct dama_status *status = &link->statuses[side];
 	u64 offered = 0, sent = 0, bytes = 0;
 	unsigned int band;
 
@@ -50,7 +58,7 @@ static void print_direction(FILE *out, const struct dama_link_status *account, e
 		return;
 	}
 	fprintf(out, "sent %llu of %llu packets (%llu bytes); the radio path lost %llu\n", sent,
-		offered, bytes, account->lost[side]);
+		offered, bytes, link->lost[side]);
 	fprintf(out, "  frames %llu, grants %llu, releases %llu, mean extra slots %.2f, now %s\n",
 		status->link.frame + 1, status->link.grants, status->link.releases,
 		dama_mean_extra_slots(&status->link),
@@ -63,10 +71,10 @@ static void print_direction(FILE *out, const struct dama_link_status *account, e
 	dama_explain_status(out, terminal, status);
 }
 
-void dama_link_status_print(FILE *out, const struct dama_link_status *account)
+void dama_link_status_print(FILE *out, const struct dama_link_status *status)
 {
-	print_direction(out, account, DAMA_NEAR);
-	print_direction(out, account, DAMA_FAR);
+	print_direction(out, status, DAMA_NEAR);
+	print_direction(out, status, DAMA_FAR);
 }
 
 static const char *unless_empty(const char *text)
@@ -74,18 +82,18 @@ static const char *unless_empty(const char *text)
 	return *text ? text : NULL;
 }
 
-json_t *dama_link_status_json(const struct dama_link_status *account, const struct dama_link *link)
+json_t *dama_link_status_json(const struct dama_link_status *status, const struct dama_link *link)
 {
 	json_t *object = json_pack("{s:s, s:i}", "backend", link->backend->name, "mtu", link->mtu);
 	enum dama_side side;
 
 	dama_for_each_side(side) {
-		json_t *direction = dama_status_json(&account->statuses[side]);
+		json_t *direction = dama_status_json(&status->statuses[side]);
 		const struct dama_end *end = &link->ends[side];
 
-		json_object_set_new(direction, "lost", dama_json_count(account->lost[side]));
+		json_object_set_new(direction, "lost", dama_json_count(status->lost[side]));
 		json_object_set_new(direction, "settings",
-				    dama_config_json(&account->configs[side], DAMA_SCOPE_LINK));
+				    dama_config_json(&status->configs[side], DAMA_SCOPE_LINK));
 		json_object_set_new(object, dama_direction_name(side), direction);
 		json_object_set_new(object, dama_side_name(side),
 				    json_pack("{s:s, s:s?, s:s?, s:s?}", "device", end->place.device,
@@ -96,10 +104,42 @@ json_t *dama_link_status_json(const struct dama_link_status *account, const stru
 	return object;
 }
 
-void dama_link_announce(FILE *out, const struct dama_link *link)
+static json_t *terminal_json(const struct dama_result *result, enum dama_side side)
 {
-	fprintf(out, "damactl: using the %s back end%s%s\n", link->backend->name,
-		link->fallback ? ", since " : "", link->fallback ?: "");
+	json_t *object = dama_status_json(&result->status), *priority;
+	size_t band;
+
+	json_object_set_new(object, "end", json_string(dama_side_name(side)));
+	json_array_foreach(json_object_get(object, "priorities"), band, priority) {
+		json_object_set_new(priority, "lost", dama_json_count(result->lost[band]));
+		json_object_set_new(priority, "corrupted", dama_json_count(result->corrupted[band]));
+	}
+	return object;
+}
+
+json_t *dama_link_run_json(const struct dama_run *run)
+{
+	const struct dama_scenario *scenario = run->topology->scenario;
+	json_t *terminals = json_array(), *verdicts = json_array();
+	bool met = true;
+	u32 i;
+
+	for (i = 0; i < DAMA_SIDES && !run->topology->hops[i].mirror; i++)
+		json_array_append_new(terminals, terminal_json(&run->results[i], i));
+	for (i = 0; i < scenario->expectation_count; i++) {
+		const struct dama_expectation *expectation = &scenario->expectations[i];
+		int group = expectation->group;
+		const char *name = group == DAMA_ALL_GROUPS ? NULL : scenario->groups[group].name;
+		double value = dama_expectation_value(expectation,
+						      &run->totals[dama_result_index(scenario, group)]);
+
+		met &= dama_expectation_met(expectation, value);
+		json_array_append_new(verdicts, dama_verdict_json(expectation, name, value));
+	}
+	return json_pack("{s:s?, s:o, s:o, s:o, s:b, s:o, s:o}", "title", scenario->title,
+			 "seed", dama_json_count(scenario->seed), "terminals", terminals,
+			 "expectations", verdicts, "met", met, "late", dama_json_count(run->late),
+			 "resized", dama_json_count(run->resized));
 }
 
 void dama_warn_of_link(FILE *out, const struct dama_config *configs)

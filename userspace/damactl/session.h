@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What happens on a link that is up: a command at each end, and a scenario. */
+#ifndef DAMACTL_SESSION_H
+#define DAMACTL_SESSION_H
+
+#include "live/host.h"
+#include "os/supervisor.h"
+#include "link_options.h"
+
+/* It must not be moved once it has a scenario. */
+struct session {
+	/* The caller sets these, and zeroes the rest. Each command may be NULL. */
+	struct dama_link *link;
+	char *const *near_command;
+	const char *far_command;	/* for the shell */
+	u64 far_patience;		/* ns to wait for the far command to listen */
+	bool drain;			/* wait at the end until the link is empty */
+
+	struct dama_scenario scenario;
+	struct dama_topology *topology;	/* NULL without a scenario */
+	struct dama_live_options live;
+	struct dama_run run;
+	struct dama_supervisor supervisors[DAMA_SIDES];
+	int signals;			/* a signalfd */
+	int stopped_by;			/* the signal that cut it short, or 0 */
+	bool interrupted;		/* Ctrl-C was typed */
+	int status;			/* the near command's, as a shell gives it */
+	bool played;			/* the scenario has results */
+};
+
+/* @defaults, unless NULL, give each direction the settings that the scenario does not. */
+int session_load(struct session *session, const struct cli *cli, const struct link_options *options,
+		 const struct dama_config *defaults, struct dama_error *error);
+
+/* From now on, the signals that would end the process end the session instead. */
+int session_catch_signals(struct session *session, struct dama_error *error);
+
+/* Returns when the near command has ended or, without one, the scenario. */
+int session_run(struct session *session, struct dama_error *error);
+
+/* Ends the commands and all that they started. */
+void session_end(struct session *session);
+
+/*
+ * Writes what the link did to @text and, as JSON, to @json. Either may be NULL.
+ * Returns 1 if an expectation was not met, else 0, or -1 on an error.
+ */
+int session_report(struct session *session, FILE *text, FILE *json, struct dama_error *error);
+
+/* Frees the scenario and its run. */
+void session_close(struct session *session);
+
+/* If Ctrl-C ended the session, this dies of SIGINT, so that a calling script stops too. */
+void session_pass_interrupt(const struct session *session);
+
+/* Sets DAMA_PEER and the rest, for a command that is about to run at @side: environment.c */
+void link_export(const struct dama_link *link, enum dama_side side);
+
+#endif /* DAMACTL_SESSION_H */

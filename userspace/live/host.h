@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The hosts whose terminals are real. Each needs its options in run->options. */
+#ifndef DAMA_LIVE_HOST_H
+#define DAMA_LIVE_HOST_H
+
+#include <poll.h>
+
+#include "live/link.h"
+#include "run/run.h"
+
+struct dama_live_options {
+	/* A built link for a link's topology. If it is NULL, the host builds the topology. */
+	struct dama_link *link;
+	const struct dama_backend *backend;	/* to build with; NULL is the best that works */
+
+	/* The caller may change these between steps. */
+	struct pollfd watches[4];		/* a step returns when one is ready */
+	nfds_t watch_count;
+	u64 wake;				/* or at this time, unless it is 0 */
+	bool stop;				/* ends the run early, with the frames so far */
+};
+
+/* Plays a scenario with real packets. Call dama_netns_isolate() before it builds anything. */
+extern const struct dama_host dama_live_host;
+
+struct dama_device_options {
+	const char *device;
+	u32 handle;				/* picks among several qdiscs, or is 0 */
+};
+
+/*
+ * Follows one running terminal, from the start of its history. It ends after the
+ * scenario's length if that is given, with the terminal, or when the context is stopped.
+ */
+extern const struct dama_host dama_device_host;
+
+/* Attaches to a lasting net, and sends nothing. Its options are a struct dama_net_record. */
+extern const struct dama_host dama_lasting_host;
+
+#endif /* DAMA_LIVE_HOST_H */
