@@ -2,7 +2,7 @@
 # `make check` runs the linters on everything, `make check-files F="..."` on the
 # files named. A stamp in build/check/ spares files that have not changed.
 
-.PHONY: check check-files check-stamps
+.PHONY: check check-files check-stamps check-layers
 
 check check-files:
 	@[ $@ = check ] || [ -n "$(F)" ] || { echo 'usage: make $@ F="FILE..."' >&2; exit 2; }
@@ -11,6 +11,9 @@ check check-files:
 		$(if $(filter -j%,$(MAKEFLAGS)),,-j$$(nproc)) KERNEL_TOOLS="$$tools" \
 		$(if $(filter check,$@),F=) check-stamps
 	@echo "all checks passed"
+
+check-layers:
+	@tests/layers
 
 ifdef KERNEL_TOOLS
 stamps := $(BUILD)/check
@@ -22,7 +25,7 @@ kernel_only := $(wildcard kernel/*.[ch])
 shell_files := $(shell grep -lE '^.(!/.*sh$$| shellcheck shell=)' /dev/null \
 	$(filter-out %.c %.h %.md,$(checked)))
 
-check-stamps: \
+check-stamps: check-layers \
 	$(if $(module_files),$(addprefix check-module-,6.12 $(if $(F),,6.1 i386))) \
 	$(patsubst %,$(stamps)/%.tidy,$(filter %.c,$(filter-out $(kernel_only),$(c_files)))) \
 	$(patsubst %,$(stamps)/%.checkpatch,$(c_files)) \
