@@ -14,7 +14,8 @@ BUILD ?= build
 
 CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
-PACKAGES := libnl-3.0 libnl-route-3.0 libnl-genl-3.0 jansson inih libpcap gsl libarchive
+PACKAGES := libnl-3.0 libnl-route-3.0 libnl-genl-3.0 jansson inih libpcap gsl libarchive \
+	zlib liblzma libzstd
 
 # Asked of pkg-config on first use, which may follow installing the packages.
 package_cflags = $(eval package_cflags := $$(patsubst -I%,-isystem %,$$(shell \
@@ -24,7 +25,7 @@ DAMA_CPPFLAGS = -D_GNU_SOURCE -DDAMA_VERSION='"$(VERSION)"' \
 	-Iinclude -Iuserspace -Itests $(package_cflags)
 DAMA_CFLAGS = -std=gnu11 -Wall -Wextra -Werror -Wshadow -Wmissing-prototypes \
 	-fPIC -fvisibility=hidden -pthread $(SANITIZERS)
-DAMA_LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lcsv -lm
+DAMA_LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lbz2 -lcsv -lm
 LINK = $(CC) $(DAMA_CFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(DAMA_LIBS)
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Text and INI files, as people save them. */
+#include <errno.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdlib.h>
 
 #include <cmocka.h>
+#include <zstd.h>
 
+#include "util/decompress.h"
 #include "util/ini.h"
 
 static struct dama_error error;
@@ -48,7 +51,7 @@ static void what_is_not_text_is_named(void **state)
 	(void)state;
 	assert_lines("\xff\xfex\0\n\0y", "f:2: broken or truncated UTF-16 or UTF-32 text");
 	assert_lines("xx\ny\0", "f:2: a zero byte: this is not text, or it is damaged");
-	assert_lines("\x1f\x8bx", "f: this is compressed with gzip; unpack it first");
+	assert_lines("\x1f\x8bx", "f: this is compressed twice; unpack it first");
 }
 
 static void sizes_are_limited(void **state)
@@ -97,12 +100,30 @@ static void ini_entries_are_whole(void **state)
 			    "f:1: expected \"key = value\" or \"[section]\", not \"x 1\"");
 }
 
+static void unpacking_is_limited(void **state)
+{
+	static char plain[100000], packed[1000];
+	size_t size = ZSTD_compress(packed, sizeof(packed), plain, sizeof(plain), 1);
+	FILE *file = dama_decompress(fmemopen(packed, size, "r"), sizeof(plain));
+
+	(void)state;
+	assert_int_equal(fread(plain, 1, sizeof(plain), file), sizeof(plain));
+	assert_true(fgetc(file) == EOF && !ferror(file));
+	fclose(file);
+
+	file = dama_decompress(fmemopen(packed, size, "r"), sizeof(plain) - 1);
+	assert_true(fread(plain, 1, sizeof(plain), file) < sizeof(plain) && ferror(file));
+	assert_non_null(strstr(dama_read_failure(errno), "unpacks to more than the limit"));
+	fclose(file);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(encodings_and_line_ends_read_alike),
 		cmocka_unit_test(what_is_not_text_is_named),
 		cmocka_unit_test(sizes_are_limited),
+		cmocka_unit_test(unpacking_is_limited),
 		cmocka_unit_test(ini_entries_are_whole),
 	};
 

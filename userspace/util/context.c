@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "util/context.h"
+#include "util/decompress.h"
 #include "util/memory.h"
 
 struct input {
@@ -70,10 +71,14 @@ FILE *dama_input_open(struct dama_context *context, const char *path, struct dam
 		dama_error_set(error, "cannot read %s: %m", dama_input_name(path));
 		return NULL;
 	}
-	if (!fstat(fileno(file), &status) && S_ISDIR(status.st_mode))
+	if (!fstat(fileno(file), &status) && S_ISDIR(status.st_mode)) {
 		dama_error_set(error, "cannot read %s: it is a folder", path);
-	else if (!add_input(context, &status, error))
+	} else if (!add_input(context, &status, error)) {
+		file = dama_decompress(file, DAMA_MOST_UNPACKED);
+		if (!file)
+			dama_error_set(error, "out of memory");
 		return file;
+	}
 	fclose(file);
 	return NULL;
 }

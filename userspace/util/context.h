@@ -38,7 +38,10 @@ static inline int dama_check_not_stopped(const struct dama_context *context,
 #define dama_log(context, format, ...) \
 	((void)((context)->log && fprintf((context)->log, format "\n", ##__VA_ARGS__)))
 
-/* Opens a file to read, and adds it to the inputs. The caller closes it, even if it is "-". */
+/*
+ * Opens a file to read, unpacking it if it is compressed, and adds it to the
+ * inputs. The caller closes it, even if it is "-".
+ */
 FILE *dama_input_open(struct dama_context *context, const char *path, struct dama_error *error);
 
 static inline const char *dama_input_name(const char *path)

@@ -4,6 +4,7 @@
 #include <iconv.h>
 #include <stdlib.h>
 
+#include "util/decompress.h"
 #include "util/text.h"
 
 #define CHUNK		8192
@@ -42,7 +43,7 @@ static const struct signature wide_marks[] = {
 static const struct signature not_text[] = {
 	SIGNATURE("PK\3\4", "a workbook or zip archive; save it as CSV or plain text"),
 	SIGNATURE("\xd0\xcf\x11\xe0", "an Office document; save it as CSV or plain text"),
-	SIGNATURE("\x1f\x8b", "compressed with gzip; unpack it first"),
+	SIGNATURE("\x1f\x8b", "compressed twice; unpack it first"),
 	SIGNATURE("{\\rtf", "rich text; save it as plain text"),
 	{}
 };
@@ -99,7 +100,7 @@ static int read_raw(struct dama_lines *lines, struct dama_error *error)
 			     decoder->file);
 
 	if (ferror(decoder->file))
-		return dama_fail(error, "cannot read %s: %s", lines->name, strerror(errno));
+		return dama_fail(error, "cannot read %s: %s", lines->name, dama_read_failure(errno));
 	decoder->raw_length += count;
 	decoder->bytes += count;
 	if (decoder->bytes > decoder->most_bytes)
@@ -295,6 +296,10 @@ int dama_lines_next(struct dama_lines *lines, struct dama_error *error)
 	struct dama_decoder *decoder = lines->decoder;
 	u8 bits = 0;
 
+	if (lines->held) {
+		lines->held = false;
+		return 1;
+	}
 	lines->line = decoder->line;
 	lines->length = 0;
 	lines->ended = false;

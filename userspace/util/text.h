@@ -20,6 +20,7 @@ struct dama_lines {
 	char *line;		/* without its end; may be altered until the next is read */
 	size_t length;
 	bool ended;		/* false if the file stopped before this line's end */
+	bool held;		/* set it to be given the same line again */
 	struct dama_decoder *decoder;
 };
 
