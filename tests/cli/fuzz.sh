@@ -16,8 +16,27 @@ write_capture()
 	printf '\1\0\0\0\0\0\0\0\x22\0\0\0\x72\0\0\0%012d\x08\0\x45\xb8\0\x64%016d' 0 0
 }
 
+write_tables()
+{
+	printf '%s\n' date,time,precedence,size '02/03/24,11:59:59.5 PM,FLASH,84' \
+		'13/03/24,0:00:01 CET,AF41,90' >dates
+	printf '%s\n' 'Date;t (ms);ToS;Len' '1 Mar 2024;5;0xb8;84' '2 Mar 2024;9;EF;84' >offsets
+	printf '%s\n' time,dscp,bytes 23:59:58,46,1 00:00:01,cs1,2 23:59:59+01:00,0,3 >midnight
+	printf '%s\n' No.,Time,Protocol,Length,Info 1,0.0,ARP,42, 2,-0.1,UDP,98, 3,1,TCP,60, >wireshark
+	printf '%s\n' 'frame.number|frame.time|ip.len|ipv6.plen|frame.len|ip.dsfield|ipv6.tclass.dscp' \
+		'1|Mar  1, 2024 23:59:50.5 UTC|56,500||70|0xb8,0x00|' '2|2024-03-02T00:00:00||8|62||34' >tshark
+	printf '%s\n' '23:59:58.000001 START Mgen' \
+		'23:59:59.100000 RECV proto>UDP dst>::1/5 sent>23:59:59.000000 size>9 ' \
+		'00:00:01.000000 SEND proto>TCP flow>1 dst>192.0.2.1/5 size>3000 tos>0xb8 ' >mgen
+	printf '%s\n' '1700000000.5 SEND proto>UDP size>1' '1700000000.2 SEND proto>UDP size>2' >epoch
+	printf '%s\n' '#columns time=2,bytes=1,priority=3' '84 0.5 Z' '90 1 4' >places
+	printf '%s\n' '#columns frame=a,bytes=b,date=none,tos=c' 'a,b,c' '1,2,3' >names
+}
+
 write_seeds()
 {
+	local tool
+
 	case $1 in
 	engine) head -c 300 "$TOP/COPYING" >text ;;
 	headers) write_capture | tail -c 34 >ipv4 ;;
@@ -30,7 +49,16 @@ write_seeds()
 	trace)
 		cp "$TOP/tests/vectors/fig2.trace.csv" .
 		printf 'Log\r\nTime;Priority;Bytes\r\n0,5;1;"84"\r\n' | iconv -t UTF-16 >sheet
-		write_capture >capture
+		write_tables
+		;;
+	capture)
+		python3 "$TOP/tests/cli/captures.py"
+		rm all-links.pcapng
+		;;
+	compressed)
+		for tool in gzip xz zstd bzip2; do
+			for _ in 1 2; do $tool <"$TOP/tests/vectors/fig2.trace.csv"; done >"$tool"
+		done
 		;;
 	results)
 		"$DAMACTL" sim --poisson 1 --frames 9 --json --frames-csv rows >one

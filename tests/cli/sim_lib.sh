@@ -38,3 +38,18 @@ save()
 {
 	printf '%s\n' "${@:2}" >"$1"
 }
+
+# arrivals TRACE ARGUMENT...: each second with arrivals, as SECOND:BYTES1,BYTES2,BYTES3,BYTES4.
+arrivals()
+{
+	sim --trace "$@" frame 1s --frames-csv - | awk -F, '
+		NR > 1 && $20 + $21 + $22 + $23 { printf "%s:%s,%s,%s,%s ", $1, $20, $21, $22, $23 }'
+}
+
+# warned TRACE REGEX ARRIVALS [ARGUMENT...]: one warning matches, or none comes if REGEX is empty.
+warned()
+{
+	expect_equal "arrivals of $1" "$(arrivals "$1" "${@:4}" 2>said)" "$3"
+	expect_equal "warnings of $1 ($(<said))" "$(sed -n "\\,^warning: $1: ,p" said | wc -l)" $((${#2} > 0))
+	[[ -z $2 ]] || expect_match "warning of $1" "$(<said)" "$2"
+}

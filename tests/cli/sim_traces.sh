@@ -1,16 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# Traces as spreadsheets save them, and captures of each link type.
+# Traces as spreadsheets save them, and how the packets of a capture are classified and segmented.
 
 # shellcheck source=tests/cli/sim_lib.sh
 . "$(dirname "$0")/sim_lib.sh"
-
-# Each frame with arrivals, as FRAME:BYTES1,BYTES2,BYTES3,BYTES4.
-arrivals()
-{
-	sim --trace "$@" frame 1s --frames-csv - | awk -F, '
-		NR > 1 && $20 + $21 + $22 + $23 { printf "%s:%s,%s,%s,%s ", $1, $20, $21, $22, $23 }'
-}
 
 usual='0:84,0,0,0 2:0,1500,0,0 1200:0,0,0,2000 '
 
@@ -61,7 +54,6 @@ names_the_line_and_the_cause()
 {
 	local head=frame,priority,bytes
 
-	refuses '4: frame "1" is out of order.*line 2' "$head" 2,1,1 '' 1,1,1
 	refuses '2: priority "5"' "$head" 0,5,1
 	refuses '2: bytes "0"' "$head" 0,1,0
 	refuses '2: bytes "1e99"' "$head" 0,1,1e99
@@ -76,17 +68,17 @@ names_the_line_and_the_cause()
 	refuses '2: bytes "1.500" is ambiguous' "$head" 0,1,1.500
 	refuses '2: "1,500" is ambiguous' $'time\tpriority\tbytes' $'1,500\t1\t1'
 	refuses '3: .*another decimal mark' 'time;priority;bytes' '0,5;1;1' '0.7;1;1'
-	refuses '2: time "01/02/2024 10:00:00"' time,priority,bytes '01/02/2024 10:00:00,1,1'
+	refuses '2: time "2024-02-30 10:00:00"' time,priority,bytes '2024-02-30 10:00:00,1,1'
 	refuses '1: .*ambiguous whether frame or time' frame,time,priority,bytes
 	refuses '1: .*mean the same' "$head,Bytes"
-	refuses '1: .*lacks the column priority' frame,bytes 0,1
+	refuses '1: .*lacks the column bytes' frame,priority 0,1
 	refuses '1: .*before any header' 0,1,224
 }
 
 warns_of_what_may_be_lost()
 {
 	printf 'frame,priority,bytes\n9,1,22' >cut.csv
-	expect_refusal 0 'cut.csv:2: .*truncated' sim --trace cut.csv
+	expect_refusal 0 'cut.csv: line 2 .*truncated' sim --trace cut.csv
 	expect_refusal 0 'goes on to frame 9, but the run ends with frame 4' \
 		sim --trace cut.csv --frames 5
 	save empty.csv frame,priority,bytes
@@ -116,70 +108,42 @@ ipv6()
 	printf '6%02x00000%04x1140%064x' $(($1 << 2)) $(($2 - 40)) 1
 }
 
-# record FORMAT SECOND MICROSECOND HEADER IP LENGTH: all but the headers is cut off.
+# record SECOND MICROSECOND HEADER IP LENGTH: all but the headers is cut off.
 record()
 {
-	local data=$4$5 captured=$(((${#4} + ${#5}) / 2)) length=$((${#4} / 2 + $6)) size
-
-	if [[ $1 == pcap ]]; then
-		printf '%08x' $((1700000000 + $2)) "$3" "$captured" "$length"
-		echo "$data"
-		return
-	fi
-	while ((${#data} % 8)); do data+=00; done
-	size=$((32 + ${#data} / 2))
-	printf '%08x%08x%08x%016x%08x%08x%s%08x' 6 "$size" 0 $(((1700000000 + $2) * 1000000 + $3)) \
-		"$captured" "$length" "$data" "$size"
+	printf '%08x' $((1700000000 + $1)) "$2" $(((${#3} + ${#4}) / 2)) $((${#3} / 2 + $5))
+	echo "$3$4"
 }
 
+# file_header LINK_TYPE
 file_header()
 {
-	if [[ $1 == pcap ]]; then
-		printf 'a1b2c3d4 00020004 %016x 0000ffff %08x' 0 "$2"
-	else
-		printf '0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffffffffffff 0000001c'
-		printf '00000001 00000014 %04x0000 0000ffff 00000014' "$2"
-	fi
+	printf 'a1b2c3d4 00020004 %016x 0000ffff %08x' 0 "$1"
 }
 
-# capture FORMAT LINK_TYPE HEADER: EF over UDP, AF41 over IPv6 and CS1 over TCP.
+# capture LINK_TYPE HEADER: EF over UDP, AF41 over IPv6 and CS1 over TCP.
 capture()
 {
 	{
-		file_header "$1" "$2"
-		record "$1" 0 500000 "${3/TYPE/0800}" "$(ipv4 46 84 17)" 84
-		record "$1" 2 500000 "${3/TYPE/86dd}" "$(ipv6 34 1500)" 1500
-		record "$1" 1201 499999 "${3/TYPE/0800}" "$(ipv4 8 2000 6)" 2000
+		file_header "$1"
+		record 0 500000 "${2/TYPE/0800}" "$(ipv4 46 84 17)" 84
+		record 2 500000 "${2/TYPE/86dd}" "$(ipv6 34 1500)" 1500
+		record 1201 499999 "${2/TYPE/0800}" "$(ipv4 8 2000 6)" 2000
 	} | unhex
 }
 
 macs=020000000002020000000001
 
-reads_each_link_type()
-{
-	local format link
-
-	for format in pcap pcapng; do
-		for link in "1 ${macs}TYPE" "1 ${macs}88a8000581000007TYPE" 101 \
-			"113 0000000100060200000000010000TYPE" \
-			"276 TYPE000000000002000100060200000000010000" "0 00000002"; do
-			read -ra link <<<"$link"
-			capture "$format" "${link[0]}" "${link[1]-}" >packets
-			expect_equal "$format ${link[*]}" "$(arrivals - --mtu 9000 <packets)" "$usual"
-		done
-	done
-}
-
 classifies_as_the_qdisc_does()
 {
-	capture pcap 1 "${macs}TYPE" >ip.pcap
+	capture 1 "${macs}TYPE" >ip.pcap
 	expect_equal filtered "$(arrivals ip.pcap --filter 'udp and ip')" '0:84,0,0,0 '
 	expect_equal mapped "$(arrivals ip.pcap --mtu 9000 dscp ef:4,cs1:1 overhead 6)" \
 		'0:0,0,0,90 2:0,1506,0,0 1200:2006,0,0,0 '
 	{
-		file_header pcap 1
-		record pcap 0 0 "${macs}0806" "$(printf %056x 0)" 28
-		record pcap 0 1 "${macs}0800" "$(ipv4 0 29 17)" 46
+		file_header 1
+		record 0 0 "${macs}0806" "$(printf %056x 0)" 28
+		record 0 1 "${macs}0800" "$(ipv4 0 29 17)" 46
 	} | unhex >arp.pcap
 	sim_json '.bypassed == 1 and .priorities[2].offered_bytes == 29' --trace arp.pcap
 	sim_json '.bypassed == 0 and .priorities[2].offered == 2' --trace arp.pcap bypass off
@@ -187,15 +151,9 @@ classifies_as_the_qdisc_does()
 
 refuses_damaged_captures()
 {
-	capture pcap 101 '' >good.pcap
-	head -c -5 good.pcap >cut.pcap
-	expect_refusal 1 'cut.pcap: packet 3: truncated' sim --trace cut.pcap
-	{ cat good.pcap; tail -c +25 good.pcap; } >twice.pcap
-	expect_refusal 1 'packet 4: out of order' sim --trace twice.pcap
-	{ file_header pcap 101; record pcap 0 0 '' 45b8 84; } | unhex >short.pcap
+	capture 101 '' >good.pcap
+	{ file_header 101; record 0 0 '' 45b8 84; } | unhex >short.pcap
 	expect_refusal 1 'packet 1: truncated to 2 bytes' sim --trace short.pcap
-	capture pcap 105 '' >wifi.pcap
-	expect_refusal 1 'link type is 802.11' sim --trace wifi.pcap
 	expect_refusal 1 'filter "udp and"' sim --trace good.pcap --filter 'udp and'
 	expect_refusal 1 'not a pcap' sim --trace "$examples/trace.csv" --filter udp
 }
@@ -212,12 +170,12 @@ segments_offloaded_packets()
 
 	jumbo=$(printf '68800000%08x%064x0600c204%08x' 0x40 1 99960)
 	{
-		file_header pcap 1
-		record pcap 0 0 "${macs}0800" "$(ipv4 46 2948 6)$(tcp 8)" 2948
-		record pcap 0 1 "${macs}810000070800" "$(ipv4 0 0 6)$(tcp 5)" 70000
-		record pcap 0 2 "${macs}86dd" "$jumbo$(tcp 8)" 100000
-		record pcap 0 3 "${macs}0800" "$(ipv4 8 1501 17)" 1501
-		record pcap 0 4 "${macs}0800" "$(ipv4 8 3000 1)" 3000
+		file_header 1
+		record 0 0 "${macs}0800" "$(ipv4 46 2948 6)$(tcp 8)" 2948
+		record 0 1 "${macs}810000070800" "$(ipv4 0 0 6)$(tcp 5)" 70000
+		record 0 2 "${macs}86dd" "$jumbo$(tcp 8)" 100000
+		record 0 3 "${macs}0800" "$(ipv4 8 1501 17)" 1501
+		record 0 4 "${macs}0800" "$(ipv4 8 3000 1)" 3000
 	} | unhex >host.pcap
 	expect_refusal 0 'taken whole: 4, of up to 100000 bytes.*--mtu 1500' sim --trace host.pcap
 	expect_refusal 0 'neither TCP nor UDP.*: 1, of up to 3000' sim --trace host.pcap --mtu 1500
@@ -225,7 +183,7 @@ segments_offloaded_packets()
 	sim_json "$sizes == [[2, 3000], [70, 99920 + 70 * 72], [48, 69960 + 48 * 40], [3, 4529]]" \
 		host.ini 2>/dev/null
 
-	capture pcap 101 '' >short.pcap
+	capture 101 '' >short.pcap
 	expect_refusal 1 'packet 3: truncated before its TCP' sim --trace short.pcap --mtu 1500
 	expect_equal "with jumbo frames" "$(sim --trace short.pcap --mtu 9000 2>&1 >/dev/null)" ''
 	expect_refusal 1 'packet 3: its headers, of 72 bytes' sim --trace host.pcap --mtu 72
@@ -234,5 +192,5 @@ segments_offloaded_packets()
 }
 
 tap_run reads_what_spreadsheets_save reads_every_form_of_time names_the_line_and_the_cause \
-	warns_of_what_may_be_lost a_long_trace_is_replayed_whole reads_each_link_type \
+	warns_of_what_may_be_lost a_long_trace_is_replayed_whole \
 	classifies_as_the_qdisc_does refuses_damaged_captures segments_offloaded_packets

@@ -7,7 +7,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "util/context.h"
+#include <dama/settings.h>
+
+#include "scenario/packet_trace.h"
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size);
 
@@ -48,6 +50,29 @@ static inline bool fuzz_refused(bool failed, const struct dama_error *error)
 {
 	fuzz_assert(!failed || error->text[0]);
 	return failed;
+}
+
+/* Loads a trace. If it is accepted, it must be in order, and each packet must be playable. */
+static inline void fuzz_trace(const u8 *data, size_t size, struct dama_capture_options options)
+{
+	const struct dama_trace_packet *packet;
+	struct dama_trace_reader reader = {};
+	struct dama_error error = {};
+	struct dama_trace *trace = dama_trace_load(fuzz_context(), fuzz_file(data, size), options,
+						   &error);
+	u64 count = 0, last = 0;
+
+	if (fuzz_refused(!trace, &error))
+		return;
+	fuzz_assert(!dama_trace_rewind(&reader, trace, &error));
+	for (; (packet = dama_trace_next(&reader)); count++) {
+		fuzz_assert(packet->when >= last && (s64)packet->when >= 0 && packet->bytes);
+		fuzz_assert(packet->priority <= DAMA_BANDS && packet->dscp < TC_DAMA_DSCP_CODES);
+		last = packet->when;
+	}
+	fuzz_assert(count == trace->count && last == trace->last);
+	dama_trace_stop(&reader);
+	dama_trace_free(trace);
 }
 
 #endif /* DAMA_TESTS_FUZZ_H */

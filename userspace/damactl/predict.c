@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <strings.h>
-
 #include "predict/period.h"
 #include "report/predict.h"
+#include "util/decompress.h"
 #include "util/output_file.h"
 #include "target_options.h"
 
@@ -57,9 +56,7 @@ static void tell(const struct dama_notice *notice, void *context)
 
 static bool is_scenario(const char *path)
 {
-	const char *extension = strrchr(path, '.');
-
-	return extension && !strcasecmp(extension, ".ini");
+	return dama_has_extension(path, ".ini");
 }
 
 static int read_schedule(const char *path, struct dama_capture_options capture,

@@ -3,6 +3,8 @@
 
 #include "scenario_options.h"
 #include "scenario/net.h"
+#include "scenario/trace_columns.h"
+#include "util/decompress.h"
 
 static void take_length(struct cli *cli, int option, struct dama_span *length)
 {
@@ -51,6 +53,13 @@ bool scenario_option(struct cli *cli, int option, struct scenario_options *optio
 	case OPTION_MTU:
 		options->capture.mtu = cli_number(cli, "--mtu", DAMA_CAPTURE_LEAST_MTU,
 						  DAMA_CAPTURE_LARGEST_MTU);
+		return true;
+	case OPTION_COLUMNS:
+		if (options->capture.columns)
+			cli_usage_error(cli, "--columns is given twice; join them with a comma");
+		if (dama_trace_columns_choose(&(struct dama_trace_columns){}, optarg, &error))
+			cli_usage_error(cli, "--columns: %s", error.text);
+		options->capture.columns = optarg;
 		return true;
 	case OPTION_POISSON:
 		if (dama_read_real(optarg, 0, DAMA_MOST_RATE, &options->poisson, &error))
@@ -128,18 +137,12 @@ static bool names_scenario(const struct cli *cli)
 	       cli->count == 1 || dama_is_word(cli->operands[1]);
 }
 
-static bool is_capture_name(const char *path)
-{
-	const char *suffix = strrchr(path, '.');
-
-	return suffix && (dama_word_equal(".pcap", suffix) || dama_word_equal(".pcapng", suffix));
-}
-
 static void read_operands(struct cli *cli, struct scenario_options *options)
 {
 	if (names_scenario(cli))
 		options->path = cli->operands[0];
-	if (options->path && is_capture_name(options->path))
+	if (options->path && (dama_has_extension(options->path, ".pcap") ||
+			      dama_has_extension(options->path, ".pcapng")))
 		cli_usage_error(cli, "a capture goes after --trace, as in --trace %s", options->path);
 	cli_expect_operands(cli, 0, cli->count, "");
 	cli_words(cli, !!options->path, DAMA_SCOPE_LINK, &options->words);
@@ -148,6 +151,8 @@ static void read_operands(struct cli *cli, struct scenario_options *options)
 	if ((options->capture.filter || options->capture.mtu) && !options->trace)
 		cli_usage_error(cli, "--%s needs a capture after --trace; in a scenario, it is a key of [traffic]",
 				options->capture.filter ? "filter" : "mtu");
+	if (options->capture.columns && !options->trace)
+		cli_usage_error(cli, "--columns needs a table after --trace; in a scenario, it is a key of [traffic]");
 }
 
 static void lay_net_over(struct cli *cli, const struct scenario_options *options,

@@ -12,6 +12,7 @@ enum {
 	OPTION_TRACE = 0x100,
 	OPTION_FILTER,
 	OPTION_MTU,
+	OPTION_COLUMNS,
 	OPTION_POISSON,
 	OPTION_FRAMES,
 	OPTION_DURATION,
@@ -33,6 +34,7 @@ enum {
 	{ "trace", required_argument, NULL, OPTION_TRACE }, \
 	{ "filter", required_argument, NULL, OPTION_FILTER }, \
 	{ "mtu", required_argument, NULL, OPTION_MTU }, \
+	{ "columns", required_argument, NULL, OPTION_COLUMNS }, \
 	{ "poisson", required_argument, NULL, OPTION_POISSON }, \
 	{ "frames", required_argument, NULL, OPTION_FRAMES }, \
 	{ "duration", required_argument, NULL, OPTION_DURATION }, \
@@ -43,7 +45,8 @@ enum {
 
 #define SCENARIO_HELP \
 	"  --poisson MEAN     MEAN messages a frame, of one slot's size, at priority 1\n" \
-	"  --trace FILE       a table of frame (or time), priority and bytes, or a capture\n" \
+	"  --trace FILE       a table of time, priority and bytes, an MGEN log or a capture\n" \
+	"  --columns LIST     choose a table's columns: time=A,bytes=B,priority=C\n" \
 	"  --filter FILTER    keep those of a capture's packets that tcpdump would\n" \
 	"  --mtu BYTES        segment a capture's larger packets, as the qdisc would\n" \
 	"  --frames N         how long to run. The default is 500 or, with a trace, up to\n" \

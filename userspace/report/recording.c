@@ -10,12 +10,13 @@
 #define KNOWN_COLUMNS	23
 #define LARGEST		(1LL << 62)
 
-static int find_column(const char *heading)
+static int find_column(const void *data, const struct dama_heading *heading)
 {
 	int column;
 
+	(void)data;
 	for (column = 0; column < KNOWN_COLUMNS; column++)
-		if (!strcmp(heading, dama_frame_column(column)))
+		if (!strcmp(heading->name, dama_frame_column(column)))
 			return column;
 	return -1;
 }
@@ -122,16 +123,19 @@ static int read_rows(struct dama_recording *recording, struct dama_table *table,
 int dama_recording_read_csv(struct dama_recording *recording, struct dama_lines *lines,
 			    struct dama_error *error)
 {
+	static const struct dama_table_form form = {
+		.find = find_column,
+		.needs = { BIT_ULL(0), BIT_ULL(1) },
+		.wanted = "of \"damactl monitor --csv\": frame, extra_slots, capacity and so on",
+	};
 	struct dama_table *table = dama_alloc(1, sizeof(*table), error);
 	int result;
 
 	if (!table)
 		return -1;
-	result = dama_table_open(table, lines, find_column,
-				 "of \"damactl monitor --csv\": frame, extra_slots, capacity and so on",
-				 error);
-	if (!result)
-		result = read_rows(recording, table, error);
+	result = dama_table_open(table, lines, &form, error) ?:
+		 dama_table_check_unique(table, error) ?:
+		 read_rows(recording, table, error);
 	dama_table_close(table);
 	free(table);
 	return result;

@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* Stores a trace's packets, sorts them in bounded memory, and reads them back. */
 #include <errno.h>
 #include <fcntl.h>
+#include <stdarg.h>
 #include <unistd.h>
 
 #include "scenario/packet_trace.h"
 #include "util/memory.h"
-#include "util/text.h"
 
-#define TAIL_PACKETS	65536
+#define TAIL_PACKETS	65536	/* at most what a packet's @order can number */
 #define BUFFER_PACKETS	512
-#define MAGIC_BYTES	4
+#define MERGE_WAYS	16
 
 static const char *spool_directory(void)
 {
@@ -35,10 +36,27 @@ static int open_spool(void)
 	return spool;
 }
 
+static int compare_packets(const void *one, const void *other)
+{
+	const struct dama_trace_packet *a = one, *b = other;
+
+	if (a->when != b->when)
+		return (s64)a->when < (s64)b->when ? -1 : 1;
+	return a->order - b->order;
+}
+
+static void sort_tail(struct dama_trace *trace)
+{
+	if (trace->steps_back)
+		qsort(trace->tail, trace->tail_count, sizeof(*trace->tail), compare_packets);
+}
+
+/* The file is thus a series of sorted runs, ready to be merged. */
 static int spill(struct dama_trace *trace, struct dama_error *error)
 {
 	ssize_t size = (ssize_t)(trace->tail_count * sizeof(*trace->tail));
 
+	sort_tail(trace);
 	errno = 0;
 	if (trace->spool < 0)
 		trace->spool = open_spool();
@@ -53,86 +71,73 @@ int dama_trace_add(struct dama_trace *trace, const struct dama_trace_packet *pac
 		   struct dama_error *error)
 {
 	u64 rest = (u64)packet->bytes << 24 | packet->priority << 16 | packet->dscp << 8 |
-		   packet->neighbour;
+		   packet->back << 1 | packet->neighbour;
 
 	if (trace->tail_count == TAIL_PACKETS && spill(trace, error))
 		return -1;
-	trace->tail[trace->tail_count++] = *packet;
+	trace->tail[trace->tail_count] = *packet;
+	trace->tail[trace->tail_count].order = trace->tail_count;
+	trace->tail_count++;
 	trace->count++;
+	trace->steps_back += (s64)packet->when < (s64)trace->last;
+	trace->earliest = min(trace->earliest, (s64)packet->when);
 	trace->last = packet->when;
 	trace->digest = ((trace->digest + packet->when) * 0x100000001b3ULL + rest) *
 			0x9e3779b97f4a7c15ULL;
 	return 0;
 }
 
-struct dama_error *dama_trace_new_warning(struct dama_trace *trace)
+void dama_trace_warn(struct dama_trace *trace, const char *format, ...)
 {
-	struct dama_error *warning = trace->warnings;
+	struct dama_error *warning = trace->warnings, clause, before;
+	va_list arguments;
 
-	while (*warning->text && warning < trace->warnings + DAMA_TRACE_WARNINGS - 1)
+	va_start(arguments, format);
+	vsnprintf(clause.text, sizeof(clause.text), format, arguments);
+	va_end(arguments);
+	while (*warning->text && warning < trace->warnings + DAMA_TRACE_WARNINGS - 1 &&
+	       strlen(warning->text) + strlen("; ") + strlen(clause.text) >= sizeof(clause.text))
 		warning++;
-	return warning;
+	before = *warning;
+	if (*before.text)
+		dama_error_set(warning, "%s; %s", before.text, clause.text);
+	else
+		dama_error_set(warning, "%s: %s", trace->name, clause.text);
 }
 
-/* Leaves the file as it found it, even if it is a pipe. */
-static bool is_capture(FILE *file)
+struct dama_trace *dama_trace_new(const char *name, struct dama_error *error)
 {
-	static const u32 magics[] = { 0xa1b2c3d4, 0xa1b23c4d, 0xa1b2cd34, 0x0a0d0d0a };
-	u8 start[2 * MAGIC_BYTES] = { 0 };
-	size_t count = fread(start, 1, sizeof(start), file), i;
-	u32 magic;
-
-	while (count)
-		ungetc(start[--count], file);
-	memcpy(&magic, start, sizeof(magic));
-	/* pcapng begins like two blank lines, but then has a length with a zero byte. */
-	for (i = 0; i < ARRAY_SIZE(magics); i++)
-		if (magic == magics[i] || magic == __builtin_bswap32(magics[i]))
-			return memchr(start + MAGIC_BYTES, 0, MAGIC_BYTES);
-	return false;
-}
-
-static int read_file(struct dama_trace *trace, FILE *file, struct dama_capture_options options,
-		     struct dama_error *error)
-{
-	if (is_capture(file))
-		return dama_trace_read_capture(trace, file, options, error);
-	if (!options.filter && !options.mtu)
-		return dama_trace_read_table(trace, file, error);
-	fclose(file);
-	return dama_fail(error, "%s is not a pcap or pcapng capture, so it cannot be %s",
-			 trace->name, options.filter ? "filtered" : "segmented");
-}
-
-struct dama_trace *dama_trace_load(struct dama_context *context, const char *path,
-				   struct dama_capture_options options, struct dama_error *error)
-{
-	const char *name = dama_input_name(path);
 	struct dama_trace *trace = dama_alloc(1, sizeof(*trace) + strlen(name) + 1, error);
-	FILE *file;
 
 	if (!trace)
 		return NULL;
 	memcpy(trace->name, name, strlen(name) + 1);
 	trace->spool = -1;
 	trace->tail = dama_alloc(TAIL_PACKETS, sizeof(*trace->tail), error);
-	file = trace->tail ? dama_input_open(context, path, error) : NULL;
-	if (!file || read_file(trace, file, options, error)) {
-		dama_trace_free(trace);
-		return NULL;
-	}
-	if (!trace->count)
-		dama_error_set(dama_trace_new_warning(trace), "%s has no packets%s", trace->name,
-			       options.filter ? " that match the filter" : "");
-	return trace;
+	if (trace->tail)
+		return trace;
+	free(trace);
+	return NULL;
+}
+
+void dama_trace_clear(struct dama_trace *trace)
+{
+	if (trace->spool >= 0)
+		close(trace->spool);
+	trace->spool = -1;
+	trace->tail_count = 0;
+	trace->count = 0;
+	trace->last = 0;
+	trace->digest = 0;
+	trace->steps_back = 0;
+	trace->earliest = 0;
 }
 
 void dama_trace_free(struct dama_trace *trace)
 {
 	if (!trace)
 		return;
-	if (trace->spool >= 0)
-		close(trace->spool);
+	dama_trace_clear(trace);
 	free(trace->tail);
 	free(trace);
 }
@@ -140,7 +145,7 @@ void dama_trace_free(struct dama_trace *trace)
 int dama_trace_rewind(struct dama_trace_reader *reader, const struct dama_trace *trace,
 		      struct dama_error *error)
 {
-	*reader = (struct dama_trace_reader) { .trace = trace };
+	*reader = (struct dama_trace_reader) { .trace = trace, .stop = trace->count };
 	if (trace->spool < 0)
 		return 0;
 	reader->buffer = dama_alloc(BUFFER_PACKETS, sizeof(*reader->buffer), error);
@@ -152,7 +157,7 @@ static bool fetch(struct dama_trace_reader *reader)
 	const struct dama_trace *trace = reader->trace;
 	ssize_t size = BUFFER_PACKETS * sizeof(*reader->buffer);
 
-	if (reader->fetched == trace->count)
+	if (reader->fetched >= reader->stop)
 		return false;
 	if (reader->fetched == trace->count - trace->tail_count) {
 		reader->at = trace->tail;
@@ -178,4 +183,73 @@ void dama_trace_stop(struct dama_trace_reader *reader)
 {
 	free(reader->buffer);
 	reader->buffer = NULL;
+}
+
+/* Adds to @trace, in order, the next MERGE_WAYS runs of @old from @start on. */
+static int merge_runs(struct dama_trace *trace, const struct dama_trace *old, u64 start, u64 run,
+		      struct dama_error *error)
+{
+	struct dama_trace_reader readers[MERGE_WAYS] = {};
+	const struct dama_trace_packet *heads[MERGE_WAYS];
+	int result = 0, ways, i;
+
+	for (ways = 0; ways < MERGE_WAYS && start < old->count && !result; ways++, start += run) {
+		result = dama_trace_rewind(&readers[ways], old, error);
+		readers[ways].fetched = start;
+		readers[ways].stop = min(start + run, old->count);
+		heads[ways] = result ? NULL : dama_trace_next(&readers[ways]);
+	}
+	while (!result) {
+		struct dama_trace_packet packet;
+		int first = -1;
+
+		for (i = 0; i < ways; i++)
+			if (heads[i] && (first < 0 || (s64)heads[i]->when < (s64)heads[first]->when))
+				first = i;
+		if (first < 0)
+			break;
+		packet = *heads[first];
+		packet.when -= old->earliest;
+		result = dama_trace_add(trace, &packet, error);
+		heads[first] = dama_trace_next(&readers[first]);
+	}
+	for (i = 0; i < ways; i++) {
+		if (readers[i].failed)
+			result = dama_fail(error, "cannot read back the temporary copy of %s",
+					   trace->name);
+		dama_trace_stop(&readers[i]);
+	}
+	return result;
+}
+
+/* Turns sorted runs of @run packets into runs that are MERGE_WAYS times as long. */
+static int merge_pass(struct dama_trace *trace, u64 run, struct dama_error *error)
+{
+	struct dama_trace *old = dama_trace_new("", error);
+	struct dama_trace_packet *spare;
+	int result = 0;
+	u64 start;
+
+	if (!old)
+		return -1;
+	spare = old->tail;
+	*old = *trace;
+	trace->tail = spare;
+	trace->spool = -1;
+	dama_trace_clear(trace);
+	for (start = 0; start < old->count && !result; start += MERGE_WAYS * run)
+		result = merge_runs(trace, old, start, run, error);
+	dama_trace_free(old);
+	return result;
+}
+
+int dama_trace_sort(struct dama_trace *trace, struct dama_error *error)
+{
+	u64 run;
+
+	sort_tail(trace);
+	for (run = TAIL_PACKETS; trace->steps_back; run *= MERGE_WAYS)
+		if (merge_pass(trace, run, error))
+			return -1;
+	return 0;
 }

@@ -19,9 +19,9 @@ static const struct {
 	const char *needs[3];
 	const char *refuses[10];
 } types[] = {
-	[DAMA_POISSON] = { "poisson", {}, { "on", "off", "shape", "file", "filter", "mtu" } },
-	[DAMA_PERIODIC] = { "periodic", {}, { "on", "off", "shape", "file", "filter", "mtu" } },
-	[DAMA_ON_OFF] = { "on-off", { "on", "off" }, { "file", "filter", "mtu" } },
+	[DAMA_POISSON] = { "poisson", {}, { "on", "off", "shape", "file", "filter", "mtu", "columns" } },
+	[DAMA_PERIODIC] = { "periodic", {}, { "on", "off", "shape", "file", "filter", "mtu", "columns" } },
+	[DAMA_ON_OFF] = { "on-off", { "on", "off" }, { "file", "filter", "mtu", "columns" } },
 	[DAMA_TRACE] = { "trace", { "file" }, { "rate", "interval", "burst", "size", "priority",
 						"on", "off", "shape", "every" } },
 };
@@ -155,6 +155,7 @@ static const struct dama_key keys[] = {
 	KEY("file", dama_key_text, file),
 	KEY("filter", dama_key_text, capture.filter),
 	KEY("mtu", key_mtu, capture.mtu),
+	KEY("columns", dama_key_text, capture.columns),
 	{}
 };
 

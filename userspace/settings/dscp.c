@@ -15,6 +15,32 @@ static const char *const code_names[TC_DAMA_DSCP_CODES] = {
 	[40] = "cs5",
 };
 
+bool dama_dscp_named(const char *name, u8 *code)
+{
+	/* A name may begin with the left-hand words in place of the right-hand ones. */
+	static const char *const spellings[][2] = {
+		{ "dscp_", "" }, { "assured_forwarding_", "af" }, { "af_", "af" },
+		{ "class_selector_", "cs" }, { "cs_", "cs" }, { "expedited_forwarding", "ef" },
+		{ "ef_phb", "ef" }, { "default", "cs0" }, { "best_effort", "cs0" }, { "be", "cs0" },
+		{ "df", "cs0" }, { "lower_effort", "le" }, { "voice_admit", "va" }, { "", "" },
+	};
+	char brief[8];
+	size_t i = 0;
+
+	while (strncmp(name, spellings[i][0], strlen(spellings[i][0])) != 0)
+		i++;
+	snprintf(brief, sizeof(brief), "%s%s", spellings[i][1], name + strlen(spellings[i][0]));
+	for (*code = 0; *code <= LAST_CODE; ++*code)
+		if (code_names[*code] && !strcmp(code_names[*code], brief))
+			return true;
+	return false;
+}
+
+bool dama_dscp_is_standard(u8 code)
+{
+	return code_names[code];
+}
+
 static bool parse_code(const char *text, u64 *code)
 {
 	for (*code = 0; *code <= LAST_CODE; ++*code)

@@ -13,4 +13,10 @@ int dama_dscp_parse(const char *text, u8 *map, struct dama_error *error);
 /* Writes text that gives a complete @map, whatever the map was before. */
 void dama_dscp_print(FILE *out, const u8 *map);
 
+/* Finds the code of a name such as "af41" or "class_selector_6", in lower case. */
+bool dama_dscp_named(const char *name, u8 *code);
+
+/* Whether @code, which is 0 to 63, has a name. */
+bool dama_dscp_is_standard(u8 code);
+
 #endif /* DAMA_SETTINGS_DSCP_H */

@@ -6,9 +6,11 @@
 #define DELIMITERS		",;\t| "
 #define MOST_TITLE_LINES	100
 
-/* Known headings: enough to say which is missing, and enough for any reader. */
-#define PARTIAL_HEADER		2
-#define FULL_HEADER		3
+/* A line with this many known headings is a header, though it may lack a column. */
+#define LEAST_HEADINGS		2
+
+/* A line of this many numbers is a row, so no header can follow. */
+#define LEAST_NUMBERS		3
 
 static void add_cell(void *text, size_t length, void *context)
 {
@@ -82,35 +84,45 @@ static int filled_width(const struct dama_table *table)
 	return width;
 }
 
-static int column_of(const struct dama_table *table, const char *cell, char *heading)
+void dama_heading_name(const char *text, char name[DAMA_LONGEST_HEADING])
 {
 	size_t length = 0;
 
-	for (; *cell && length < sizeof(*table->headings) - 2; cell++) {
-		if (!strncmp(cell, "\u00b5", 2))
-			heading[length++] = 'u';
-		else if (isalnum((u8)*cell))
-			heading[length++] = (char)tolower((u8)*cell);
-		else if (length && heading[length - 1] != '_' && (u8)*cell < 0x80)
-			heading[length++] = '_';
+	for (; *text && length < DAMA_LONGEST_HEADING - 1; text++) {
+		if (!strncmp(text, "\u00b5", 2))
+			name[length++] = 'u';
+		else if (isalnum((u8)*text))
+			name[length++] = (char)tolower((u8)*text);
+		else if (length && name[length - 1] != '_' && (u8)*text < 0x80)
+			name[length++] = '_';
 	}
-	length -= length && heading[length - 1] == '_';
-	heading[length] = '\0';
-	return table->find(heading);
+	length -= length && name[length - 1] == '_';
+	name[length] = '\0';
+}
+
+static int column_of(const struct dama_table *table, int place, char *name)
+{
+	struct dama_heading heading = { table->cells[place], name, place };
+
+	dama_heading_name(heading.text, name);
+	return table->form.find(table->form.data, &heading);
 }
 
 /* What a line would be if it were split at a delimiter. */
 struct reading {
 	char delimiter;
-	int known;		/* headings */
+	int known;		/* cells that the form finds */
+	int values;		/* those of them that are numbers, and so no headings */
+	bool whole;		/* it has all that the form needs */
 	bool all_numbers;
 };
 
 static struct reading try_delimiter(struct dama_table *table, char delimiter)
 {
 	struct reading reading = { .delimiter = delimiter };
-	char heading[sizeof(*table->headings)];
+	char name[DAMA_LONGEST_HEADING];
 	int i, numbers = 0;
+	u64 found = 0;
 
 	use_delimiter(table, delimiter);
 	begin_row(table);
@@ -118,14 +130,21 @@ static struct reading try_delimiter(struct dama_table *table, char delimiter)
 		return reading;
 	for (i = 0; i < table->count; i++) {
 		const char *cell = table->cells[i];
+		bool number = *cell && !cell[strspn(cell, "0123456789.,")];
+		int column = *cell ? column_of(table, i, name) : -1;
 
-		reading.known += column_of(table, cell, heading) >= 0;
-		numbers += *cell && !cell[strspn(cell, "0123456789.,")];
+		numbers += number;
+		if (column < 0)
+			continue;
+		found |= BIT_ULL(column);
+		reading.known++;
+		reading.values += number;
 	}
-	reading.all_numbers = numbers >= FULL_HEADER && numbers == filled_width(table);
+	reading.all_numbers = numbers >= LEAST_NUMBERS && numbers == filled_width(table);
 	/* Prose has spaces too, so with them every word must be a heading. */
-	if (delimiter == ' ' && reading.known < table->count)
+	if (delimiter == ' ' && reading.known < table->count && !reading.values)
 		reading.known = 0;
+	reading.whole = reading.known && found & table->form.needs[0] && found & table->form.needs[1];
 	return reading;
 }
 
@@ -139,76 +158,88 @@ static struct reading best_reading(struct dama_table *table)
 		struct reading reading = try_delimiter(table, *delimiter);
 
 		all_numbers |= reading.all_numbers;
-		if (reading.known > best.known)
+		if (reading.known + reading.values > best.known + best.values)
 			best = reading;
 	}
 	best.all_numbers = all_numbers;
 	return best;
 }
 
-static int take_header(struct dama_table *table, char delimiter, struct dama_error *error)
+/* In a table with no header, the first row gives the places. */
+static void take_header(struct dama_table *table, struct reading reading)
 {
-	char heading[sizeof(*table->headings)];
+	char name[DAMA_LONGEST_HEADING];
 	int i;
 
-	try_delimiter(table, delimiter);
-	memset(table->places, -1, sizeof(table->places));
-	table->width = filled_width(table);
+	try_delimiter(table, reading.delimiter);
+	table->present = 0;
+	table->width = reading.values ? table->count : filled_width(table);
 	table->header_line = table->lines->number;
 	for (i = 0; i < table->width; i++) {
-		int column = column_of(table, table->cells[i], heading);
+		int column = column_of(table, i, name);
 
 		if (column < 0)
 			continue;
-		if (dama_table_has(table, column))
-			return dama_fail_at(table->lines, error,
-					    "the columns \"%.30s\" and \"%.30s\" mean the same; remove or rename one",
-					    dama_table_cell(table, column), table->cells[i]);
+		if (dama_table_has(table, column)) {
+			table->rivals[column] = i;
+			continue;
+		}
+		if (reading.values)
+			snprintf(name, sizeof(name), "column %d", i + 1);
+		table->present |= BIT_ULL(column);
 		table->places[column] = i;
-		memcpy(table->headings[column], heading, sizeof(heading));
+		table->rivals[column] = 0;
+		memcpy(table->headings[column], name, sizeof(name));
 	}
-	return 0;
 }
 
 /*
  * A title may name columns too, so a header gives way to a later one until the
- * rows begin. Returns 1 if this line is the first row, 0 to read on, or -1.
+ * rows begin. Returns true if this line is the first row.
  */
-static int consider_line(struct dama_table *table, struct reading *header,
-			 struct dama_error *error)
+static bool consider_line(struct dama_table *table, struct reading *header)
 {
 	char *line = table->lines->line, first = *line;
 	struct reading reading;
+	bool better;
 
-	/* As NumPy and gnuplot write a header. */
+	/* NumPy and gnuplot write a header as a comment. */
 	if (first == '#')
 		*line = ' ';
 	reading = best_reading(table);
-	if (reading.known >= min(max(header->known, PARTIAL_HEADER), FULL_HEADER) &&
-	    (first != '#' || header->known < FULL_HEADER)) {
+	if (reading.values)
+		better = reading.whole && first != '#' &&
+			 (!header->whole || header->delimiter != reading.delimiter);
+	else if (header->whole)
+		better = reading.whole && first != '#';
+	else
+		better = reading.whole || reading.known >= max(header->known, LEAST_HEADINGS);
+	if (better) {
 		*header = reading;
-		return take_header(table, reading.delimiter, error);
+		take_header(table, reading);
 	}
 	*line = first;
-	if (header->known >= FULL_HEADER)
+	if (better)
+		return reading.values;
+	if (header->whole)
 		return line[strspn(line, DELIMITERS)] != '\0';
 	return first != '#' && reading.all_numbers;
 }
 
-int dama_table_open(struct dama_table *table, struct dama_lines *lines, dama_column_finder *find,
-		    const char *wanted, struct dama_error *error)
+int dama_table_open(struct dama_table *table, struct dama_lines *lines,
+		    const struct dama_table_form *form, struct dama_error *error)
 {
 	struct reading header = {};
 	int result = 0;
 
 	memset(table, 0, offsetof(struct dama_table, row));
 	table->lines = lines;
-	table->find = find;
-	while (!result && (header.known >= FULL_HEADER || lines->number < MOST_TITLE_LINES)) {
+	table->form = *form;
+	while (!result && (header.whole || lines->held || lines->number < MOST_TITLE_LINES)) {
 		result = dama_lines_next(lines, error);
 		if (result <= 0)
 			break;
-		result = consider_line(table, &header, error);
+		result = consider_line(table, &header);
 	}
 	if (result < 0)
 		return -1;
@@ -217,9 +248,22 @@ int dama_table_open(struct dama_table *table, struct dama_lines *lines, dama_col
 	if (!header.known)
 		return dama_fail(error, "%s:%llu: %s header names the columns %s", lines->name,
 				 result ? lines->number : 1,
-				 result ? "numbers come before any" : "no", wanted);
+				 result ? "numbers come before any" : "no", form->wanted);
 	use_delimiter(table, header.delimiter);
-	table->line_held = result;
+	lines->held = result;
+	return 0;
+}
+
+int dama_table_check_unique(const struct dama_table *table, struct dama_error *error)
+{
+	int column;
+
+	for (column = 0; column < DAMA_MOST_COLUMNS; column++)
+		if (dama_table_has(table, column) && table->rivals[column])
+			return dama_fail_header(table, error,
+						"columns %d and %d mean the same, %s; remove or rename one",
+						table->places[column] + 1, table->rivals[column] + 1,
+						table->headings[column]);
 	return 0;
 }
 
@@ -251,9 +295,8 @@ static int read_row(struct dama_table *table, struct dama_error *error)
 
 	begin_row(table);
 	while (!table->row_ended) {
-		int result = table->line_held ? 1 : dama_lines_next(lines, error);
+		int result = dama_lines_next(lines, error);
 
-		table->line_held = false;
 		if (first && (!result || bytes > DAMA_LONGEST_LINE))
 			return dama_fail(error, "%s:%llu: a quote is never closed; is the file truncated?",
 					 lines->name, first);
@@ -269,10 +312,10 @@ static int read_row(struct dama_table *table, struct dama_error *error)
 	return 1;
 }
 
-/* As where two files were joined. */
+/* A header comes again where two files were joined. */
 static bool repeats_header(const struct dama_table *table)
 {
-	char heading[sizeof(*table->headings)];
+	char heading[DAMA_LONGEST_HEADING];
 	int column;
 
 	for (column = 0; column < DAMA_MOST_COLUMNS; column++) {
@@ -280,7 +323,7 @@ static bool repeats_header(const struct dama_table *table)
 			continue;
 		if (isdigit((u8)*dama_table_cell(table, column)))
 			return false;
-		column_of(table, dama_table_cell(table, column), heading);
+		dama_heading_name(dama_table_cell(table, column), heading);
 		if (strcmp(heading, table->headings[column]) != 0)
 			return false;
 	}
@@ -297,7 +340,8 @@ static int check_width(const struct dama_table *table, int width, struct dama_er
 		int column;
 
 		for (column = 0; column < DAMA_MOST_COLUMNS; column++)
-			if (table->places[column] >= table->count || !table->lines->ended)
+			if (!table->lines->ended ||
+			    (dama_table_has(table, column) && table->places[column] >= table->count))
 				return dama_fail_at(table->lines, error,
 						    "the row has %d of the header's %d cells; is it truncated?",
 						    table->count, table->width);

@@ -13,23 +13,34 @@
 
 #define DAMA_MOST_CELLS		1024	/* in a row */
 #define DAMA_MOST_COLUMNS	64	/* that a reader knows */
+#define DAMA_LONGEST_HEADING	64	/* bytes of a name, with its end */
 
-/*
- * Returns a reader's number for a column, or -1. The heading is in lower case,
- * with one "_" for whatever stood between its letters and digits: "time_ms".
- */
-typedef int dama_column_finder(const char *heading);
+struct dama_heading {
+	const char *text;	/* as written */
+	const char *name;	/* see dama_heading_name() */
+	int place;		/* from 0 */
+};
+
+/* What a reader expects of a table. Masks have a bit for each of its columns. */
+struct dama_table_form {
+	/* Returns the reader's number for a column, or -1. */
+	int (*find)(const void *data, const struct dama_heading *heading);
+	const void *data;
+	u64 needs[2];		/* a whole header has a column from each of these masks */
+	const char *wanted;	/* names those columns in a message */
+};
 
 /* It is large, and must not be moved once open. */
 struct dama_table {
 	struct dama_lines *lines;
-	dama_column_finder *find;
-	int places[DAMA_MOST_COLUMNS];		/* of each known column, or -1 */
-	char headings[DAMA_MOST_COLUMNS][32];
+	struct dama_table_form form;
+	u64 present;				/* a reader may clear those it will not use */
+	int places[DAMA_MOST_COLUMNS];		/* of each column that is present */
+	int rivals[DAMA_MOST_COLUMNS];		/* a later place with the same meaning, or 0 */
+	char headings[DAMA_MOST_COLUMNS][DAMA_LONGEST_HEADING];
 	int width;				/* cells up to the last heading */
 	u64 header_line;
 	char delimiter;
-	bool line_held;				/* the first row has been read already */
 
 	char decimal_mark;			/* once a number has shown which it is */
 	char doubt[64];				/* the first number read on a guess */
@@ -45,12 +56,18 @@ struct dama_table {
 	char row[DAMA_LONGEST_LINE + DAMA_MOST_CELLS];
 };
 
+/* Puts @text in lower case, with one "_" for whatever is between its words: "time_ms". */
+void dama_heading_name(const char *text, char name[DAMA_LONGEST_HEADING]);
+
 /*
- * Reads up to the header, which names at least two known columns. @wanted names
- * them in a message. Close it even after a failure.
+ * Reads up to the header, which names at least two known columns. A form that
+ * finds columns by their places needs no header. Close it even after a failure.
  */
-int dama_table_open(struct dama_table *table, struct dama_lines *lines, dama_column_finder *find,
-		    const char *wanted, struct dama_error *error);
+int dama_table_open(struct dama_table *table, struct dama_lines *lines,
+		    const struct dama_table_form *form, struct dama_error *error);
+
+/* Fails if the header has a present column twice. */
+int dama_table_check_unique(const struct dama_table *table, struct dama_error *error);
 
 /* Returns 1 with a row, 0 at the end, or -1. */
 int dama_table_next(struct dama_table *table, struct dama_error *error);
@@ -59,15 +76,15 @@ void dama_table_close(struct dama_table *table);
 
 static inline bool dama_table_has(const struct dama_table *table, int column)
 {
-	return table->places[column] >= 0;
+	return table->present & BIT_ULL(column);
 }
 
-/* Is -1, with an error on the header's line. */
+/* Evaluates to -1, and puts the error on the header's line. */
 #define dama_fail_header(table, error, ...) \
 	(dama_error_set(error, __VA_ARGS__), \
 	 dama_fail_in(error, "%s:%llu", (table)->lines->name, (table)->header_line))
 
-/* Trimmed; the column must be there. */
+/* The current row's cell, trimmed. The column must be present. */
 static inline const char *dama_table_cell(const struct dama_table *table, int column)
 {
 	return table->cells[table->places[column]];
@@ -86,7 +103,7 @@ int dama_table_real(struct dama_table *table, int column, long double *value, co
 int dama_table_refuse(const struct dama_table *table, int column, const char *problem,
 		      struct dama_error *error);
 
-/* Fails if a guess about a decimal mark was never borne out. dama_table_next() calls it. */
+/* Fails if no number confirmed a guess about the decimal mark. dama_table_next() calls it. */
 int dama_table_settle(const struct dama_table *table, struct dama_error *error);
 
 #endif /* DAMA_UTIL_TABLE_READER_H */
