@@ -33,8 +33,8 @@ static struct command merge_command = {
 		"A file may hold several shards, and - is standard input. Shards that are\n"
 		"missing, repeated or from another experiment are refused.\n\n"
 		"  parallel damactl sim sweep.ini --shard {}/8 ::: $(seq 8) | damactl merge -\n\n"
-		RESULT_HELP,
-	.options = (const struct option[]) { RESULT_OPTIONS, {} },
+		RESULT_HELP JUNIT_HELP,
+	.options = (const struct option[]) { RESULT_OPTIONS, JUNIT_OPTION, {} },
 	.run = merge,
 };
 

@@ -4,29 +4,30 @@
 #include "os/process.h"
 #include "util/output_file.h"
 #include "util/text.h"
+#include "batch.h"
 #include "session.h"
 
 #define USUAL_FAR_PATIENCE	(5 * NSEC_PER_SEC)
-#define MOST_FAR_PATIENCE	(3600 * NSEC_PER_SEC)
+#define MOST_FAR_PATIENCE	3600		/* seconds */
+#define MOST_TIMEOUT		31536000
 
 struct run {
+	struct batch batch;	/* first, so that run_once() finds the rest */
 	struct link_options options;
 	struct session session;
 	struct dama_link link;
 	struct dama_output report;
-	const char *report_path;
-	bool quiet;
 };
 
-static u64 read_patience(const struct cli *cli)
+static u64 read_time(const struct cli *cli, const char *option, u64 most)
 {
 	bool bare = !optarg[strspn(optarg, "0123456789.")];
 	u64 time;
 
 	if (dama_parse_value(DAMA_UNIT_TIME, optarg, &time) || (bare && time) ||
-	    time > MOST_FAR_PATIENCE)
-		cli_usage_error(cli, "--far-wait needs a time from 0 to 3600s with its unit, such as 30s, not \"%s\"",
-				optarg);
+	    time > most * NSEC_PER_SEC)
+		cli_usage_error(cli, "%s needs a time from 0 to %llus with its unit, such as 30s, not \"%s\"",
+				option, most, optarg);
 	return time;
 }
 
@@ -42,16 +43,18 @@ static void read_arguments(struct cli *cli, struct run *run)
 		else if (option == 'f')
 			session->far_command = optarg;
 		else if (option == 'w')
-			session->far_patience = read_patience(cli);
+			session->far_patience = read_time(cli, "--far-wait", MOST_FAR_PATIENCE);
+		else if (option == 't')
+			session->timeout = read_time(cli, "--timeout", MOST_TIMEOUT);
 		else if (option == 'd')
 			session->drain = true;
 		else if (option == 's')
 			options->scenario = optarg;
 		else if (option == 'r')
-			run->report_path = optarg;
+			run->batch.report_path = optarg;
 		else if (option == 'q')
-			run->quiet = true;
-		else
+			run->batch.quiet = true;
+		else if (!batch_option(cli, option, &run->batch))
 			link_option(cli, option, options);
 	}
 	if (cli->after && *cli->after)
@@ -82,53 +85,62 @@ static int use_link(const struct cli *cli, struct run *run, struct dama_error *e
 {
 	struct session *session = &run->session;
 	const struct dama_link_plan *plan = &run->options.plan;
+	const char *report_path = run->report.file ? NULL : run->batch.report_path;
 	/* Standard output is the command's, if there is one. */
-	bool taken = session->near_command || (run->report_path && !strcmp(run->report_path, "-"));
+	bool taken = session->near_command || batch_takes_output(&run->batch);
 	FILE *text = taken ? stderr : stdout;
 	int unmet;
 
-	if ((run->report_path && dama_output_open(&run->report, run->report_path, stdout, error)) ||
+	if ((report_path && dama_output_open(&run->report, report_path, stdout, error)) ||
 	    session_catch_signals(session, error) || dama_netns_isolate(error) ||
 	    dama_link_prepare(&run->link, plan, error))
 		return -1;
-	if (!run->quiet)
+	if (!run->batch.quiet)
 		dama_link_announce(cli->context, &run->link);
 	if (dama_link_build(&run->link, plan, error) || session_run(session, error))
 		return -1;
 	session_end(session);
-	unmet = session_report(session, run->quiet ? NULL : text, run->report.file, error);
+	unmet = session_report(session, run->batch.quiet ? NULL : text, run->report.file, error);
 	if (unmet < 0 || dama_output_commit(&run->report, error))
 		return -1;
 	return session->status ?: unmet;
 }
 
-static int run_on_link(struct cli *cli)
+static int run_once(struct cli *cli, struct batch *batch, FILE *report)
 {
-	struct run run = { .session = { .far_patience = USUAL_FAR_PATIENCE } };
+	struct run *run = (struct run *)batch;
 	struct dama_error error;
 	int status = -1;
 
-	cli_fill_streams();
-	read_arguments(cli, &run);
-	run.session.link = &run.link;
-	dama_link_init(&run.link);
-	if (!run.options.scenario || !open_scenario(cli, &run, &error)) {
-		link_check_plan(cli, &run.options.plan);
-		if (run.report_path && dama_is_input(cli->context, run.report_path))
-			cli_usage_error(cli, "%s is an input, and --report would replace it",
-					run.report_path);
-		status = use_link(cli, &run, &error);
+	run->report = (struct dama_output){ .file = report, .borrowed = true };
+	run->session.link = &run->link;
+	dama_link_init(&run->link);
+	if (!run->options.scenario || !open_scenario(cli, run, &error)) {
+		link_check_plan(cli, &run->options.plan);
+		batch_spare_inputs(cli, batch);
+		status = use_link(cli, run, &error);
 	}
 	if (status < 0) {
 		cli_fail(&error);
-		status = run.session.status ?: EXIT_FAILURE;
+		status = run->session.status ?: EXIT_FAILURE;
 	}
-	session_end(&run.session);
-	dama_output_discard(&run.report);
-	session_close(&run.session);
-	dama_link_destroy(&run.link);
-	session_pass_interrupt(&run.session);
+	session_end(&run->session);
+	dama_output_discard(&run->report);
+	session_close(&run->session);
+	dama_link_destroy(&run->link);
+	session_pass_interrupt(&run->session);
 	return status;
+}
+
+static int run_on_link(struct cli *cli)
+{
+	struct run run = { .session = { .far_patience = USUAL_FAR_PATIENCE } };
+
+	cli_fill_streams();
+	read_arguments(cli, &run);
+	run.batch.options = &run.options;
+	run.batch.run = run_once;
+	return batch_run(cli, &run.batch);
 }
 
 static struct command run_command = {
@@ -143,11 +155,12 @@ static struct command run_command = {
 		"  --far 'COMMAND'  first run this at the far end, and wait until it listens\n"
 		"  --far-wait TIME  wait for that at most so long (5s); 0 does not wait\n"
 		"  --drain          after COMMAND, wait until its packets have left the link\n"
+		"  --timeout TIME   end COMMAND after so long on the link, with status 124\n"
 		"  --scenario FILE  play its settings, events and traffic, and check its\n"
 		"                   expectations; COMMAND is then optional\n"
 		"  --report FILE    also write what the link did as JSON; - is standard output\n"
 		"  --quiet          print only warnings, errors and unmet expectations\n"
-		LINK_OPTIONS_HELP "\n"
+		BATCH_HELP LINK_OPTIONS_HELP "\n"
 		"Example: damactl run --profile geo-vsat --far 'iperf3 -s' -- \\\n"
 		"             sh -c 'iperf3 -c $DAMA_PEER'\n",
 	.options = (const struct option[]) {
@@ -157,6 +170,8 @@ static struct command run_command = {
 		{ "scenario", required_argument, NULL, 's' },
 		{ "report", required_argument, NULL, 'r' },
 		{ "quiet", no_argument, NULL, 'q' },
+		{ "timeout", required_argument, NULL, 't' },
+		BATCH_OPTIONS,
 		LINK_OPTIONS,
 		{}
 	},

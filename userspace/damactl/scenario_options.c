@@ -115,6 +115,8 @@ bool result_option(struct cli *cli, int option, struct dama_destinations *to)
 		to->results = output_path(cli, "--output");
 	else if (option == OPTION_HTML)
 		to->page = output_path(cli, "--html");
+	else if (option == OPTION_JUNIT)
+		to->junit = output_path(cli, "--junit");
 	else if (option != OPTION_JSON && option != OPTION_CSV)
 		return false;
 	else if (to->format != DAMA_AS_TABLE && to->format != format)
@@ -236,7 +238,8 @@ void settle_destinations(struct cli *cli, struct dama_destinations *to)
 	to->context = cli->context;
 	/* The table gives way to whatever else wants standard output. */
 	if (!to->results && (to->format != DAMA_AS_TABLE ||
-			     !(is_standard_output(to->frames) || is_standard_output(to->page))))
+			     !(is_standard_output(to->frames) || is_standard_output(to->page) ||
+			       is_standard_output(to->junit))))
 		to->results = "-";
 	if (dama_destinations_check(to, &error))
 		cli_usage_error(cli, "%s", error.text);

@@ -24,6 +24,7 @@ enum {
 	OPTION_CSV,
 	OPTION_OUTPUT,
 	OPTION_HTML,
+	OPTION_JUNIT,
 	OPTION_TERMINALS,
 	OPTION_POOL,
 	OPTION_POLICY,
@@ -79,6 +80,9 @@ enum {
 	"  --json, --csv      print the results for programs or spreadsheets\n" \
 	"  --output FILE      write them to FILE, once they are complete\n" \
 	"  --html FILE        also write a report with plots\n"
+
+#define JUNIT_OPTION { "junit", required_argument, NULL, OPTION_JUNIT }
+#define JUNIT_HELP "  --junit FILE       also write the expectations as JUnit XML\n"
 
 /* All zeroes is none given. */
 struct scenario_options {

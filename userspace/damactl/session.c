@@ -10,6 +10,7 @@
 
 #define POLL_INTERVAL	(10 * NSEC_PER_MSEC)
 #define GRACE		(2 * NSEC_PER_SEC)	/* for a command to obey a signal */
+#define TIMED_OUT	124			/* the exit status, as from timeout(1) */
 
 int session_load(struct session *session, const struct cli *cli, const struct link_options *options,
 		 const struct dama_config *defaults, struct dama_error *error)
@@ -162,6 +163,24 @@ static bool is_draining(struct session *session, u64 *emptied, u64 *wake)
 	return now < *emptied + 2 * jitter + 10 * POLL_INTERVAL;
 }
 
+/* Notes how long the command took. Returns the deadline, or 0 once that has passed. */
+static u64 keep_time(struct session *session, bool ended)
+{
+	u64 deadline = session->timeout ? session->started + session->timeout : U64_MAX;
+	u64 now = min(dama_now(), deadline);
+
+	if (!session->duration && (ended || now == deadline))
+		session->duration = now - session->started;
+	if (now < deadline)
+		return deadline;
+	fprintf(stderr, "damactl: the run did not end in %s (see --timeout)\n",
+		dama_describe_time((double)session->timeout).text);
+	session->timed_out = true;
+	session->stopped_by = SIGTERM;
+	dama_supervisor_signal(&session->supervisors[DAMA_NEAR], SIGTERM);
+	return 0;
+}
+
 static int keep_going(struct session *session, struct dama_error *error)
 {
 	u64 emptied = 0;
@@ -169,9 +188,11 @@ static int keep_going(struct session *session, struct dama_error *error)
 	while (!session->stopped_by) {
 		bool ended = session->near_command ? session->supervisors[DAMA_NEAR].ended :
 						     session->run.ended;
-		u64 wake = U64_MAX;
+		u64 wake = keep_time(session, ended);
 
 		session->live.stop = ended && !is_draining(session, &emptied, &wake);
+		if (session->timed_out)
+			break;
 		if (session->live.stop && !is_playing(session)) {
 			session->played = session->topology;
 			break;
@@ -191,6 +212,7 @@ int session_run(struct session *session, struct dama_error *error)
 	take_signals(session);
 	if (session->far_command && !session->stopped_by && start_far_command(session, error))
 		return -1;
+	session->started = dama_now();
 	if (!session->stopped_by &&
 	    ((session->topology && dama_run_open(&session->run, session->topology, error)) ||
 	     (session->near_command &&
@@ -198,12 +220,15 @@ int session_run(struct session *session, struct dama_error *error)
 	     keep_going(session, error)))
 		return -1;
 
+	session->duration = session->duration ?: dama_now() - session->started;
 	deadline = dama_now() + GRACE;
 	while (is_running(near) && dama_now() < deadline)
 		wait_until(session, deadline, error);
 	if (dama_supervisor_poll(far) && far->status && !session->stopped_by)
 		fprintf(stderr, "warning: the far command failed with status %d\n", far->status);
-	if (near->ended)
+	if (session->timed_out)
+		session->status = TIMED_OUT;
+	else if (near->ended)
 		session->status = near->status;
 	else if (session->stopped_by)
 		session->status = 128 + session->stopped_by;
@@ -234,6 +259,18 @@ static int gather_scenario(struct session *session, struct dama_link_status *sta
 	return 0;
 }
 
+static json_t *outcome_json(const struct session *session)
+{
+	json_t *command = json_array();
+	char *const *word;
+
+	for (word = session->near_command; word && *word; word++)
+		json_array_append_new(command, dama_json_bytes(*word, strlen(*word)));
+	return json_pack("{s:o, s:i, s:o, s:b}", "command", command, "status", session->status,
+			 "duration_ns", dama_json_count(session->duration),
+			 "timed_out", session->timed_out);
+}
+
 int session_report(struct session *session, FILE *text, FILE *json, struct dama_error *error)
 {
 	json_t *object, *played = NULL, *verdict;
@@ -252,6 +289,7 @@ int session_report(struct session *session, FILE *text, FILE *json, struct dama_
 			dama_verdict_print(text ?: stderr, verdict);
 
 	object = dama_link_status_json(&status, session->link);
+	json_object_update_new(object, outcome_json(session));
 	if (played)
 		json_object_set_new(object, "scenario", played);
 	if (json)

@@ -14,6 +14,7 @@ struct session {
 	char *const *near_command;
 	const char *far_command;	/* for the shell */
 	u64 far_patience;		/* ns to wait for the far command to listen */
+	u64 timeout;			/* ns from the near command's start; 0 is none */
 	bool drain;			/* wait at the end until the link is empty */
 
 	struct dama_scenario scenario;
@@ -25,6 +26,8 @@ struct session {
 	int stopped_by;			/* the signal that cut it short, or 0 */
 	bool interrupted;		/* Ctrl-C was typed */
 	int status;			/* the near command's, as a shell gives it */
+	u64 started, duration;		/* of the near command, or else of the scenario */
+	bool timed_out;
 	bool played;			/* the scenario has results */
 };
 

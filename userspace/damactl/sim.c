@@ -75,7 +75,7 @@ static void settle_outputs(struct cli *cli, struct request *request,
 	struct dama_destinations *to = &request->to;
 
 	if (request->experiment.shard.count) {
-		if (to->frames || to->page || to->format == DAMA_AS_CSV)
+		if (to->frames || to->page || to->junit || to->format == DAMA_AS_CSV)
 			cli_usage_error(cli, "a shard is JSON; \"damactl merge\" makes the other forms");
 		to->format = DAMA_AS_JSON;
 	}
@@ -141,6 +141,7 @@ static struct command sim_command = {
 		"  --progress         show the progress bar even if it goes to a file\n"
 		"  --check            only check the scenario and its traces\n\n"
 		RESULT_HELP
+		JUNIT_HELP
 		"  --frames-csv FILE  also write a row for each frame of the first run;\n"
 		"                     - is standard output, in place of the table\n\n"
 		"The exit status is 1 if an expectation is not met. See damactl-sim(8).\n",
@@ -148,6 +149,7 @@ static struct command sim_command = {
 		SCENARIO_OPTIONS,
 		NET_OPTIONS,
 		RESULT_OPTIONS,
+		JUNIT_OPTION,
 		{ "frames-csv", required_argument, NULL, 'F' },
 		{ "compare", required_argument, NULL, 'c' },
 		{ "sweep", required_argument, NULL, 's' },

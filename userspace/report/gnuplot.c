@@ -3,25 +3,13 @@
 #include <errno.h>
 #include <spawn.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "report/gnuplot.h"
+#include "util/output_file.h"
 
 #define WIDTH 900
-
-static FILE *scratch_file(struct dama_error *error)
-{
-	int descriptor = memfd_create("plot", MFD_CLOEXEC);
-	FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "w+");
-
-	if (!file)
-		dama_error_set(error, "cannot make a file for a plot: %s", strerror(errno));
-	if (!file && descriptor >= 0)
-		close(descriptor);
-	return file;
-}
 
 static int run(FILE *script, FILE *picture, struct dama_error *error)
 {
@@ -71,7 +59,7 @@ static int copy_element(FILE *picture, FILE *out, struct dama_error *error)
 /* With no @out, only runs it. */
 int dama_gnuplot_finish(FILE *script, FILE *out, struct dama_error *error)
 {
-	FILE *picture = scratch_file(error);
+	FILE *picture = dama_scratch_file(error);
 	int result = picture ? run(script, picture, error) : -1;
 
 	if (!result && out)
@@ -84,7 +72,7 @@ int dama_gnuplot_finish(FILE *script, FILE *out, struct dama_error *error)
 
 int dama_gnuplot_check(struct dama_error *error)
 {
-	FILE *script = scratch_file(error);
+	FILE *script = dama_scratch_file(error);
 
 	return script ? dama_gnuplot_finish(script, NULL, error) : -1;
 }
@@ -100,7 +88,7 @@ void dama_gnuplot_quote(FILE *script, const char *text)
 
 FILE *dama_gnuplot_begin(const char *title, int height, struct dama_error *error)
 {
-	FILE *script = scratch_file(error);
+	FILE *script = dama_scratch_file(error);
 
 	if (!script)
 		return NULL;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "report/gnuplot.h"
+#include "report/junit.h"
 #include "report/outputs.h"
 #include "report/page.h"
 #include "report/progress.h"
@@ -9,7 +10,7 @@
 #include "util/output_file.h"
 #include "util/text.h"
 
-enum { FRAMES, PAGE, RESULTS, OUTPUTS };
+enum { FRAMES, PAGE, JUNIT, RESULTS, OUTPUTS };
 
 /* A hook that records the first run of one point. */
 struct recorder {
@@ -27,7 +28,9 @@ struct writer {
 
 static const char *path_of(const struct dama_destinations *to, int output)
 {
-	return output == FRAMES ? to->frames : output == PAGE ? to->page : to->results;
+	const char *paths[OUTPUTS] = { to->frames, to->page, to->junit, to->results };
+
+	return paths[output];
 }
 
 int dama_destinations_check(const struct dama_destinations *to, struct dama_error *error)
@@ -119,6 +122,8 @@ static int write_outputs(struct writer *writer, const struct dama_results *resul
 	if (page && dama_page_of_results(page, results, writer->series,
 					 writer->series_count, error))
 		return -1;
+	if (writer->to->junit)
+		dama_junit_of_results(writer->outputs[JUNIT].file, results);
 	if (out && format == DAMA_AS_JSON)
 		dama_results_print(out, results);
 	else if (out && format == DAMA_AS_CSV)

@@ -17,6 +17,7 @@ struct dama_destinations {
 	const char *results;
 	const char *frames;
 	const char *page;
+	const char *junit;
 	enum dama_format format;	/* of the results */
 	bool progress;			/* a bar even where standard error is no terminal */
 };

@@ -13,6 +13,42 @@ void dama_json_print(FILE *out, json_t *value)
 	json_decref(value);
 }
 
+/* The length of the character that begins @bytes, or 0 if Jansson would refuse it. */
+static size_t character_length(const char *bytes, size_t most)
+{
+	size_t length;
+
+	for (length = 1; *bytes && length <= min_t(size_t, most, 4); length++) {
+		json_t *character = json_stringn(bytes, length);
+
+		json_decref(character);
+		if (character)
+			return length;
+	}
+	return 0;
+}
+
+json_t *dama_json_bytes(const char *bytes, size_t length)
+{
+	char *text = malloc(length + 1);
+	json_t *string;
+	size_t at = 0;
+
+	if (!text)
+		return NULL;
+	memcpy(text, bytes, length);
+	while (at < length) {
+		size_t valid = character_length(text + at, length - at);
+
+		if (!valid)
+			text[at] = '?';
+		at += valid ?: 1;
+	}
+	string = json_stringn(text, length);
+	free(text);
+	return string;
+}
+
 struct feed {
 	struct dama_lines *lines;
 	struct dama_error *error;

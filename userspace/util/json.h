@@ -26,6 +26,9 @@ static inline const char *dama_json_text(const json_t *object, const char *key)
 	return json_string_value(json_object_get(object, key)) ?: "";
 }
 
+/* A string of any bytes. Those that are zero, or not UTF-8, become question marks. */
+json_t *dama_json_bytes(const char *bytes, size_t length);
+
 /* Writes @value on a line of its own, and frees it. */
 void dama_json_print(FILE *out, json_t *value);
 

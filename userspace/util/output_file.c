@@ -4,6 +4,7 @@
 #include <libgen.h>
 #include <limits.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -145,4 +146,16 @@ void dama_output_discard(struct dama_output *output)
 	free(output->draft);
 	free(output->target);
 	*output = (struct dama_output){};
+}
+
+FILE *dama_scratch_file(struct dama_error *error)
+{
+	int descriptor = memfd_create("scratch", MFD_CLOEXEC);
+	FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "w+");
+
+	if (!file)
+		dama_error_set(error, "cannot make a scratch file: %m");
+	if (!file && descriptor >= 0)
+		close(descriptor);
+	return file;
 }

@@ -29,6 +29,9 @@ int dama_output_commit(struct dama_output *output, struct dama_error *error);
 /* Closes it and leaves the old file. It is safe after a commit. */
 void dama_output_discard(struct dama_output *output);
 
+/* A new file in memory, to write and then read. */
+FILE *dama_scratch_file(struct dama_error *error);
+
 /* Whether writing @output would replace @other, an input or another output. */
 bool dama_same_file(const char *output, const char *other);
 
