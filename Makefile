@@ -71,6 +71,9 @@ $(UNIT_TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(UNIT_SUPPORT)) $(BU
 	@mkdir -p $(@D)
 	@$(LINK) -lcmocka
 
+$(BUILD)/tests/unit/test_memory: DAMA_LIBS += \
+	-Wl,--wrap=malloc,--wrap=calloc,--wrap=reallocarray,--wrap=gsl_rng_alloc
+
 $(HELPERS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/libdama.a
 	@mkdir -p $(@D)
 	@$(LINK)

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <stdlib.h>
-
 #include "net/agent.h"
 #include "net/controller.h"
 #include "net/random_access.h"
+#include "util/memory.h"
 
 #define RESTLESS U32_MAX
 
@@ -70,7 +69,7 @@ bool dama_net_only_answers(const struct dama_net_settings *settings)
 	       !dama_longest_delay(settings) && !settings->loss;
 }
 
-/* All is as in a new process. Only the terminals remember. */
+/* Starts the controller with no record of any terminal, as a new process would. */
 static void start(struct dama_net *net)
 {
 	memset(net->agents, 0, net->config.count * sizeof(*net->agents));
@@ -166,12 +165,12 @@ static bool deliver_messages(struct dama_net *net, u64 now)
 	return any;
 }
 
-void dama_net_step(struct dama_net *net, u64 frame)
+int dama_net_step(struct dama_net *net, u64 frame, struct dama_error *error)
 {
 	follow_schedule(net, frame);
 	watch_terminals(net, frame);
 	if (!net->running)
-		return;
+		return 0;
 	dama_controller_tick(&net->controller, frame);
 	deliver_messages(net, frame);
 	do
@@ -179,4 +178,5 @@ void dama_net_step(struct dama_net *net, u64 frame)
 	while (deliver_messages(net, frame));
 	if (net->config.settings.random_slots)
 		dama_random_access_step(&net->access, frame);
+	return net->wire.out_of_memory ? dama_fail_memory(error) : 0;
 }

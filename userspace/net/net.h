@@ -50,7 +50,7 @@ struct dama_net *dama_net_open(const struct dama_net_config *config);
  * Call it in each frame, once the views show that frame's slots and arrivals.
  * A host that is late may leave frames out.
  */
-void dama_net_step(struct dama_net *net, u64 frame);
+int dama_net_step(struct dama_net *net, u64 frame, struct dama_error *error);
 
 /* Whether a terminal with no request is left alone, as long as the pool is not overdrawn. */
 bool dama_net_only_answers(const struct dama_net_settings *settings);

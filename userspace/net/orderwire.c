@@ -65,10 +65,12 @@ void dama_orderwire_send(struct dama_orderwire *wire, const struct dama_message 
 	/* After frames that were left out, the ring may not yet reach so far. */
 	arrival = min(arrival, wire->next + wire->mask);
 	counts->messages++;
-	if (lost || !append(&wire->batches[arrival & wire->mask], message))
+	if (lost)
 		counts->messages_lost++;
-	else
+	else if (append(&wire->batches[arrival & wire->mask], message))
 		wire->in_flight++;
+	else
+		wire->out_of_memory = true;
 }
 
 bool dama_orderwire_receive(struct dama_orderwire *wire, struct dama_message *message, u64 now)

@@ -44,6 +44,7 @@ struct dama_orderwire {
 	u32 mask;
 	u64 next;			/* the oldest frame whose batch may hold any */
 	u64 in_flight;
+	bool out_of_memory;
 };
 
 /* False if memory is short. Close it even then. */

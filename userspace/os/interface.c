@@ -3,7 +3,6 @@
 #include <net/if.h>
 #include <net/if_arp.h>
 #include <netlink/attr.h>
-#include <stdlib.h>
 
 #include <linux/if.h>
 #include <linux/if_ether.h>
@@ -12,6 +11,7 @@
 
 #include "os/interface.h"
 #include "util/clock.h"
+#include "util/memory.h"
 
 #define CARRIER_PATIENCE	(10 * NSEC_PER_SEC)
 #define CARRIER_POLL		NSEC_PER_MSEC
@@ -23,7 +23,7 @@ static struct nl_msg *new_request(int type, int flags, const char *name, u32 set
 	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
 
 	if (!request)
-		abort();
+		return NULL;
 	nlmsg_append(request, &header, sizeof(header), NLMSG_ALIGNTO);
 	nla_put_string(request, IFLA_IFNAME, name);
 	return request;
@@ -79,6 +79,8 @@ int dama_interface_set(struct nl_sock *route, const char *name,
 {
 	struct nl_msg *request = new_request(RTM_SETLINK, 0, name, change.flags);
 
+	if (!request)
+		return dama_fail_memory(error);
 	if (change.mtu)
 		nla_put_u32(request, IFLA_MTU, change.mtu);
 	if (change.queue_length)
@@ -104,10 +106,13 @@ int dama_interface_delete(struct nl_sock *route, const char *name, int ifindex,
 void dama_interface_silence(struct nl_sock *route, const char *name)
 {
 	struct nl_msg *request = new_request(RTM_SETLINK, 0, name, 0);
-	struct nlattr *families = nla_nest_start(request, IFLA_AF_SPEC);
-	struct nlattr *ipv6 = nla_nest_start(request, AF_INET6);
+	struct nlattr *families, *ipv6;
 	struct dama_error ignored;
 
+	if (!request)
+		return;
+	families = nla_nest_start(request, IFLA_AF_SPEC);
+	ipv6 = nla_nest_start(request, AF_INET6);
 	nla_put_u8(request, IFLA_INET6_ADDR_GEN_MODE, IN6_ADDR_GEN_MODE_NONE);
 	nla_nest_end(request, ipv6);
 	nla_nest_end(request, families);
@@ -143,6 +148,8 @@ static struct creation begin_creation(const char *name, const char *kind)
 	struct creation new = { .kind = kind };
 
 	new.request = new_request(RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL, name, 0);
+	if (!new.request)
+		return new;
 	new.info = nla_nest_start(new.request, IFLA_LINKINFO);
 	nla_put_string(new.request, IFLA_INFO_KIND, kind);
 	new.data = nla_nest_start(new.request, IFLA_INFO_DATA);
@@ -159,9 +166,12 @@ int dama_veth_add(struct nl_sock *route, const char *name, const char *peer, int
 		  struct dama_error *error)
 {
 	struct creation new = begin_creation(name, "veth");
-	struct nlattr *nest = nla_nest_start(new.request, VETH_INFO_PEER);
 	struct ifinfomsg header = {};
+	struct nlattr *nest;
 
+	if (!new.request)
+		return dama_fail_memory(error);
+	nest = nla_nest_start(new.request, VETH_INFO_PEER);
 	nlmsg_append(new.request, &header, sizeof(header), NLMSG_ALIGNTO);
 	nla_put_string(new.request, IFLA_IFNAME, peer);
 	nla_put_u32(new.request, IFLA_NET_NS_FD, peer_netns);
@@ -175,6 +185,8 @@ int dama_passthru_add(struct nl_sock *route, int lower, const char *name, int ne
 {
 	struct creation new = begin_creation(name, "macvlan");
 
+	if (!new.request)
+		return dama_fail_memory(error);
 	nla_put_u32(new.request, IFLA_MACVLAN_MODE, MACVLAN_MODE_PASSTHRU);
 	close_kind(&new);
 	nla_put_u32(new.request, IFLA_LINK, lower);
@@ -193,6 +205,8 @@ static int add_port(struct nl_sock *route, int bridge, const char *name, struct 
 		return result;
 	dama_interface_silence(route, name);
 	request = new_request(RTM_NEWLINK, 0, name, IFF_UP);
+	if (!request)
+		return dama_fail_memory(error);
 	info = nla_nest_start(request, IFLA_LINKINFO);
 	data = nla_nest_start(request, IFLA_INFO_SLAVE_DATA);
 	nla_put_u8(request, IFLA_BRPORT_LEARNING, 0);
@@ -209,6 +223,8 @@ int dama_bridge_add(struct nl_sock *route, const char *name, const char *one, co
 	struct dama_interface bridge;
 	int result;
 
+	if (!new.request)
+		return dama_fail_memory(error);
 	nla_put_u8(new.request, IFLA_BR_MCAST_SNOOPING, 0);
 	close_kind(&new);
 	result = submit(route, new.request, "add a", new.kind, error) ?:

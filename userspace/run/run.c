@@ -21,12 +21,10 @@ static bool controller_look(void *context, u32 terminal)
 	return controller->run->host->look(controller->run, controller->first + terminal);
 }
 
-static int controller_step(struct dama_hook *hook, struct dama_run *run,
-			   struct dama_error *error __always_unused)
+static int controller_step(struct dama_hook *hook, struct dama_run *run, struct dama_error *error)
 {
-	dama_net_step(((struct dama_controller_hook *)hook)->net, run->played - 1);
 	hook->wake = run->played;
-	return 0;
+	return dama_net_step(((struct dama_controller_hook *)hook)->net, run->played - 1, error);
 }
 
 /* It goes first in the list, so that the caller's hooks see its orders. */

@@ -79,27 +79,28 @@ static u32 most_slots(const struct dama_scenario *scenario, u32 group, u32 at_fi
 	return most;
 }
 
-static struct totals add_up_terminals(const struct dama_scenario *scenario)
+static int add_up_terminals(const struct dama_scenario *scenario, struct totals *totals,
+			    struct dama_error *error)
 {
 	struct dama_role role = { .scenario = scenario, .seed = scenario->seed };
-	struct totals totals = {};
 	struct dama_config config;
-	struct dama_error ignored;
 
+	*totals = (struct totals){};
 	for (; role.group < scenario->group_count; role.group++) {
 		const struct dama_settings *settings = &config.terminal;
 		u64 count = scenario->groups[role.group].count;
 
-		dama_first_config(&role, &config, &ignored);
+		if (dama_first_config(&role, &config, error))
+			return -1;
 		if (!role.group)
-			totals.first = *settings;
-		if (settings->frame != totals.first.frame)
-			totals.odd_group = (int)role.group;
-		totals.first_slots += count * settings->slots;
-		totals.most_slots += count * most_slots(scenario, role.group, settings->max_slots);
-		totals.frames = max(totals.frames, dama_scenario_frames(scenario, settings));
+			totals->first = *settings;
+		if (settings->frame != totals->first.frame)
+			totals->odd_group = (int)role.group;
+		totals->first_slots += count * settings->slots;
+		totals->most_slots += count * most_slots(scenario, role.group, settings->max_slots);
+		totals->frames = max(totals->frames, dama_scenario_frames(scenario, settings));
 	}
-	return totals;
+	return 0;
 }
 
 static int check_event(const struct dama_scenario *scenario, const struct dama_event *event,
@@ -133,7 +134,8 @@ int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_er
 
 	if (!scenario->is_net)
 		return check_expectations(scenario, error);
-	totals = add_up_terminals(scenario);
+	if (add_up_terminals(scenario, &totals, error))
+		return -1;
 	if (totals.odd_group)
 		return dama_fail(error, "the terminals of a net share their frames, but %s and %s differ in frame",
 				 scenario->groups->name, scenario->groups[totals.odd_group].name);
@@ -186,14 +188,17 @@ void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario)
 		      out);
 }
 
-void dama_scenario_complete_net(struct dama_scenario *scenario)
+int dama_scenario_complete_net(struct dama_scenario *scenario, struct dama_error *error)
 {
-	struct totals totals = add_up_terminals(scenario);
+	struct totals totals;
 
+	if (add_up_terminals(scenario, &totals, error))
+		return -1;
 	scenario->length = (struct dama_span) { .frames = (double)totals.frames };
 	dama_words_put(&scenario->varied, dama_setting_find("controller"), 1);
 	if (scenario->net.pool == DAMA_NET_UNSET)
 		scenario->net.pool = totals.most_slots;
 	if (!scenario->net.random_size)
 		scenario->net.random_size = min((u64)totals.first.slot, (u64)U32_MAX);
+	return 0;
 }

@@ -20,7 +20,7 @@ int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_er
 void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario);
 
 /* Gives a checked net "controller on", one length, and values for its unset keys. */
-void dama_scenario_complete_net(struct dama_scenario *scenario);
+int dama_scenario_complete_net(struct dama_scenario *scenario, struct dama_error *error);
 
 static inline u32 dama_group_precedence(const struct dama_group *group)
 {

@@ -73,8 +73,8 @@ struct dama_topology *dama_topology_star(const struct dama_scenario *scenario, u
 			add_hop(topology, role, topology->hop_count + 1, 0);
 	if (!scenario->is_net)
 		return topology;
-	dama_scenario_complete_net(topology->variants);
-	if (!dama_topology_add_medium(topology, 0, count, &topology->variants->net, error))
+	if (!dama_scenario_complete_net(topology->variants, error) &&
+	    !dama_topology_add_medium(topology, 0, count, &topology->variants->net, error))
 		return topology;
 	dama_topology_free(topology);
 	return NULL;
