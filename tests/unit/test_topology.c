@@ -99,7 +99,7 @@ static void an_arrival_on_a_boundary_waits_a_whole_frame(void **state __always_u
 	assert_int_equal(watcher.last[1].time, 400 * MSEC);
 }
 
-static void hops_may_differ_in_frame(void **state __always_unused)
+static void a_slow_hop_feeds_a_fast_one(void **state __always_unused)
 {
 	play_chain(CHAIN "interval=100\nstart=2\n[scenario]\nduration=3s\n"
 		   "[terminal a]\nframe=700ms\n[terminal b]\nframe=40ms\n");
@@ -107,6 +107,14 @@ static void hops_may_differ_in_frame(void **state __always_unused)
 	assert_int_equal(watcher.last[1].time, 2120 * MSEC);
 	assert_int_equal(figure(0, "frames"), 5);
 	assert_int_equal(figure(1, "frames"), 75);
+}
+
+static void a_fast_hop_feeds_a_slow_one(void **state __always_unused)
+{
+	play_chain(CHAIN "interval=100\nstart=30\n[scenario]\nduration=3s\n"
+		   "[terminal a]\nframe=40ms\n[terminal b]\nframe=700ms\n");
+	assert_int_equal(watcher.last[0].time, 1240 * MSEC);
+	assert_int_equal(watcher.last[1].time, 1400 * MSEC);
 }
 
 static void losses_multiply_along_a_chain(void **state __always_unused)
@@ -184,7 +192,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_teardown(a_relay_sends_in_the_frame_after_the_arrival, unload),
 		cmocka_unit_test_teardown(an_arrival_on_a_boundary_waits_a_whole_frame, unload),
-		cmocka_unit_test_teardown(hops_may_differ_in_frame, unload),
+		cmocka_unit_test_teardown(a_slow_hop_feeds_a_fast_one, unload),
+		cmocka_unit_test_teardown(a_fast_hop_feeds_a_slow_one, unload),
 		cmocka_unit_test_teardown(losses_multiply_along_a_chain, unload),
 		cmocka_unit_test_teardown(each_medium_has_its_own_controller, unload),
 		cmocka_unit_test_teardown(a_link_gives_what_its_terminal_gives_alone, unload),
