@@ -10,6 +10,7 @@
 
 #include <cmocka.h>
 
+#include "result/result.h"
 #include "terminal/engine.h"
 
 /* The memory that each of the rig's packets pins. */
@@ -34,6 +35,15 @@ static inline const struct tc_dama_class_xstats *rig_stats(const struct dama_eng
 							   int priority)
 {
 	return &engine->queues[priority - 1].stats;
+}
+
+/* A metric by its name. @priority is 1 to 4, or 0 for all together. */
+static inline double dama_result_get(const struct dama_result *result, const char *name, int priority)
+{
+	struct dama_flow flow;
+
+	dama_result_flow(result, priority, &flow);
+	return dama_metric_value(dama_metric_find(name), result, &flow);
 }
 
 #endif /* DAMA_TESTS_RIG_H */

@@ -47,7 +47,7 @@ static pid_t reap(pid_t child, int connection)
 	return child;
 }
 
-/* Passes on the signals that come down the leash, until that is dropped. */
+/* Passes on the signals that come over @connection, until it is closed. */
 static void watch(pid_t child, int connection)
 {
 	struct pollfd watches[2] = { { .fd = connection, .events = POLLIN }, { .events = POLLIN } };
@@ -73,7 +73,8 @@ static void watch(pid_t child, int connection)
 	}
 }
 
-__attribute__((__noreturn__)) static void keep(const struct dama_command *command, int connection)
+__attribute__((__noreturn__)) static void supervise(const struct dama_command *command,
+						    int connection)
 {
 	struct dama_error error;
 	sigset_t all;
@@ -107,7 +108,7 @@ int dama_supervisor_start(struct dama_supervisor *supervisor, const struct dama_
 		return dama_fail(error, "cannot start a process: %m");
 	process = dama_process_fork(0, error);
 	if (!process)
-		keep(command, connection[1]);
+		supervise(command, connection[1]);
 	close(connection[1]);
 	if (process < 0) {
 		close(connection[0]);
@@ -126,7 +127,7 @@ bool dama_supervisor_poll(struct dama_supervisor *supervisor)
 	length = recv(supervisor->connection, &supervisor->status, sizeof(supervisor->status),
 		      MSG_DONTWAIT);
 	supervisor->ended = length >= 0 || (errno != EAGAIN && errno != EINTR);
-	/* A keeper that is killed takes its command with it. */
+	/* A supervisor that is killed takes its command with it. */
 	if (supervisor->ended && length <= 0)
 		supervisor->status = 128 + SIGKILL;
 	return supervisor->ended;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A user's command under a keeper: a process that ends the command and all that
- * it started once the caller lets go, or dies in any way, even by SIGKILL.
+ * A user's command under a supervisor process. When the caller stops it or dies, even
+ * by SIGKILL, the supervisor ends the command and all that the command started.
  */
 #ifndef DAMA_OS_SUPERVISOR_H
 #define DAMA_OS_SUPERVISOR_H
@@ -18,7 +18,7 @@ struct dama_command {
 	const void *context;
 };
 
-/* All zeroes is one that was never started. */
+/* A zeroed supervisor has not been started. */
 struct dama_supervisor {
 	pid_t process;
 	int connection;			/* readable once the command has ended */

@@ -173,12 +173,7 @@ static void print_figures(FILE *out, const json_t *study, enum dama_style style)
 
 	if (cases)
 		dama_text_table_add(&table, "settings");
-	dama_text_table_add(&table, "figure");
-	dama_text_table_add(&table, "paper");
-	dama_text_table_add(&table, "our mean");
-	dama_text_table_add(&table, "95%% of our runs");
-	dama_text_table_add(&table, "the paper is");
-	dama_text_table_end_headings(&table);
+	dama_text_table_end_headings(&table, "figure|paper|our mean|95% of our runs|the paper is");
 	json_array_foreach(figures, i, figure) {
 		double mean = dama_json_number(figure, "mean");
 
@@ -200,10 +195,7 @@ static void print_trends(FILE *out, const json_t *trends, enum dama_style style)
 	const json_t *trend;
 	size_t i;
 
-	dama_text_table_add(&table, "trend in the paper");
-	dama_text_table_add(&table, "in our runs, by");
-	dama_text_table_add(&table, "our trend");
-	dama_text_table_end_headings(&table);
+	dama_text_table_end_headings(&table, "trend in the paper|in our runs, by|our trend");
 	json_array_foreach(trends, i, trend) {
 		dama_text_table_add(&table, "%s", dama_json_text(trend, "claim"));
 		dama_text_table_add(&table, "%.3f \u00b1%.3f",

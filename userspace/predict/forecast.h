@@ -43,7 +43,7 @@ int dama_forecast_open(struct dama_forecast *forecast, const struct dama_history
 		       struct dama_error *error);
 
 /*
- * Compares the last frames of the past with what was predicted for them. If they
+ * Compares the last frames of the history with what was predicted for them. If they
  * differ by over @tolerance standard deviations, it rolls back to what was
  * measured, fills in @miss and returns false.
  */

@@ -27,7 +27,7 @@ struct dama_planner {
 };
 
 struct dama_plan {
-	struct dama_future unaided;	/* with only the lease already held */
+	struct dama_future unaided;	/* with only the reservation already held */
 	struct dama_reservation reservation;	/* to take now; with no slots, none */
 	u64 expired;			/* in spite of it */
 };

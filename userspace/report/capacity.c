@@ -69,9 +69,7 @@ bool dama_print_capacity(FILE *out, const struct dama_results *results, enum dam
 	if (!is_swept(results))
 		return false;
 	cases = sort_points(results);
-	dama_text_table_add(&table, "with");
-	dama_text_table_add(&table, "most terminals that meet the expectations");
-	dama_text_table_end_headings(&table);
+	dama_text_table_end_headings(&table, "with|most terminals that meet the expectations");
 	json_object_foreach(cases, label, entry)
 		add_row(&table, label, entry);
 	dama_text_table_print(out, &table, style);

@@ -94,16 +94,11 @@ json_t *dama_comparison_json(json_t *runs, size_t each)
 
 static void print_table(FILE *out, const json_t *links)
 {
-	static const char *const headings[] = {
-		"link", "succeeded", "fastest", "median", "slowest", "its seed"
-	};
 	struct dama_text_table table = { .labels = 1 };
 	const json_t *link;
 	size_t i, key;
 
-	for (i = 0; i < ARRAY_SIZE(headings); i++)
-		dama_text_table_add(&table, "%s", headings[i]);
-	dama_text_table_end_headings(&table);
+	dama_text_table_end_headings(&table, "link|succeeded|fastest|median|slowest|its seed");
 	json_array_foreach(links, i, link) {
 		double good = dama_json_number(link, "succeeded"), all = dama_json_number(link, "runs");
 

@@ -103,10 +103,7 @@ void dama_net_print_terminals(FILE *out, const json_t *details)
 	const json_t *member;
 	size_t i, key;
 
-	for (key = 0; key < ARRAY_SIZE(keys); key++)
-		dama_text_table_add(&table, "%s", key ? keys[key] : "terminal");
-	dama_text_table_add(&table, "slots now");
-	dama_text_table_end_headings(&table);
+	dama_text_table_end_headings(&table, "terminal|link|namespace|address|slots now");
 	json_array_foreach(json_object_get(details, "per_terminal"), i, member) {
 		for (key = 0; key < ARRAY_SIZE(keys); key++)
 			dama_text_table_add(&table, "%s", dama_json_text(member, keys[key]));

@@ -114,7 +114,8 @@ struct dama_estimate dama_figure(const json_t *figures, int priority, const char
 					dama_json_number(widths, key) };
 }
 
-struct dama_text dama_figure_text(const json_t *figures, int priority, const char *key)
+/* "2.00", or "2.00 ±0.01" if there were several runs. */
+static struct dama_text figure_text(const json_t *figures, int priority, const char *key)
 {
 	const json_t *owner =
 		priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority);
@@ -171,8 +172,7 @@ static void add_cells(struct dama_text_table *table, const struct column *column
 		if (!(shown & 1))
 			continue;
 		if (figures)
-			dama_text_table_add(table, "%s",
-					    dama_figure_text(figures, of, columns->key).text);
+			dama_text_table_add(table, "%s", figure_text(figures, of, columns->key).text);
 		else
 			dama_text_table_add(table, "%s", columns->heading);
 	}
@@ -192,7 +192,7 @@ static void print_row(FILE *out, const struct column *columns, const json_t *poi
 	struct dama_text_table table = {};
 
 	add_cells(&table, columns, shown, NULL, 0);
-	dama_text_table_end_headings(&table);
+	dama_text_table_end_headings(&table, "");
 	add_cells(&table, columns, shown, point, 0);
 	print_table(out, &table, style);
 }
@@ -205,7 +205,7 @@ static void print_flows(FILE *out, const json_t *point, enum dama_style style)
 
 	dama_text_table_add(&table, "priority");
 	add_cells(&table, flow_columns, shown, NULL, 0);
-	dama_text_table_end_headings(&table);
+	dama_text_table_end_headings(&table, "");
 	for (priority = 1; priority <= DAMA_BANDS; priority++) {
 		if (dama_figure(point, priority, "offered").mean <= 0 &&
 		    dama_figure(point, priority, "sent").mean <= 0)
@@ -221,50 +221,43 @@ static void print_flows(FILE *out, const json_t *point, enum dama_style style)
 	print_table(out, &table, style);
 }
 
-static void print_terminals(FILE *out, const json_t *point, enum dama_style style)
+/* A row for each of the point's groups, or else for each terminal of its net. */
+static void print_terminals(FILE *out, const json_t *point, bool groups, enum dama_style style)
 {
-	const json_t *terminals = json_object_get(point, "terminals"), *terminal;
-	u64 shown = shown_columns(brief_columns, point);
+	const json_t *rows = json_object_get(point, groups ? "terminals" : "per_terminal"), *row;
+	const struct column *columns = groups ? brief_columns : terminal_columns;
+	u64 shown = shown_columns(columns, point);
 	struct dama_text_table table = { .labels = 1 };
 	size_t i;
 
-	if (json_array_size(terminals) < 2)
+	if (json_array_size(rows) < 2)
 		return;
 	dama_text_table_add(&table, "terminal");
-	dama_text_table_add(&table, "count");
-	add_cells(&table, brief_columns, shown, NULL, 0);
-	dama_text_table_end_headings(&table);
-	json_array_foreach(terminals, i, terminal) {
-		dama_text_table_add(&table, "%s", dama_json_text(terminal, "name"));
-		dama_text_table_add(&table, "%.0f", dama_json_number(terminal, "count"));
-		add_cells(&table, brief_columns, shown, terminal, 0);
+	if (groups)
+		dama_text_table_add(&table, "count");
+	add_cells(&table, columns, shown, NULL, 0);
+	dama_text_table_end_headings(&table, "");
+	json_array_foreach(rows, i, row) {
+		dama_text_table_add(&table, "%s", dama_json_text(row, "name"));
+		if (groups)
+			dama_text_table_add(&table, "%.0f", dama_json_number(row, "count"));
+		add_cells(&table, columns, shown, row, 0);
 	}
 	print_table(out, &table, style);
 }
 
 static void print_net(FILE *out, const json_t *point, enum dama_style style)
 {
-	const json_t *terminals = json_object_get(point, "per_terminal"), *terminal;
-	u64 shown = shown_columns(terminal_columns, point);
-	struct dama_text_table table = { .labels = 1 };
-	size_t i;
-
-	if (!terminals)
-		return;
 	print_row(out, pool_columns, point, style);
 	print_row(out, request_columns, point, style);
 	if (dama_json_number(point, "contentions") > 0)
 		print_row(out, access_columns, point, style);
-	if (json_array_size(terminals) < 2)
-		return;
-	dama_text_table_add(&table, "terminal");
-	add_cells(&table, terminal_columns, shown, NULL, 0);
-	dama_text_table_end_headings(&table);
-	json_array_foreach(terminals, i, terminal) {
-		dama_text_table_add(&table, "%s", dama_json_text(terminal, "name"));
-		add_cells(&table, terminal_columns, shown, terminal, 0);
-	}
-	print_table(out, &table, style);
+	print_terminals(out, point, false, style);
+}
+
+static const char *outcome_of(const json_t *judged)
+{
+	return json_is_true(json_object_get(judged, "met")) ? "ok" : "FAILED";
 }
 
 static void print_verdicts(FILE *out, const json_t *point, enum dama_style style)
@@ -275,16 +268,11 @@ static void print_verdicts(FILE *out, const json_t *point, enum dama_style style
 
 	if (!json_array_size(verdicts))
 		return;
-	dama_text_table_add(&table, "result");
-	dama_text_table_add(&table, "expectation");
-	dama_text_table_add(&table, "found");
-	dama_text_table_end_headings(&table);
+	dama_text_table_end_headings(&table, "result|expectation|found");
 	json_array_foreach(verdicts, i, verdict) {
 		const char *terminal = dama_json_text(verdict, "terminal");
 
-		dama_text_table_add(&table,
-				    json_is_true(json_object_get(verdict,
-								 "met")) ? "ok" : "FAILED");
+		dama_text_table_add(&table, "%s", outcome_of(verdict));
 		dama_text_table_add(&table, "%s%s%s", terminal, *terminal ? ": " : "",
 				    dama_json_text(verdict, "expect"));
 		dama_text_table_add(&table, "%s", dama_verdict_found(verdict).text);
@@ -296,8 +284,9 @@ void dama_print_point(FILE *out, const json_t *point, enum dama_style style)
 {
 	print_row(out, link_columns, point, style);
 	print_flows(out, point, style);
-	print_terminals(out, point, style);
-	print_net(out, point, style);
+	print_terminals(out, point, true, style);
+	if (json_object_get(point, "per_terminal"))
+		print_net(out, point, style);
 	print_verdicts(out, point, style);
 }
 
@@ -373,11 +362,8 @@ static void add_sweep_row(struct dama_text_table *table, const struct dama_resul
 				      name);
 	}
 	add_cells(table, brief_columns, overview->shown, point, 0);
-	if (overview->judged && !point)
-		dama_text_table_add(table, "expectations");
-	else if (overview->judged)
-		dama_text_table_add(table,
-				    json_is_true(json_object_get(point, "met")) ? "ok" : "FAILED");
+	if (overview->judged)
+		dama_text_table_add(table, "%s", point ? outcome_of(point) : "expectations");
 }
 
 static void print_advice(FILE *out, const struct dama_results *results,
@@ -409,7 +395,7 @@ static void print_sweep(FILE *out, const struct dama_results *results, enum dama
 	u32 i;
 
 	add_sweep_row(&table, results, &overview, NULL);
-	dama_text_table_end_headings(&table);
+	dama_text_table_end_headings(&table, "");
 	for (i = 0; i < rows; i++) {
 		json_t *point = dama_results_point(results, i);
 

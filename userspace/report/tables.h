@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* An experiment's findings, for people and for spreadsheets. */
+/* An experiment's results, for people and for spreadsheets. */
 #ifndef DAMA_REPORT_TABLES_H
 #define DAMA_REPORT_TABLES_H
 
@@ -12,9 +12,6 @@
 
 /* A figure in a point, or in one of its terminals. */
 struct dama_estimate dama_figure(const json_t *figures, int priority, const char *key);
-
-/* "2.00", or "2.00 ±0.01" if there were several runs. */
-struct dama_text dama_figure_text(const json_t *figures, int priority, const char *key);
 
 /* "x1 0.9, span 20": what a point's swept values are. */
 struct dama_label {

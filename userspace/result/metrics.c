@@ -189,11 +189,3 @@ double dama_metric_value(const struct dama_metric *metric, const struct dama_res
 		return (double)dama_field_get(result, metric->field);
 	return (double)dama_field_get(flow, metric->field);
 }
-
-double dama_result_get(const struct dama_result *result, const char *name, int priority)
-{
-	struct dama_flow flow;
-
-	dama_result_flow(result, priority, &flow);
-	return dama_metric_value(dama_metric_find(name), result, &flow);
-}

@@ -77,9 +77,6 @@ void dama_result_flow(const struct dama_result *result, int priority, struct dam
 double dama_metric_value(const struct dama_metric *metric, const struct dama_result *result,
 			 const struct dama_flow *flow);
 
-/* The same by name, which must exist. */
-double dama_result_get(const struct dama_result *result, const char *name, int priority);
-
 /* A run without packets says nothing of their delay or their shares. */
 static inline bool dama_metric_is_defined(const struct dama_metric *metric, bool percent,
 					  const struct dama_flow *flow)

@@ -57,12 +57,14 @@ static int read_entry(struct dama_section *section, const struct dama_entry *ent
 		      struct dama_error *error)
 {
 	const struct dama_key *key = keys;
+	struct dama_value value;
 
 	while (key->name && !same_key(key->name, entry->key))
 		key++;
 	if (key->name && !*entry->value && strcmp(key->name, "title") != 0)
 		return dama_fail(error, "%s needs a value", key->name);
-	if (key->name && key->read(section, entry->value, (char *)object + key->offset, error))
+	value = (struct dama_value) { section, key, entry->value, (char *)object + key->field.offset };
+	if (key->name && key->read(&value, error))
 		return dama_fail_in(error, "%s", key->name);
 	if (key->name)
 		return 0;
@@ -86,46 +88,50 @@ int dama_section_read(struct dama_section *section, const struct dama_key *keys,
 	return 0;
 }
 
-int dama_key_text(struct dama_section *section, const char *value, void *member,
-		  struct dama_error *error)
+int dama_key_text(const struct dama_value *value, struct dama_error *error __always_unused)
 {
-	(void)section;
-	(void)error;
-	*(const char **)member = value;
+	*(const char **)value->member = value->text;
 	return 0;
 }
 
-int dama_key_moment(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error)
+int dama_key_count(const struct dama_value *value, struct dama_error *error)
 {
-	(void)section;
-	return dama_read_span(value, member, error);
+	const struct dama_key *key = value->key;
+	u64 count;
+
+	if (dama_read_count(value->text, key->least, key->most, &count, error))
+		return -1;
+	dama_field_set(value->member, (struct dama_field) { .size = key->field.size }, count);
+	return 0;
 }
 
-int dama_key_length(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error)
+int dama_key_moment(const struct dama_value *value, struct dama_error *error)
 {
-	if (dama_key_moment(section, value, member, error))
+	return dama_read_span(value->text, value->member, error);
+}
+
+int dama_key_length(const struct dama_value *value, struct dama_error *error)
+{
+	if (dama_key_moment(value, error))
 		return -1;
-	return dama_span_given(*(struct dama_span *)member) ? 0 :
+	return dama_span_given(*(struct dama_span *)value->member) ? 0 :
 	       dama_fail(error, "it must be more than 0");
 }
 
-int dama_key_selection(struct dama_section *section, const char *value, void *member,
-		       struct dama_error *error)
+int dama_key_selection(const struct dama_value *value, struct dama_error *error)
 {
-	struct dama_selection *selection = member;
+	struct dama_scenario *scenario = value->section->scenario;
+	struct dama_selection *selection = value->member;
 	struct dama_list list;
 	int i;
 
-	if (dama_read_list(value, false, &list, error))
+	if (dama_read_list(value->text, false, &list, error))
 		return -1;
-	selection->groups = dama_scenario_allocate(section->scenario, list.count, sizeof(u32),
-						   error);
+	selection->groups = dama_scenario_allocate(scenario, list.count, sizeof(u32), error);
 	if (!selection->groups)
 		return -1;
 	for (i = 0; i < list.count; i++) {
-		int group = dama_scenario_group(section->scenario, list.items[i]);
+		int group = dama_scenario_group(scenario, list.items[i]);
 
 		if (group < 0)
 			return dama_fail(error, "there is no [terminal %.60s]", list.items[i]);

@@ -21,13 +21,26 @@ struct dama_section {
 	u64 failed_line;		/* an error's line, if it is not the heading's */
 };
 
-/* A key whose value goes to @offset in the section's object. Lists end with a NULL name. */
+/* What a key's reader gets: the text that was given, and the member to fill in. */
+struct dama_value {
+	struct dama_section *section;
+	const struct dama_key *key;
+	const char *text;
+	void *member;
+};
+
+/* A key whose value goes to @field of the section's object. Lists end with a NULL name. */
 struct dama_key {
 	const char *name;
-	int (*read)(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error);
-	size_t offset;
+	int (*read)(const struct dama_value *value, struct dama_error *error);
+	struct dama_field field;
+	u64 least, most;		/* for dama_key_count() */
 };
+
+#define DAMA_KEY(word, reader, type, member) \
+	{ .name = (word), .read = (reader), .field = DAMA_FIELD(type, member) }
+#define DAMA_COUNT_KEY(word, type, member, least, most) \
+	{ word, dama_key_count, DAMA_FIELD(type, member), least, most }
 
 struct dama_section_kind {
 	const char *name;
@@ -35,7 +48,7 @@ struct dama_section_kind {
 	int (*read)(struct dama_section *section, struct dama_error *error);
 };
 
-/* In the order in which they are read, and ending with a NULL name: scenario_sections.c */
+/* In the order in which they are read, and ending with a NULL name: sections.c */
 extern const struct dama_section_kind dama_section_kinds[];
 
 /* Reads each entry by @keys. Other keys are settings for @words, or errors if that is NULL. */
@@ -46,20 +59,17 @@ int dama_section_read(struct dama_section *section, const struct dama_key *keys,
 const struct dama_entry *dama_section_find(struct dama_section *section, const char *key);
 
 /* Readers of values for struct dama_key, by the member's type. */
-int dama_key_text(struct dama_section *section, const char *value, void *member,
-		  struct dama_error *error);
-int dama_key_moment(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error);
-int dama_key_length(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error);
-int dama_key_selection(struct dama_section *section, const char *value, void *member,
-		       struct dama_error *error);
+int dama_key_text(const struct dama_value *value, struct dama_error *error);
+int dama_key_count(const struct dama_value *value, struct dama_error *error);
+int dama_key_moment(const struct dama_value *value, struct dama_error *error);
+int dama_key_length(const struct dama_value *value, struct dama_error *error);
+int dama_key_selection(const struct dama_value *value, struct dama_error *error);
 
 /* Refuses a schedule that contradicts itself. */
 int dama_schedule_check(struct dama_section *section, const struct dama_schedule *schedule,
 			struct dama_error *error);
 
-/* scenario_traffic.c */
+/* traffic.c */
 int dama_read_traffic_section(struct dama_section *section, struct dama_error *error);
 
 #endif /* DAMA_SCENARIO_FILE_H */

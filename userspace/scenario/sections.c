@@ -7,14 +7,11 @@
 
 #define MOST_EXPECTATIONS 200
 
-static int key_version(struct dama_section *section, const char *value, void *member,
-		       struct dama_error *error)
+static int key_version(const struct dama_value *value, struct dama_error *error)
 {
 	u64 version;
 
-	(void)section;
-	(void)member;
-	if (dama_read_count(value, 1, U32_MAX, &version, error))
+	if (dama_read_count(value->text, 1, U32_MAX, &version, error))
 		return -1;
 	if (version > DAMA_SCENARIO_VERSION)
 		return dama_fail(error, "%llu is newer than this damactl, which reads version %d",
@@ -22,69 +19,40 @@ static int key_version(struct dama_section *section, const char *value, void *me
 	return 0;
 }
 
-static int key_frames(struct dama_section *section, const char *value, void *member,
-		      struct dama_error *error)
+static int key_frames(const struct dama_value *value, struct dama_error *error)
 {
 	u64 frames;
 
-	(void)section;
-	if (dama_read_count(value, 1, DAMA_MOST_FRAMES, &frames, error))
+	if (dama_read_count(value->text, 1, DAMA_MOST_FRAMES, &frames, error))
 		return -1;
-	((struct dama_span *)member)->frames = (double)frames;
+	((struct dama_span *)value->member)->frames = (double)frames;
 	return 0;
-}
-
-static int key_seed(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error)
-{
-	(void)section;
-	return dama_read_count(value, 0, DAMA_MOST_SEED, member, error);
-}
-
-static int key_runs(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error)
-{
-	(void)section;
-	return dama_read_count(value, 1, DAMA_MOST_RUNS, member, error);
 }
 
 static int read_scenario(struct dama_section *section, struct dama_error *error)
 {
 	static const struct dama_key keys[] = {
-		{ "version", key_version, 0 },
-		{ "title", dama_key_text, offsetof(struct dama_scenario, title) },
-		{ "frames", key_frames, offsetof(struct dama_scenario, length) },
-		{ "duration", dama_key_length, offsetof(struct dama_scenario, length) },
-		{ "seed", key_seed, offsetof(struct dama_scenario, seed) },
-		{ "runs", key_runs, offsetof(struct dama_scenario, runs) },
+		{ .name = "version", .read = key_version },
+		DAMA_KEY("title", dama_key_text, struct dama_scenario, title),
+		DAMA_KEY("frames", key_frames, struct dama_scenario, length),
+		DAMA_KEY("duration", dama_key_length, struct dama_scenario, length),
+		DAMA_COUNT_KEY("seed", struct dama_scenario, seed, 0, DAMA_MOST_SEED),
+		DAMA_COUNT_KEY("runs", struct dama_scenario, runs, 1, DAMA_MOST_RUNS),
 		{}
 	};
 	const struct dama_entry *version = dama_section_find(section, "version");
 
-	if (version && key_version(section, version->value, NULL, error))
+	if (version && key_version(&(struct dama_value) { .text = version->value }, error))
 		return dama_fail_in(error, "version");
 	if (dama_section_find(section, "frames") && dama_section_find(section, "duration"))
 		return dama_fail(error, "give frames or duration, not both");
 	return dama_section_read(section, keys, section->scenario, NULL, error);
 }
 
-static int key_words(struct dama_section *section, const char *value, void *member,
-		     struct dama_error *error)
+static int key_words(const struct dama_value *value, struct dama_error *error)
 {
-	return dama_words_parse_line(section->scenario->context, member, DAMA_SCOPE_LINK, value,
-				     error);
-}
-
-static int key_count(struct dama_section *section, const char *value, void *member,
-		     struct dama_error *error)
-{
-	u64 count;
-
-	(void)section;
-	if (dama_read_count(value, 1, DAMA_MOST_TERMINALS, &count, error))
-		return -1;
-	*(u32 *)member = count;
-	return 0;
+	return dama_words_parse_line(value->section->scenario->context, value->member,
+				     DAMA_SCOPE_LINK, value->text, error);
 }
 
 /* So that a conflict among the only terminal's settings is put on its heading's line. */
@@ -96,26 +64,21 @@ static int check_words(const struct dama_words *words, struct dama_error *error)
 	return dama_words_apply(words, &config, error);
 }
 
-static int key_precedence(struct dama_section *section, const char *value, void *member,
-			  struct dama_error *error)
+static int key_precedence(const struct dama_value *value, struct dama_error *error)
 {
-	u64 precedence;
-
-	if (!*section->name)
+	if (!*value->section->name)
 		return dama_fail(error, "it ranks named terminals, so it belongs under one");
-	if (dama_read_count(value, 1, DAMA_LOWEST_PRECEDENCE, &precedence, error))
-		return -1;
-	*(u32 *)member = precedence;
-	return 0;
+	return dama_key_count(value, error);
 }
 
 /* Without a name it holds what all terminals share, and is the only one if none is named. */
 static int read_terminal(struct dama_section *section, struct dama_error *error)
 {
 	static const struct dama_key keys[] = {
-		{ "count", key_count, offsetof(struct dama_group, count) },
-		{ "precedence", key_precedence, offsetof(struct dama_group, precedence) },
-		{ "words", key_words, offsetof(struct dama_group, words) },
+		DAMA_COUNT_KEY("count", struct dama_group, count, 1, DAMA_MOST_TERMINALS),
+		{ "precedence", key_precedence, DAMA_FIELD(struct dama_group, precedence),
+		  1, DAMA_LOWEST_PRECEDENCE },
+		DAMA_KEY("words", key_words, struct dama_group, words),
 		{}
 	};
 	struct dama_scenario *scenario = section->scenario;
@@ -185,14 +148,14 @@ static int add_event(struct dama_section *section, struct dama_event *event,
 		     struct dama_error *error)
 {
 	static const struct dama_key keys[] = {
-		{ "terminal", dama_key_selection, offsetof(struct dama_event, selection) },
-		{ "at", dama_key_moment, offsetof(struct dama_event, schedule.start) },
-		{ "for", dama_key_length, offsetof(struct dama_event, schedule.length) },
-		{ "every", dama_key_length, offsetof(struct dama_event, schedule.every) },
-		{ "stop", dama_key_length, offsetof(struct dama_event, schedule.stop) },
-		{ "mean-gap", dama_key_length, offsetof(struct dama_event, mean_gap) },
-		{ "mean-length", dama_key_length, offsetof(struct dama_event, mean_length) },
-		{ "words", key_words, offsetof(struct dama_event, words) },
+		DAMA_KEY("terminal", dama_key_selection, struct dama_event, selection),
+		DAMA_KEY("at", dama_key_moment, struct dama_event, schedule.start),
+		DAMA_KEY("for", dama_key_length, struct dama_event, schedule.length),
+		DAMA_KEY("every", dama_key_length, struct dama_event, schedule.every),
+		DAMA_KEY("stop", dama_key_length, struct dama_event, schedule.stop),
+		DAMA_KEY("mean-gap", dama_key_length, struct dama_event, mean_gap),
+		DAMA_KEY("mean-length", dama_key_length, struct dama_event, mean_length),
+		DAMA_KEY("words", key_words, struct dama_event, words),
 		{}
 	};
 	struct dama_scenario *scenario = section->scenario;
@@ -287,7 +250,7 @@ static int read_expect(struct dama_section *section, struct dama_error *error)
 static int read_case(struct dama_section *section, struct dama_error *error)
 {
 	static const struct dama_key keys[] = {
-		{ "words", key_words, offsetof(struct dama_level, words) },
+		DAMA_KEY("words", key_words, struct dama_level, words),
 		{}
 	};
 	struct dama_scenario *scenario = section->scenario;

@@ -26,19 +26,17 @@ static const struct {
 						"on", "off", "shape", "every" } },
 };
 
-static int key_type(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error)
+static int key_type(const struct dama_value *value, struct dama_error *error)
 {
 	size_t type;
 
-	(void)section;
 	for (type = 0; type < ARRAY_SIZE(types); type++) {
-		if (dama_word_equal(types[type].name, value)) {
-			*(enum dama_source_type *)member = type;
+		if (dama_word_equal(types[type].name, value->text)) {
+			*(enum dama_source_type *)value->member = type;
 			return 0;
 		}
 	}
-	return dama_fail(error, "\"%.40s\" is not poisson, periodic, on-off or trace", value);
+	return dama_fail(error, "\"%.40s\" is not poisson, periodic, on-off or trace", value->text);
 }
 
 /* What follows the "/" in "10/s" or "3/5min". */
@@ -51,16 +49,14 @@ static int read_period(const char *text, struct dama_span *period, struct dama_e
 	return !*text || dama_read_span(span, period, error) || !dama_span_given(*period);
 }
 
-static int key_rate(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error)
+static int key_rate(const struct dama_value *value, struct dama_error *error)
 {
-	struct dama_rate *rate = member;
+	struct dama_rate *rate = value->member;
 	const char *unit;
 	char one[24];
 	u64 bits;
 
-	(void)section;
-	if (dama_read_quantity(value, &rate->amount, &unit, error))
+	if (dama_read_quantity(value->text, &rate->amount, &unit, error))
 		return -1;
 	if (!*unit || (*unit == '/' && !read_period(unit + 1, &rate->per, error)))
 		return 0;
@@ -70,79 +66,49 @@ static int key_rate(struct dama_section *section, const char *value, void *membe
 	if (strcasestr(one, "bps"))
 		return dama_fail(error,
 				 "\"%.40s\" is ambiguous, since \"bps\" is bytes a second to tc; write bits a second, as in 2400bit or 64kbit",
-				 value);
+				 value->text);
 	if (!isalpha((u8)one[1]) || dama_parse_value(DAMA_UNIT_RATE, one, &bits))
 		return dama_fail(error,
 				 "\"%.40s\" is not packets a frame (1.5), packets in a time (10/s), or a bit rate (2400bit)",
-				 value);
+				 value->text);
 	*rate = (struct dama_rate) { rate->amount * (double)bits, { .ns = NSEC_PER_SEC }, true };
 	return 0;
 }
 
-static int key_interval(struct dama_section *section, const char *value, void *member,
-			struct dama_error *error)
+static int key_interval(const struct dama_value *value, struct dama_error *error)
 {
-	struct dama_rate *rate = member;
+	struct dama_rate *rate = value->member;
 
 	rate->amount = 1;
-	return dama_key_length(section, value, &rate->per, error);
+	return dama_key_length(&(struct dama_value) { .text = value->text, .member = &rate->per },
+			       error);
 }
 
-static int read_u32(const char *value, u32 least, u32 most, u32 *member, struct dama_error *error)
+static int key_shape(const struct dama_value *value, struct dama_error *error)
 {
-	u64 count;
-
-	if (dama_read_count(value, least, most, &count, error))
-		return -1;
-	*member = count;
-	return 0;
+	return dama_read_real(value->text, 1.01, 100, value->member, error);
 }
 
-static int key_burst(struct dama_section *section, const char *value, void *member,
-		     struct dama_error *error)
+static int key_size(const struct dama_value *value, struct dama_error *error)
 {
-	(void)section;
-	return read_u32(value, 1, MOST_BURST, member, error);
+	return dama_distribution_read(value->text, U32_MAX, value->member, error);
 }
 
-static int key_mtu(struct dama_section *section, const char *value, void *member,
-		   struct dama_error *error)
+static int key_priority(const struct dama_value *value, struct dama_error *error)
 {
-	(void)section;
-	return read_u32(value, DAMA_CAPTURE_LEAST_MTU, DAMA_CAPTURE_LARGEST_MTU, member, error);
-}
-
-static int key_shape(struct dama_section *section, const char *value, void *member,
-		     struct dama_error *error)
-{
-	(void)section;
-	return dama_read_real(value, 1.01, 100, member, error);
-}
-
-static int key_size(struct dama_section *section, const char *value, void *member,
-		    struct dama_error *error)
-{
-	(void)section;
-	return dama_distribution_read(value, U32_MAX, member, error);
-}
-
-static int key_priority(struct dama_section *section, const char *value, void *member,
-			struct dama_error *error)
-{
-	(void)section;
-	if (isalpha((u8)*value))
+	if (isalpha((u8)*value->text))
 		return dama_fail(error, "expected 1 to 4, a range such as 1-4, or a mix such as 1:80 2:20");
-	return dama_distribution_read(value, DAMA_BANDS, member, error);
+	return dama_distribution_read(value->text, DAMA_BANDS, value->member, error);
 }
 
-#define KEY(name, read, member) { name, read, offsetof(struct draft, member) }
+#define KEY(name, read, member) DAMA_KEY(name, read, struct draft, member)
 
 static const struct dama_key keys[] = {
 	KEY("type", key_type, source.type),
 	KEY("terminal", dama_key_selection, source.selection),
 	KEY("rate", key_rate, source.rate),
 	KEY("interval", key_interval, source.rate),
-	KEY("burst", key_burst, source.burst),
+	DAMA_COUNT_KEY("burst", struct draft, source.burst, 1, MOST_BURST),
 	KEY("size", key_size, source.size),
 	KEY("priority", key_priority, source.priority),
 	KEY("start", dama_key_moment, source.schedule.start),
@@ -154,7 +120,8 @@ static const struct dama_key keys[] = {
 	KEY("shape", key_shape, source.shape),
 	KEY("file", dama_key_text, file),
 	KEY("filter", dama_key_text, capture.filter),
-	KEY("mtu", key_mtu, capture.mtu),
+	DAMA_COUNT_KEY("mtu", struct draft, capture.mtu, DAMA_CAPTURE_LEAST_MTU,
+		       DAMA_CAPTURE_LARGEST_MTU),
 	KEY("columns", dama_key_text, capture.columns),
 	{}
 };

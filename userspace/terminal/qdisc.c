@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
+#include <stdlib.h>
 
 #include "terminal/attributes.h"
 #include "terminal/qdisc.h"
@@ -103,11 +104,20 @@ int dama_qdisc_delete(struct nl_sock *route, const struct dama_place *place,
 				 NULL, NULL, error);
 }
 
+void dama_places_add(struct dama_places *found, const struct dama_place *place)
+{
+	struct dama_place *grown = reallocarray(found->places, found->count + 1, sizeof(*grown));
+
+	found->out_of_memory |= !grown;
+	if (!grown)
+		return;
+	grown[found->count++] = *place;
+	found->places = grown;
+}
+
 struct search {
 	const struct dama_place *wanted;
-	void (*visit)(const struct dama_place *place, const struct dama_config *config,
-		      void *context);
-	void *context;
+	struct dama_places *found;
 };
 
 static bool matches(const struct dama_place *wanted, const struct tcmsg *header)
@@ -120,34 +130,23 @@ static bool matches(const struct dama_place *wanted, const struct tcmsg *header)
 static int on_qdisc(struct nl_msg *message, void *context)
 {
 	const struct tcmsg *header = nlmsg_data(nlmsg_hdr(message));
+	struct nlattr *kind = nlmsg_find_attr(nlmsg_hdr(message), sizeof(*header), TCA_KIND);
 	const struct search *search = context;
-	struct nlattr *found[TCA_MAX + 1];
-	struct dama_config config;
-	struct dama_place place;
+	struct dama_place place = *search->wanted;
 
-	if (nlmsg_parse(nlmsg_hdr(message), sizeof(*header), found, TCA_MAX, NULL) ||
-	    !found[TCA_KIND] || nla_strcmp(found[TCA_KIND], KIND) != 0 ||
-	    !matches(search->wanted, header))
+	if (!kind || nla_strcmp(kind, KIND) != 0 || !matches(search->wanted, header))
 		return NL_OK;
-
-	place = *search->wanted;
 	place.ifindex = header->tcm_ifindex;
 	place.parent = header->tcm_parent;
 	place.handle = header->tcm_handle;
-	if (!place.device[0] && !if_indextoname(place.ifindex, place.device))
-		return NL_OK;
-	dama_options_get(found[TCA_OPTIONS], &config);
-	search->visit(&place, &config, search->context);
+	if (place.device[0] || if_indextoname(place.ifindex, place.device))
+		dama_places_add(search->found, &place);
 	return NL_OK;
 }
 
 int dama_qdisc_list(struct nl_sock *route, const struct dama_place *wanted,
-		    void (*visit)(const struct dama_place *place,
-				  const struct dama_config *config, void *context),
-		    void *context, struct dama_error *error)
+		    struct dama_places *found, struct dama_error *error)
 {
-	struct search search = { wanted, visit, context };
-
 	return dama_netlink_talk(route, new_request(RTM_GETQDISC, NLM_F_DUMP, wanted, NULL),
-				 on_qdisc, &search, error);
+				 on_qdisc, &(struct search) { wanted, found }, error);
 }

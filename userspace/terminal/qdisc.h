@@ -31,10 +31,16 @@ int dama_qdisc_change(struct nl_sock *route, const struct dama_place *place,
 int dama_qdisc_delete(struct nl_sock *route, const struct dama_place *place,
 		      struct dama_error *error);
 
-/* Calls @visit for each dama qdisc that matches @wanted. It must not use @route. */
+struct dama_places {
+	struct dama_place *places;	/* the caller frees it */
+	size_t count;
+	bool out_of_memory;
+};
+
+void dama_places_add(struct dama_places *found, const struct dama_place *place);
+
+/* Adds each dama qdisc that matches @wanted to @found. */
 int dama_qdisc_list(struct nl_sock *route, const struct dama_place *wanted,
-		    void (*visit)(const struct dama_place *place,
-				  const struct dama_config *config, void *context),
-		    void *context, struct dama_error *error);
+		    struct dama_places *found, struct dama_error *error);
 
 #endif /* DAMA_TERMINAL_QDISC_H */

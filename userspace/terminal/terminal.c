@@ -3,29 +3,8 @@
 
 #include "terminal/tun.h"
 
-struct listing {
-	struct dama_places *found;
-	bool out_of_memory;
-};
-
-static void add_place(const struct dama_place *place, const struct dama_config *config,
-		      void *context)
-{
-	struct listing *listing = context;
-	struct dama_places *found = listing->found;
-	struct dama_place *grown = reallocarray(found->places, found->count + 1, sizeof(*grown));
-
-	(void)config;
-	if (!grown) {
-		listing->out_of_memory = true;
-		return;
-	}
-	grown[found->count++] = *place;
-	found->places = grown;
-}
-
 /* A terminal on TUN has no handle or parent, which tells it from a qdisc. */
-static void add_tun_places(const struct dama_place *wanted, struct listing *listing)
+static void add_tun_places(const struct dama_place *wanted, struct dama_places *found)
 {
 	struct if_nameindex *devices, *device;
 
@@ -42,7 +21,7 @@ static void add_tun_places(const struct dama_place *wanted, struct listing *list
 		snprintf(place.device, sizeof(place.device), "%s", device->if_name);
 		terminal = dama_tun_terminal_open(&place, &ignored);
 		if (terminal)
-			add_place(&place, NULL, listing);
+			dama_places_add(found, &place);
 		dama_terminal_close(terminal);
 	}
 	if (devices)
@@ -53,16 +32,15 @@ int dama_terminal_list(const struct dama_place *wanted, struct dama_places *foun
 		       struct dama_error *error)
 {
 	struct nl_sock *route = dama_netlink_open(NETLINK_ROUTE, error);
-	struct listing listing = { .found = found };
 	int result;
 
 	*found = (struct dama_places){};
 	if (!route)
 		return -1;
-	result = dama_qdisc_list(route, wanted, add_place, &listing, error);
+	result = dama_qdisc_list(route, wanted, found, error);
 	nl_socket_free(route);
-	add_tun_places(wanted, &listing);
-	if (listing.out_of_memory)
+	add_tun_places(wanted, found);
+	if (found->out_of_memory)
 		result = dama_fail(error, "out of memory");
 	if (!result && !found->count && wanted->ifindex)
 		result = dama_fail(error, "%s has no %sdama qdisc; add one with \"damactl add %s\"",

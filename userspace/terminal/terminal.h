@@ -44,11 +44,6 @@ struct dama_terminal {
 	struct dama_place place;
 };
 
-struct dama_places {
-	struct dama_place *places;	/* the caller frees it */
-	size_t count;
-};
-
 /* The terminals in the caller's network namespace that match @wanted. */
 int dama_terminal_list(const struct dama_place *wanted, struct dama_places *found,
 		       struct dama_error *error);

@@ -10,7 +10,7 @@
 
 enum { DAMA_CAUTIOUS, DAMA_BOLD, DAMA_STEP_RULES };
 
-/* It may search again after the bench's arrivals change, and keeps what it has learned. */
+/* It may search again after the workload's arrivals change, and keeps what it has learned. */
 struct dama_search {
 	const struct dama_workload *workload;
 	struct dama_bounds bounds;

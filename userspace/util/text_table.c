@@ -31,8 +31,12 @@ void dama_text_table_add(struct dama_text_table *table, const char *format, ...)
 	va_end(arguments);
 }
 
-void dama_text_table_end_headings(struct dama_text_table *table)
+void dama_text_table_end_headings(struct dama_text_table *table, const char *headings)
 {
+	char *rest = *headings ? strdupa(headings) : NULL;
+
+	while (rest)
+		dama_text_table_add(table, "%s", strsep(&rest, "|"));
 	table->columns = table->count;
 }
 

@@ -23,7 +23,9 @@ struct dama_text_table {
 };
 
 __printf(2, 3) void dama_text_table_add(struct dama_text_table *table, const char *format, ...);
-void dama_text_table_end_headings(struct dama_text_table *table);
+
+/* Adds the last @headings, which have "|" between them or are "", and ends the first row. */
+void dama_text_table_end_headings(struct dama_text_table *table, const char *headings);
 
 /* Prints it and empties it. */
 void dama_text_table_print(FILE *out, struct dama_text_table *table, enum dama_style style);
