@@ -117,7 +117,7 @@ int main(void)
 	enter_host_files(setup);
 	if (setup->virtual_time)
 		steady_clock();
-	sethostname(setup->hostname, strlen(setup->hostname));
+	must(sethostname(setup->hostname, strlen(setup->hostname)), "the host name");
 	raise_loopback();
 	streams_open(setup);
 
