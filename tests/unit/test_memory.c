@@ -32,7 +32,7 @@ static bool fails_now(void)
 WRAP(malloc, (size_t size), (size))
 WRAP(calloc, (size_t count, size_t size), (count, size))
 WRAP(reallocarray, (void *old, size_t count, size_t size), (old, count, size))
-WRAP(gsl_rng_alloc, (const gsl_rng_type *type), (type))
+WRAP(gsl_rng_alloc, (const void *type), (type))
 
 static int simulate(const struct dama_scenario *scenario, struct dama_error *error)
 {

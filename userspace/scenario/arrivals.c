@@ -150,10 +150,12 @@ static bool is_plain_poisson(const struct dama_stream *stream)
 static void fill_plain(struct dama_arrival *batch, struct dama_stream *stream)
 {
 	const struct dama_arrival *end = batch + BATCH;
+	/* The compiler can keep a copy's two pointers in registers. */
+	const gsl_rng random = *stream->random;
 
 	for (; batch < end; batch++) {
 		*batch = stream->next;
-		stream->next.at += poisson_gap(stream->random, stream->gap);
+		stream->next.at += poisson_gap(&random, stream->gap);
 	}
 	stream->clock = stream->next.at;
 }

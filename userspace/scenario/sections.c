@@ -41,8 +41,9 @@ static int read_scenario(struct dama_section *section, struct dama_error *error)
 		{}
 	};
 	const struct dama_entry *version = dama_section_find(section, "version");
+	struct dama_value value = { .text = version ? version->value : NULL };
 
-	if (version && key_version(&(struct dama_value) { .text = version->value }, error))
+	if (version && key_version(&value, error))
 		return dama_fail_in(error, "version");
 	if (dama_section_find(section, "frames") && dama_section_find(section, "duration"))
 		return dama_fail(error, "give frames or duration, not both");
