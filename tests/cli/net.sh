@@ -92,6 +92,16 @@ the_pool_carries_what_the_manual_says()
 	done
 }
 
+# Two terminals offer about 900 packets and fail, although three and four pass.
+capacity_ends_at_the_first_failure()
+{
+	local sweep=("${steady[@]}" --pool 9 --sweep terminals=2:4)
+
+	expect_match table "$(sim "${sweep[@]}" --expect 'offered at least 1' 2>&1)" ' 4 or more'
+	expect_match table "$(sim "${sweep[@]}" --expect 'offered 1100 to 9000' 2>&1 || true)" \
+		' fewer than 2'
+}
+
 the_report_shows_the_pool_and_each_terminal()
 {
 	sim "$examples/net.ini" --html net.html >table
@@ -125,4 +135,5 @@ contradictions_are_refused()
 tap_run one_terminal_is_as_it_is_alone frames_show_the_pool_kept \
 	totals_are_the_terminals_together an_empty_pool_leaves_the_permanent_slot \
 	fairness_is_jains_index sweeps_split_and_merge the_pool_carries_what_the_manual_says \
-	the_report_shows_the_pool_and_each_terminal contradictions_are_refused
+	the_report_shows_the_pool_and_each_terminal contradictions_are_refused \
+	capacity_ends_at_the_first_failure

@@ -32,13 +32,15 @@ announce_a_burst()
 	printf '60,1,224\n%.0s' {1..16} >>burst.csv
 }
 
+# A request acts two frames later, and each slot then takes three. The last slot must
+# arrive in frame 61, which is the first that can send the burst.
 slots_arrive_with_an_announced_burst()
 {
 	announce_a_burst
 	expect_json "$(predict --trace burst.csv --schedule burst.csv)" \
 		'.all.expired == 0 and .reactive.all.expired > 8 and .prediction.rollbacks == 0 and
 		 (.log | map(.event) == ["warning", "request"] and .[0].frame < 40 and
-		  .[1].frame > 45 and .[1].frame < 60)'
+		  (.[1] | .frame + 2 + 3 * .slots == 61))'
 }
 
 a_burst_that_fails_to_come_is_cancelled()
@@ -49,6 +51,14 @@ a_burst_that_fails_to_come_is_cancelled()
 		 .extra_slots == 0 and .mean_extra_slots > 0 and
 		 .prediction.wasted_slot_frames == (100 * .mean_extra_slots | round) and
 		 (.prediction.message_overhead - 1 - 2 / .slot_changes | fabs) < 1e-9'
+}
+
+a_margin_trades_slots_for_expiries()
+{
+	local command=(predict "$SURGES" --schedule "$SURGES" --runs 10)
+
+	expect_json "[$("${command[@]}" --margin 0), $("${command[@]}" --margin 2)]" \
+		'.[1].mean_extra_slots > .[0].mean_extra_slots and .[1].all.expired < .[0].all.expired'
 }
 
 a_dry_run_only_warns()
@@ -101,4 +111,4 @@ tap_run halves_the_expiries_of_surges 'halves_the_expiries_of_surges --schedule 
 	costs_little_on_steady_traffic slots_arrive_with_an_announced_burst \
 	a_burst_that_fails_to_come_is_cancelled a_dry_run_only_warns learns_a_period_in_seconds \
 	settles_on_a_high_rate a_schedule_has_the_terminals_slot_size warns_of_a_doubtful_schedule \
-	refuses_mistakes
+	refuses_mistakes a_margin_trades_slots_for_expiries

@@ -74,6 +74,20 @@ every_packet_is_accounted_for()
 		loss 20% loss-burst 3
 }
 
+corruption_needs_no_loss()
+{
+	sim_json '.all | .lost == 0 and (.corrupted / .sent | near(0.2; 0.02))' --poisson 1 \
+		--frames 10000 corrupt 20%
+}
+
+# Two packets leave in each frame, so the 96th waits 48 frames and the 100th waits 50.
+delay_percentiles_are_exact()
+{
+	save t.ini '[traffic]' 'interval = 1000' 'burst = 101' 'size = 16'
+	sim_json '.all | [.sent, .delay_95, .delay_99, .max_delay] == [101, 48, 50, 51]' t.ini \
+		rule fixed expiry1 0 limit 101
+}
+
 long_silences_take_no_time()
 {
 	save sparse.csv frame,priority,bytes 0,1,32 4000000000,1,32
@@ -141,4 +155,4 @@ tap_run "gives_vector "{fig2,legacy,mixed-sizes,steady,surges} \
 	has_the_delays_of_fig1 intervals_are_students a_seed_keeps_its_result \
 	poisson_makes_messages_of_one_slot every_packet_is_accounted_for \
 	long_silences_take_no_time refuses_wrong_usage outputs_are_replaced_only_when_complete \
-	paper_agrees_where_the_manual_says
+	paper_agrees_where_the_manual_says corruption_needs_no_loss delay_percentiles_are_exact

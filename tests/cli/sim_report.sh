@@ -54,6 +54,20 @@ a_recording_gives_the_same_plots()
 	"$DAMACTL" report run.json frames.csv | expect_same - run.html
 }
 
+# Swapping the two frames of each pair changes no mean, so it must not change the plot.
+a_long_plot_averages_its_frames()
+{
+	sim --poisson 1 --frames 3000 --frames-csv frames.csv >/dev/null
+	awk -F, -v OFS=, 'NR == 1 { print; next }
+		NR % 2 { $1--; print; $0 = held; $1++; print; next }
+		{ held = $0 }' frames.csv >swapped.csv
+	"$DAMACTL" report frames.csv --html frames.html
+	"$DAMACTL" report swapped.csv --html swapped.html
+	grep -q 'mean of 4' frames.html
+	expect_same <(sed '/^<\/svg>/q' frames.html | sed -n '/^<svg/,$p') \
+		<(sed '/^<\/svg>/q' swapped.html | sed -n '/^<svg/,$p')
+}
+
 expiries_are_told_from_sending()
 {
 	sim "$examples/surges.ini" --runs 1 --html run.html --frames-csv frames.csv --json |
@@ -100,4 +114,4 @@ text_stays_text()
 
 tap_run a_run_has_every_plot a_sweep_has_slots_against_expiries \
 	a_recording_gives_the_same_plots expiries_are_told_from_sending \
-	damaged_recordings_are_named text_stays_text
+	damaged_recordings_are_named text_stays_text a_long_plot_averages_its_frames

@@ -66,6 +66,21 @@ events_govern_their_own_frame()
 	expect_equal slots "$(frames_where capacity 256 a.ini --frames 30 frame 1s)" '28 29'
 }
 
+# When the brief event ends, two others are still active.
+the_latest_of_overlapping_events_wins()
+{
+	local early=('[event early]' 'at = 2' 'for = 10' 'base = 50')
+	local late=('[event late]' 'at = 4' 'for = 6' 'base = 60')
+	local brief=('[event brief]' 'at = 6' 'for = 2' 'base = 70') file
+
+	save forwards.ini "${early[@]}" "${late[@]}" "${brief[@]}"
+	save backwards.ini "${brief[@]}" "${late[@]}" "${early[@]}"
+	for file in forwards.ini backwards.ini; do
+		expect_equal "$file" "$(frames_where capacity 60 "$file" --poisson 0)" '4 5 8 9'
+		expect_equal "$file" "$(frames_where capacity 50 "$file" --poisson 0)" '2 3 10 11'
+	done
+}
+
 random_outages_have_their_means()
 {
 	save a.ini '[traffic]' 'rate = 0' '[outage]' 'mean-gap = 30' 'mean-length = 10'
@@ -213,4 +228,5 @@ tap_run the_examples_meet_their_expectations periodic_traffic_keeps_its_schedule
 	random_outages_have_their_means jamming_loses_what_is_sent_meanwhile \
 	terminals_are_independent traces_are_found_beside_the_scenario \
 	expectations_set_the_exit_status reads_files_as_people_save_them \
-	names_the_line_and_the_cause warns_of_what_has_no_effect
+	names_the_line_and_the_cause warns_of_what_has_no_effect \
+	the_latest_of_overlapping_events_wins

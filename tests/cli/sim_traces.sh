@@ -37,6 +37,7 @@ reads_every_form_of_time()
 {
 	reads 'time,priority,bytes\n1700000000.5,1,84\n1700000002.5,2,1500\n1700001201.4,4,2000\n'
 	reads 'time,priority,bytes\n9:59:59,1,84\n10:00:01.0,2,1500\n10:19:59.9,4,2000\n'
+	reads 'time,priority,bytes\n9:59:59.75,1,84\n10:00:02.7,2,1500\n10:20:00.5,4,2000\n'
 	reads 'time,priority,bytes\n2024-02-29T23:59:00Z,1,84\n2024-03-01 00:59:02+01:00,2,1500\n2024-03-01 00:19:00,4,2000\n'
 	reads 'time,priority,bytes\n999ms,1,84\n2s,2,1500\n20min,4,2000\n'
 	save edge.csv time,priority,bytes 1.386669999,1,1 1.38667,1,1 4.16001,1,1
@@ -158,6 +159,20 @@ refuses_damaged_captures()
 	expect_refusal 1 'not a pcap' sim --trace "$examples/trace.csv" --filter udp
 }
 
+# The first has the more-fragments flag, and the second an offset.
+fragments_are_not_segmented()
+{
+	local udp flags
+
+	udp=$(ipv4 0 3000 17)
+	for flags in 2000 0100; do
+		{ file_header 101; record 0 0 '' "${udp::12}$flags${udp:16}" 3000; } |
+			unhex >fragment.pcap
+		sim_json '.all | .offered == 1 and .offered_bytes == 3000' --trace fragment.pcap \
+			--mtu 1500 2>/dev/null
+	done
+}
+
 # tcp WORDS: a header of that many 32-bit words, as far as its length.
 tcp()
 {
@@ -193,4 +208,5 @@ segments_offloaded_packets()
 
 tap_run reads_what_spreadsheets_save reads_every_form_of_time names_the_line_and_the_cause \
 	warns_of_what_may_be_lost a_long_trace_is_replayed_whole \
-	classifies_as_the_qdisc_does refuses_damaged_captures segments_offloaded_packets
+	classifies_as_the_qdisc_does refuses_damaged_captures segments_offloaded_packets \
+	fragments_are_not_segmented

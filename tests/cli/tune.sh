@@ -33,6 +33,18 @@ comes_close_to_a_grid_in_a_twentieth_of_the_evaluations()
 		'map(.search) | .[1].cost <= 1.03 * .[0].cost and .[1].evaluations * 20 <= .[0].evaluations'
 }
 
+# It keeps 2.5 standard errors inside. With ten runs, ci95 is 2.2622 of them.
+stays_inside_a_limit_by_its_standard_error()
+{
+	local words
+
+	tune --poisson 1.5 --goal 'fewest slots with at most 10 expired' --runs 10 --evaluations 200 \
+		--json >found.json
+	read -ra words < <(json_get '.tc | ltrimstr("tc qdisc replace dev DEV root dama")' <found.json)
+	expect_json "$("$DAMACTL" sim --poisson 1.5 --runs 10 --json "${words[@]}" 2>/dev/null)" \
+		'.all.expired > 1 and .all.expired + 2.5 * .ci95.all.expired / 2.2622 <= 10'
+}
+
 keeps_within_bounds_and_repeats_itself()
 {
 	local command=(--poisson 1.5 --runs 4 --evaluations 100 --bound x1=0.8:1.1 --bound span=9 --json)
@@ -67,6 +79,21 @@ recovers_after_the_traffic_changes()
 		'.[0].slots < 1.55 and .[0].percent <= 1 and .[1].percent > 1 and .[2].percent <= 1'
 }
 
+# first_check SEED RUNS: the mean delay that the first on-line review finds on its check.
+first_check()
+{
+	tune --trace "$top/tests/vectors/steady.trace.csv" --online --interval 400 --evaluations 20 \
+		--seed "$1" --runs "$2" --json | json_get -s '.[0].before.mean_delay'
+}
+
+# A search uses RUNS seeds, and its check the next 4 x RUNS. So these three checks use
+# seeds 5 to 20, 5 to 12 and 13 to 20, and the first is the mean of the other two.
+online_checks_skip_the_seeds_of_the_search()
+{
+	expect_json "[$(first_check 1 4), $(first_check 3 2), $(first_check 11 2)]" \
+		'(.[1] - .[2] | fabs) > 1e-6 and (2 * .[0] - .[1] - .[2] | fabs) < 1e-9'
+}
+
 a_dry_run_changes_nothing()
 {
 	local log
@@ -95,7 +122,7 @@ tells_of_packets_that_overflow_instead()
 	expect_json "$(tune "${command[@]}" --json)" '.tuned.overflowed > 2 * .before.overflowed'
 }
 
-# A run without a rare priority's packets is left out of its mean, here as there.
+# Both commands leave a run out of a priority's mean if it has no such packets.
 a_rare_priority_is_judged_as_by_sim()
 {
 	local limit='at most 90% of priority 2 expires'
@@ -146,4 +173,5 @@ tap_run its_line_gives_its_results_on_other_seeds \
 	recovers_after_the_traffic_changes a_dry_run_changes_nothing \
 	a_goal_for_absent_traffic_changes_nothing tells_of_packets_that_overflow_instead \
 	a_rare_priority_is_judged_as_by_sim usual_bounds_hold_the_present_settings \
-	its_line_leaves_unlike_terminals_their_own_settings refuses_mistakes
+	its_line_leaves_unlike_terminals_their_own_settings refuses_mistakes \
+	stays_inside_a_limit_by_its_standard_error online_checks_skip_the_seeds_of_the_search
