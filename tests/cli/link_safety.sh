@@ -61,7 +61,7 @@ a_terminal_is_not_parted_from_its_net()
 	expect_refusal 1 'its "frame" cannot' damactl link play kept.2 moves.ini
 	expect_refusal 1 'its "frame" cannot' damactl link play kept.2 "$HERE/../../docs/examples/fade.ini"
 	damactl link change kept.2 --out 'profile uhf-dama-legacy' --back 'frame 1ms'
-	# Nor does a step of the clock move its frames.
+	# With align off, a step of the clock cannot move its frames either.
 	expect_match settings "$(damactl link list kept.2)" "rule legacy .* controller on align off"
 }
 
@@ -71,7 +71,7 @@ a_net_plays_large_packets_whole()
 		--backend tun --json 2>/dev/null)" '.all | .offered > 0 and .offered_bytes == 9000 * .offered'
 }
 
-# script(1) gives it a terminal.
+# script(1) provides the tty that turns Ctrl-C into a signal.
 ctrl_c_stops_the_calling_script()
 {
 	echo 'damactl run -- sh -c "touch began; exec sleep 20"; touch went-on' >calling
@@ -258,14 +258,13 @@ play_checks_expectations_and_restores_the_link()
 		'[.out, .back | .settings | .outage, .loss] == [false, 0.01, false, 0.01]'
 }
 
-frames_align_over_tun()
+play_leaves_out_earlier_traffic()
 {
-	up sat "${FAST[@]}" frame 1s base-time 0
-	eval "$(on sat near dama_probe sat-far "$FAR" 1 0 5000 1000000)"
-	# shellcheck disable=SC2154 # dama_probe sets them
-	expect_equal received "$received" 1
-	# shellcheck disable=SC2154
-	expect_between "microseconds past the second" "$phase_most" 0 $((1000 * LATE_MS))
+	up sat "${FAST[@]}"
+	on sat near ping -c 1 -W 20 "$FAR" >/dev/null
+	printf '[scenario]\nframes = 3\n' >quiet.ini
+	expect_json "$(damactl link play sat quiet.ini --json)" '.scenario.terminals[0].priorities[2] |
+		[.offered, .offered_bytes, .sent, .sent_bytes] == [0, 0, 0, 0] and .delay_histogram == []'
 }
 
 others_may_read_a_terminal_but_not_change_it()
@@ -293,5 +292,5 @@ tap_run the_command_keeps_its_streams_and_status the_near_command_waits_for_the_
 	signals_leave_nothing mistakes_are_refused_and_leave_nothing names_of_others_are_left_alone \
 	links_made_at_once_do_not_collide down_ends_programs_and_clears_a_broken_link \
 	"down_clears_up_after_a_kill_at_any_moment 0.00{2..9} 0.01{0,2,5} 0.0{2,3,5}" \
-	play_checks_expectations_and_restores_the_link frames_align_over_tun run_needs_no_privilege \
-	"${as_real_root[@]}"
+	play_checks_expectations_and_restores_the_link play_leaves_out_earlier_traffic \
+	run_needs_no_privilege "${as_real_root[@]}"

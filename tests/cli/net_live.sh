@@ -6,14 +6,6 @@ BACKEND=tun
 # shellcheck source=tests/selftests/net_lib.sh
 source "$(dirname "$0")/../selftests/net_lib.sh"
 
-# A quarter of a second to spare in each frame, for a busy host.
-terminals_are_as_simulated()
-{
-	expect_as_simulated --terminals 3 --pool 2 --poisson 1.5 --frames 12 --policy fair-share \
-		--net random-slots=2 --net random-retries=0 frame 500ms span 2 grant-delay 1
-	expect_json "$(<live.json)" '.grants > 1 and .all.collided > 0 and .random_throughput > 0'
-}
-
 refusals_change_nothing()
 {
 	expect_refusal 2 "name is missing" damactl net up
@@ -28,6 +20,6 @@ refusals_change_nothing()
 	expect_equal leftovers "$(leftovers x)" ""
 }
 
-tap_run "together terminals_are_as_simulated traffic_outlives_the_controller \
-the_pool_survives_an_operator terminals_reach_one_another down_clears_up_after_anything" \
+tap_run "together traffic_outlives_the_controller the_pool_survives_an_operator \
+terminals_reach_one_another down_clears_up_after_anything" \
 	refusals_change_nothing

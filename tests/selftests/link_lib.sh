@@ -2,8 +2,8 @@
 # shellcheck shell=bash disable=SC2016 # the links' shells expand these
 #
 # What a link must do on either back end, which the script names in BACKEND.
-# The script moves into network and mount namespaces of its own, so "the host"
-# here is not the machine, and its links' names are nobody else's.
+# The script moves into network and mount namespaces of its own. "The host" here
+# is that namespace, and link names cannot clash with those on the machine.
 
 HERE=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 # shellcheck source=tests/selftests/tap_lib.sh
@@ -26,12 +26,12 @@ fi
 NEAR=198.18.0.1 FAR=198.18.0.2
 FAST=(rule fixed frame 1ms base 1000000 expiry 0 0 0 0 limit 100000)
 
-# In virtual time, profiles keep their own frames and nothing is ever late.
-if [[ -n ${DAMA_VIRTUAL_TIME-} ]]; then
-	LATE_MS=10 ATTEMPTS=1
-else
-	LATE_MS=400 ATTEMPTS=3
-fi
+# On the real clock a busy machine may miss a frame, so a comparison is tried again.
+ATTEMPTS=3
+[[ -z ${DAMA_VIRTUAL_TIME-} ]] || ATTEMPTS=1
+
+# How long dama_probe waits for a packet before it counts the rest as lost.
+QUIET_MS=500
 
 run() { damactl run --backend "$BACKEND" --quiet "$@"; }
 on() { damactl link exec "$1" "$2" -- "${@:3}"; }
@@ -42,8 +42,19 @@ up()
 	damactl link up "$@" --backend "$BACKEND" >/dev/null 2>up.log || fail "$(<up.log)"
 }
 
-# shortened WORDS: those words, unless time is virtual.
+# shortened WORDS: prints the words, which make a test quick on the real clock.
+# In virtual time it prints nothing, so profiles keep their true frames.
 shortened() { [[ -n ${DAMA_VIRTUAL_TIME-} ]] || echo "$@"; }
+
+# expect_time WHAT TIME LEAST MOST
+# A busy machine can be late by any amount, so MOST applies only in virtual time.
+expect_time()
+{
+	local most=$4
+
+	[[ -n ${DAMA_VIRTUAL_TIME-} ]] || most=$((1 << 62))
+	expect_between "$1" "$2" "$3" "$most"
+}
 
 # Runs tests at once, since they mostly wait, and fails if any does.
 together()
@@ -60,7 +71,7 @@ together()
 	expect_equal failures $failures 0
 }
 
-# await COMMAND...: until it succeeds, for up to 20 s.
+# await COMMAND...: repeats the command until it succeeds, for up to 20 s.
 await()
 {
 	local tries=400
@@ -74,28 +85,35 @@ await()
 # Prints each round trip in whole milliseconds, and fails if there is none.
 ping_times() { sed -n 's/.* time=\([0-9]*\).*/\1/p' "$@" | grep .; }
 
-# expect_ping MS FRAMES_EACH_WAY SET_UP_FRAMES, on the link of report.json
+# expect_ping MS FRAMES_EACH_WAY SET_UP_FRAMES: on the link that report.json describes.
+# The ping is sent early in a frame, so the bounds are less than a frame apart.
 expect_ping()
 {
-	local frame delay phase turn least
+	local frame delay phase turn model start_up
 
 	read -r frame delay phase < <(json_get '[(.out.settings | .frame_ns, .delay_ns),
 		.back.frame_start_ns - .out.frame_start_ns] | present | @tsv' <report.json)
 	# How long the answer waits for one of the far end's frames.
 	turn=$((frame - ((delay - phase) % frame + frame) % frame))
-	least=$(((($3 + 2 * $2 - 2) * frame + 2 * delay + turn) / 1000000))
+	model=$(((($3 + 2 * $2 - 1) * frame + 2 * delay + turn) / 1000000))
 	((frame /= 1000000))
-	echo "ping took $1 ms; the model says $least to $((least + frame))"
-	expect_between "round trip" "$1" $((least - 10)) $((least + frame + LATE_MS))
+	echo "ping took $1 ms; from the start of its frame of $frame ms, the model says $model"
+	start_up=$((frame * 3 / 4))
+	[[ -n ${DAMA_VIRTUAL_TIME-} ]] || start_up=$((frame + 10))
+	expect_time "round trip" "$1" $((model - start_up)) $((model + 1 + frame / 8))
 }
+
+# ping_after N, for a link's shell: waits until N frames have ended, then pings once.
+PING_AFTER='ping_after() {
+	damactl monitor dama0 --frames $1 >/dev/null && ping -n -c 1 -W 60 $DAMA_PEER; }'
 
 # ping_matches_model PROFILE FRAMES_EACH_WAY IDLE_FRAMES_FIRST WORDS...
 ping_matches_model()
 {
 	local waited
 
-	run --profile "$1" loss 0 "${@:4}" --report report.json -- sh -c \
-		"damactl monitor dama0 --frames $3 >/dev/null; ping -c 1 -W 30 \$DAMA_PEER" >ping.txt
+	run --profile "$1" loss 0 "${@:4}" --report report.json -- \
+		sh -c "$PING_AFTER; ping_after $3" >ping.txt
 	waited=$(json_get '[.out, .back | .priorities[2].delay_histogram | length]' <report.json)
 	expect_equal "frames waited each way on $1" "$waited" "[$2,$2]"
 	expect_ping "$(ping_times ping.txt)" "$2" 0
@@ -106,9 +124,8 @@ a_call_is_paid_once_and_again_after_idling()
 	local times
 
 	# shellcheck disable=SC2046 # words
-	run --profile hf-ale $(shortened frame 10ms delay 1ms) --report report.json -- sh -c '
-		call() { ping -c 1 -W 60 $DAMA_PEER; }
-		call && call && damactl monitor dama0 --frames 375 >/dev/null && call' >ping.txt
+	run --profile hf-ale $(shortened frame 10ms delay 1ms) --report report.json -- \
+		sh -c "$PING_AFTER; ping_after 1 && ping_after 1 && ping_after 376" >ping.txt
 	mapfile -t times < <(ping_times ping.txt)
 	expect_ping "${times[0]}" 28 245
 	expect_ping "${times[1]}" 28 0
@@ -119,11 +136,25 @@ pings_match_the_model_on_every_profile()
 {
 	local short
 
-	short=$(shortened frame 200ms delay 36ms)
-	together "ping_matches_model uhf-dama 3 1 $short" \
-		"ping_matches_model uhf-dama-legacy 1 8 $short" \
-		"ping_matches_model geo-vsat 1 1" "ping_matches_model hf-2400 3 1" \
-		a_call_is_paid_once_and_again_after_idling
+	read -ra short <<<"$(shortened frame 200ms delay 36ms)"
+	ping_matches_model uhf-dama 3 1 "${short[@]}"
+	ping_matches_model uhf-dama-legacy 1 8 "${short[@]}"
+	ping_matches_model geo-vsat 1 1
+	ping_matches_model hf-2400 3 1
+	a_call_is_paid_once_and_again_after_idling
+}
+
+# The gap is 0.2 ms longer than the frame, so the packets meet every part of a frame.
+# shellcheck disable=SC2154 # dama_probe sets them
+a_packet_takes_the_rest_of_its_frame_and_the_delay()
+{
+	up path "${FAST[@]}" frame 20ms delay 50ms
+	eval "$(on path near dama_probe path-far $FAR 100 20200 $QUIET_MS)"
+	echo "frame 20ms delay 50ms: $delay_least, $delay_median, $delay_most us"
+	expect_equal "received and reordered" "$received $reordered" "100 0"
+	expect_time "least delay" "$delay_least" 50000 55000
+	expect_time "median delay" "$delay_median" 58000 65000
+	expect_time "most delay" "$delay_most" 69000 79000
 }
 
 curl_downloads_intact_over_uhf_dama()
@@ -153,7 +184,7 @@ iperf3_fills_geo_vsat_and_a_ping_still_passes()
 	echo "iperf3 carried $rate of 4096000 bit/s; slowest ping $idle ms idle, $loaded ms loaded"
 	expect_json "$(<loaded.json)" '.capacity == 12800 and .priorities[2].queued > 20'
 	expect_between "bit/s" "$rate" $((4096000 * 9 / 10)) 4096000
-	expect_between "loaded ping" "$loaded" 535 $((idle + 2 * 25 + LATE_MS))
+	expect_time "loaded ping" "$loaded" 535 $((idle + 25 / 2))
 	expect_json "$(<report.json)" '[.out, .back | .priorities[0].delay_histogram] == [[40], [40]]'
 }
 
@@ -161,7 +192,7 @@ iperf3_fills_geo_vsat_and_a_ping_still_passes()
 probe()
 {
 	damactl link change path --out "loss 0 loss-burst 1 corrupt 0 jitter 0 delay 0 ${*:3}"
-	eval "$(on path near dama_probe path-far $FAR "$1" "$2" $((100 + LATE_MS)))"
+	eval "$(on path near dama_probe path-far $FAR "$1" "$2" $QUIET_MS)"
 }
 
 # The bounds are five standard deviations.
@@ -199,16 +230,16 @@ jitter_neither_drops_nor_reorders_unless_asked()
 	echo "delay 50ms jitter 40ms: $delay_least, $delay_median, $delay_most us"
 	expect_equal lost "$lost" 0
 	expect_between reordered "$reordered" 100 1000
-	expect_between "least delay" "$delay_least" 10000 $((13000 + 1000 * LATE_MS))
-	expect_between "median delay" "$delay_median" 44000 $((56000 + 1000 * LATE_MS))
-	expect_between "most delay" "$delay_most" 87000 $((91000 + 1000 * LATE_MS))
+	expect_time "least delay" "$delay_least" 10000 15000
+	expect_time "median delay" "$delay_median" 44000 57000
+	expect_time "most delay" "$delay_most" 87000 100000
 	expect_json "$(damactl link list path --json)" '.out.settings.delay_ns == 50000000'
 }
 
 COUNTS='{frames, grants, releases, mean_extra_slots, priorities: [.priorities[] |
 	{offered, sent, expired, overflowed, queued, delay_histogram, lost, corrupted}]}'
 
-# expect_as_simulated SCENARIO ARGUMENTS...: a busy machine may miss a frame, so it gets retries.
+# expect_as_simulated SCENARIO ARGUMENTS...
 expect_as_simulated()
 {
 	local simulated live attempt
@@ -265,10 +296,9 @@ both_families_cross_with_settings_for_each_way()
 		--subnet fd09::/64 --mtu 9000 --report report.json -- sh -c '
 		sleep 1; test "$DAMA_PEER $DAMA_PEER6" = "10.9.8.2 fd09::2" &&
 		ping -c 1 -M do -s 8972 $DAMA_PEER && ping -c 1 -Q 0xb8 $DAMA_PEER6' >ping.txt
-	for time in $(ping_times ping.txt); do
-		expect_between "round trip" "$time" 400 $((403 + LATE_MS))
-	done
-	# The link itself has said nothing: no ARP, neighbour discovery or MLD.
+	expect_time "IPv4 round trip" "$(ping_times ping.txt | sed -n 1p)" 400 413
+	expect_time "IPv6 round trip" "$(ping_times ping.txt | sed -n 2p)" 400 413
+	# Only the pings crossed the link: no ARP, neighbour discovery or MLD.
 	expect_json "$(<report.json)" '[.out, .back | [.bypassed, .priorities[].offered_bytes,
 		.settings.delay_ns / 1e6]] == [[0, 104, 0, 9000, 0, 300], [0, 104, 0, 9000, 0, 100]]'
 }
@@ -291,7 +321,7 @@ links_join_existing_namespaces_and_the_host()
 	container=$!
 	defer kill $container
 	await test ! /proc/self/ns/net -ef /proc/$container/ns/net
-	# Taken already, so the first link to the host must choose the next.
+	# The first subnet is taken, so a link to the host must choose the second.
 	ip link set lo up
 	ip route add blackhole 198.18.0.0/30
 	defer ip route del blackhole 198.18.0.0/30
@@ -339,7 +369,7 @@ a_bridge_joins_two_devices_and_leaves_them_as_they_were()
 
 	up wire --bridge cable1,cable2 "${FAST[@]}" delay 100ms
 	ip netns exec radio1 ping -c 2 -i 0.5 -W 5 192.0.2.2 >ping.txt
-	expect_between "round trip" "$(ping_times ping.txt | tail -n 1)" 200 $((203 + LATE_MS))
+	expect_time "round trip" "$(ping_times ping.txt | tail -n 1)" 200 213
 	expect_json "$(damactl link list wire --json)" \
 		'.out.priorities[2].sent == 2 and .out.bypassed >= 1'
 	expect_refusal 1 "cannot take cable1" damactl link up again --bridge cable1,cable2
@@ -363,7 +393,7 @@ a_change_is_whole_and_show_and_monitor_see_it()
 		$'\n[0-9]+,0,6400,'
 }
 
-# The script that a test's commands run: it leaves a grandchild that ignores SIGTERM.
+# Writes a script that starts a child which ignores SIGTERM.
 write_stubborn()
 {
 	cat >stubborn <<-'EOT'
@@ -422,7 +452,7 @@ down_clears_up_after_a_kill_at_any_moment()
 	done
 }
 
-# A user of a namespace in which it has no capabilities.
+# unshare makes this an ordinary user, with no capabilities.
 run_needs_no_privilege()
 {
 	local plain=(unshare --map-user=1000 --map-group=1000)

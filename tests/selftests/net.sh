@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# Live nets of qdiscs, against the simulator and against misfortune.
+# Live nets of qdiscs: they match the simulator, and survive failures.
 
 BACKEND=kernel
 # shellcheck source=tests/selftests/net_lib.sh
@@ -54,8 +54,17 @@ every_rule_is_as_simulated()
 	expect_json "$(<live.json)" '.all.collided > 0 and .denials > 0 and .all.expired > 0'
 }
 
-# The rest differ little from those over TUN, which are quicker.
-tests=(eight_terminals_are_as_simulated every_rule_is_as_simulated traffic_outlives_the_controller)
+terminals_over_tun_are_as_simulated()
+{
+	BACKEND=tun expect_as_simulated --terminals 3 --pool 2 --poisson 1.5 --frames 12 \
+		--policy fair-share --net random-slots=2 --net random-retries=0 frame 500ms span 2 \
+		grant-delay 1
+	expect_json "$(<live.json)" '.grants > 1 and .all.collided > 0 and .random_throughput > 0'
+}
+
+tests=(eight_terminals_are_as_simulated every_rule_is_as_simulated
+	terminals_over_tun_are_as_simulated traffic_outlives_the_controller)
+# tests/cli/net_live.sh runs these over TUN, which is quicker.
 [[ -z ${DAMA_DEEP-} ]] ||
 	tests+=(the_pool_survives_an_operator terminals_reach_one_another down_clears_up_after_anything)
 tap_run "${tests[@]}"

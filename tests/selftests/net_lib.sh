@@ -12,7 +12,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/link_lib.sh"
 EXAMPLES=$HERE/../../docs/examples
 [[ -d $EXAMPLES ]] || EXAMPLES=$HERE/examples
 
-# Rules that ask and give back within a few frames.
+# With these settings a terminal requests and releases slots within a few frames.
 NIMBLE=(frame 50ms window 4 span 4)
 
 net_up()
@@ -41,7 +41,7 @@ flood()
 	FLOOD=$!
 }
 
-# expect_as_simulated ARGUMENT...: every figure, and every frame of every terminal.
+# expect_as_simulated ARGUMENT...: compares every figure, and every terminal's frames.
 expect_as_simulated()
 {
 	local tries=$ATTEMPTS
