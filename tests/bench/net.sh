@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-or-later
-# What a terminal-frame costs in a net of 1,000, beside one terminal for as many frames.
+# The cost of one terminal's frame in a net of 1,000, compared with a terminal alone.
 
 set -euo pipefail
 shopt -s inherit_errexit

@@ -16,7 +16,7 @@ mkdir -p $out
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# No rule was fitted to these seeds, and tune does not reach them.
+# No rule was fitted to these seeds, and tune does not search with them.
 unseen=(--seed 5000)
 balanced='fewest slots with at most 1% expiring and at most 60 slot changes'
 format='def places(n): (. * pow(10; n) | round) as $whole | ($whole | tostring) as $text |

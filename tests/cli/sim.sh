@@ -20,7 +20,8 @@ gives_vector()
 		(.[0].mean_extra_slots - .[1].mean_extra_slots | fabs) < 1e-12'
 }
 
-# has_means SCENARIO SLOTS EXPIRED CHANGES WORD...: those of 400 seeds of another implementation.
+# has_means SCENARIO SLOTS EXPIRED CHANGES WORD...
+# The expected means come from 400 seeds of another implementation.
 has_means()
 {
 	sim_json ".runs == 400 and (.mean_extra_slots | near($2; 0.012)) and

@@ -23,7 +23,7 @@ periodic_traffic_keeps_its_schedule()
 	expect_equal 'uneven frames' "$(frames_where arrived_1 '[^3]' b.ini --frames 20000)" ''
 }
 
-# offers JQ_CONDITION LINE...: of 200,000 one-second frames.
+# offers JQ_CONDITION LINE...: runs that traffic for 200,000 one-second frames.
 offers()
 {
 	save s.ini '[traffic]' "${@:2}"
@@ -45,7 +45,7 @@ random_traffic_has_its_means()
 	offers '.all.offered | near(100000; 3000)' 'rate = 2' 'on = 5' 'off = 15' 'shape = 2.5'
 }
 
-# With exponential periods of mean 10, none in 200,000 frames would reach 500.
+# If the silences were exponential with a mean of 10 frames, none would reach 500.
 on_off_traffic_is_heavy_tailed()
 {
 	save s.ini '[traffic]' 'type = on-off' 'rate = 1' 'on = 10' 'off = 10'
@@ -123,7 +123,7 @@ traces_are_found_beside_the_scenario()
 	expect_refusal 2 'is an input' sim folder/a.ini --poisson 1 --output folder/t.csv
 }
 
-# judged STATUS LINE: one in four expires, and the others take 1, 2 and 3 seconds.
+# judged STATUS EXPECTATION: of four packets one expires, and the rest take 1, 2 and 3 seconds.
 judged()
 {
 	save t.csv frame,priority,bytes 0,1,32 0,1,32 0,1,32 0,1,32
@@ -179,7 +179,7 @@ reads_files_as_people_save_them()
 	expect_same <(sim clean.ini --csv) <(sim saved.ini --csv)
 }
 
-# refuses REGEX LINE...: the lines follow two good ones.
+# refuses REGEX LINE...: the first LINE is line 3 of the file.
 refuses()
 {
 	save s.ini '[traffic good]' 'rate = 1' "${@:2}"

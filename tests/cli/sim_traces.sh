@@ -159,7 +159,7 @@ refuses_damaged_captures()
 	expect_refusal 1 'not a pcap' sim --trace "$examples/trace.csv" --filter udp
 }
 
-# The first has the more-fragments flag, and the second an offset.
+# One packet has the more-fragments flag, and the other a fragment offset.
 fragments_are_not_segmented()
 {
 	local udp flags

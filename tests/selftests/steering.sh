@@ -69,7 +69,7 @@ add_for_udp()
 	add dscp 0:1
 }
 
-# Three messages of 224 bytes in every two frames, for which the defaults hold two slots.
+# Sends three 224-byte messages in every two frames. The default settings then hold two slots.
 send_steadily()
 {
 	local frame count
