@@ -90,7 +90,7 @@ a_schedule_has_the_terminals_slot_size()
 warns_of_a_doubtful_schedule()
 {
 	printf 'frame,priority,bytes\n60,1,22' >cut.csv
-	expect_refusal 0 'cut.csv:2: .*truncated' predict --poisson 0 --schedule cut.csv
+	expect_refusal 0 'cut.csv: line 2 .*truncated' predict --poisson 0 --schedule cut.csv
 	printf 'time,priority,bytes\n14:00:00,1,224\n' >clock.csv
 	expect_refusal 1 'first row is expected now' predict --dev no-such-dev --schedule clock.csv
 }
