@@ -86,10 +86,11 @@ await()
 ping_times() { sed -n 's/.* time=\([0-9]*\).*/\1/p' "$@" | grep .; }
 
 # expect_ping MS FRAMES_EACH_WAY SET_UP_FRAMES: on the link that report.json describes.
-# The ping is sent early in a frame, so the bounds are less than a frame apart.
+# The bounds hold wherever in its frame the ping is sent. It is sent about 4 ms in,
+# so a frame more or less breaks them.
 expect_ping()
 {
-	local frame delay phase turn model start_up
+	local frame delay phase turn model
 
 	read -r frame delay phase < <(json_get '[(.out.settings | .frame_ns, .delay_ns),
 		.back.frame_start_ns - .out.frame_start_ns] | present | @tsv' <report.json)
@@ -98,9 +99,7 @@ expect_ping()
 	model=$(((($3 + 2 * $2 - 1) * frame + 2 * delay + turn) / 1000000))
 	((frame /= 1000000))
 	echo "ping took $1 ms; from the start of its frame of $frame ms, the model says $model"
-	start_up=$((frame * 3 / 4))
-	[[ -n ${DAMA_VIRTUAL_TIME-} ]] || start_up=$((frame + 10))
-	expect_time "round trip" "$1" $((model - start_up)) $((model + 1 + frame / 8))
+	expect_time "round trip" "$1" $((model - frame - 1)) $((model + 1 + frame / 8))
 }
 
 # ping_after N, for a link's shell: waits until N frames have ended, then pings once.
