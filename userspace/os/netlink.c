@@ -30,40 +30,53 @@ struct nl_sock *dama_netlink_open(int protocol, struct dama_error *error)
 	return socket;
 }
 
-static const char *kernel_explanation(struct nlmsgerr *failure)
+/* The kernel's words for a failure, which follow @length bytes of the message. */
+static const char *kernel_explanation(struct nlmsghdr *header, int length)
 {
-	struct nlmsghdr *header = (struct nlmsghdr *)((char *)failure - NLMSG_HDRLEN);
-	int wanted = NLM_F_ACK_TLVS | NLM_F_CAPPED;
 	struct nlattr *message;
 
-	if ((header->nlmsg_flags & wanted) != wanted)
+	if (!(header->nlmsg_flags & NLM_F_ACK_TLVS))
 		return NULL;
-	message = nlmsg_find_attr(header, sizeof(*failure), NLMSGERR_ATTR_MSG);
+	message = nlmsg_find_attr(header, length, NLMSGERR_ATTR_MSG);
 	return message ? nla_get_string(message) : NULL;
+}
+
+static int finish(struct exchange *exchange, int result, const char *explanation)
+{
+	exchange->result = result;
+	if (result == -EPERM)
+		dama_error_set(exchange->error,
+			       "permission denied: this needs CAP_NET_ADMIN, so run it with sudo");
+	else if (result)
+		dama_error_set(exchange->error, "%s", explanation ?: strerror(-result));
+	return NL_STOP;
 }
 
 static int on_failure(struct sockaddr_nl *peer, struct nlmsgerr *failure, void *context)
 {
-	struct exchange *exchange = context;
+	struct nlmsghdr *header = (struct nlmsghdr *)((char *)failure - NLMSG_HDRLEN);
+	bool capped = header->nlmsg_flags & NLM_F_CAPPED;
 
 	(void)peer;
-	exchange->result = failure->error;
-	if (failure->error == -EPERM)
-		dama_error_set(exchange->error,
-			       "permission denied: this needs CAP_NET_ADMIN, so run it with sudo");
-	else
-		dama_error_set(exchange->error, "%s",
-			       kernel_explanation(failure) ?: strerror(-failure->error));
-	return NL_STOP;
+	return finish(context, failure->error,
+		      capped ? kernel_explanation(header, sizeof(*failure)) : NULL);
 }
 
-static int on_end(struct nl_msg *message, void *context)
+static int on_acknowledgement(struct nl_msg *message, void *context)
 {
-	struct exchange *exchange = context;
-
 	(void)message;
-	exchange->result = 0;
-	return NL_STOP;
+	return finish(context, 0, NULL);
+}
+
+/* A dump that fails part of the way through says so only in its last message. */
+static int on_end_of_dump(struct nl_msg *message, void *context)
+{
+	struct nlmsghdr *header = nlmsg_hdr(message);
+	int result = 0;
+
+	if (nlmsg_datalen(header) >= (int)sizeof(result))
+		memcpy(&result, nlmsg_data(header), sizeof(result));
+	return finish(context, min(result, 0), kernel_explanation(header, sizeof(result)));
 }
 
 int dama_netlink_talk(struct nl_sock *socket, struct nl_msg *request,
@@ -75,8 +88,8 @@ int dama_netlink_talk(struct nl_sock *socket, struct nl_msg *request,
 
 	if (callbacks && request) {
 		nl_cb_err(callbacks, NL_CB_CUSTOM, on_failure, &exchange);
-		nl_cb_set(callbacks, NL_CB_ACK, NL_CB_CUSTOM, on_end, &exchange);
-		nl_cb_set(callbacks, NL_CB_FINISH, NL_CB_CUSTOM, on_end, &exchange);
+		nl_cb_set(callbacks, NL_CB_ACK, NL_CB_CUSTOM, on_acknowledgement, &exchange);
+		nl_cb_set(callbacks, NL_CB_FINISH, NL_CB_CUSTOM, on_end_of_dump, &exchange);
 		if (reply)
 			nl_cb_set(callbacks, NL_CB_VALID, NL_CB_CUSTOM, reply, context);
 		result = nl_send_auto(socket, request);
