@@ -11,6 +11,7 @@
  *
  * The generic netlink family "dama" serves what does not fit a qdisc dump: a
  * snapshot of all statistics with the recent frames, and a controller's orders.
+ * dama.yaml describes it for the kernel's netlink tools.
  *
  * Structures grow only at their end. Readers must accept longer and shorter
  * ones than they know. Sizes are network-layer bytes plus the overhead.
