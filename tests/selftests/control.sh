@@ -77,6 +77,16 @@ tc_prints_json()
 		.options.x1 == 0.95 and .options.delay_ns == 250000000 and .expired == 0'
 }
 
+tc_prints_one_line_on_request()
+{
+	make_dummy
+	tc qdisc add dev near root dama slots 1
+	expect_equal "lines for the qdisc" "$(tc -s -o qdisc show dev near | grep -c " grants ")" 1
+	expect_match qdisc "$(tc -s -o qdisc show dev near | grep " grants ")" "extra_slots.* expired "
+	expect_equal "lines for the classes" \
+		"$(tc -s -o class show dev near | grep -c " offered .* mean_delay ")" 4
+}
+
 an_idle_link_keeps_time_without_a_timer()
 {
 	make_dummy
@@ -166,9 +176,30 @@ without_privilege_it_can_only_look()
 	expect_match show "$("${unprivileged[@]}" damactl show near)" "span 14 "
 }
 
+# refusal_with SWITCH VALUE REGEX: of a user who may make no namespace, and sees that switch.
+refusal_with()
+{
+	# shellcheck disable=SC2016 # for the inner shell
+	expect_refusal 1 "$3" unshare --map-root-user --mount sh -ec '
+		echo 1 >/proc/sys/user/max_user_namespaces
+		mount -t tmpfs none /proc/sys
+		mkdir /proc/sys/kernel /proc/sys/user
+		echo "$1" >"/proc/sys/$0"
+		exec unshare --map-user=1000 --map-group=1000 damactl run -- true' "$1" "$2"
+}
+
+forbidden_user_namespaces_are_explained()
+{
+	refusal_with kernel/apparmor_restrict_unprivileged_userns 1 "AppArmor forbids.*sysctl.*_userns=0"
+	refusal_with kernel/unprivileged_userns_clone 0 "system forbids.*sysctl.*_clone=1"
+	refusal_with user/max_user_namespaces 0 "system forbids.*sysctl.*_namespaces=10000"
+	refusal_with user/max_user_namespaces 9 "cannot make a user namespace.*sudo"
+}
+
 tap_run what_show_prints_can_be_typed_back bad_values_change_nothing \
 	a_change_keeps_packets_and_slots expiry_overflow_and_reset_are_counted_apart \
-	tc_prints_json an_idle_link_keeps_time_without_a_timer monitor_misses_no_frame \
+	tc_prints_json tc_prints_one_line_on_request \
+	an_idle_link_keeps_time_without_a_timer monitor_misses_no_frame \
 	monitor_ends_with_the_qdisc show_explains_a_slow_link \
 	damactl_works_in_another_namespace damactl_leaves_other_qdiscs_alone \
-	without_privilege_it_can_only_look
+	without_privilege_it_can_only_look forbidden_user_namespaces_are_explained

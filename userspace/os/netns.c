@@ -29,6 +29,45 @@ __printf(2, 3) static int write_to(const char *path, const char *format, ...)
 	return length < 0 ? -1 : 0;
 }
 
+/* The switches with which systems forbid user namespaces to ordinary users. */
+static const struct {
+	const char *name, *forbidding, *allowing, *culprit;
+} switches[] = {
+	{ "kernel/apparmor_restrict_unprivileged_userns", "1", "0", "AppArmor" },
+	{ "kernel/unprivileged_userns_clone", "0", "1", "this system" },
+	{ "user/max_user_namespaces", "0", "10000", "this system" },
+};
+
+static bool switch_is(const char *name, const char *value)
+{
+	char path[96], text[16] = "";
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/proc/sys/%s", name);
+	file = fopen(path, "re");
+	if (!file)
+		return false;
+	if (fscanf(file, "%15s", text) != 1)
+		*text = 0;
+	fclose(file);
+	return !strcmp(text, value);
+}
+
+static int explain_refusal(struct dama_error *error)
+{
+	int cause = errno;
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(switches); i++)
+		if (switch_is(switches[i].name, switches[i].forbidding))
+			return dama_fail(error,
+					 "%s forbids user namespaces to ordinary users; run it with sudo, or allow them until the next boot: sudo sysctl %s=%s",
+					 switches[i].culprit, switches[i].name, switches[i].allowing);
+	return dama_fail(error,
+			 "cannot make a user namespace (%s); run it with sudo, or give the container CAP_SYS_ADMIN and CAP_NET_ADMIN",
+			 strerror(cause));
+}
+
 int dama_netns_isolate(struct dama_error *error)
 {
 	uid_t user = geteuid();
@@ -41,7 +80,7 @@ int dama_netns_isolate(struct dama_error *error)
 	if (unshare(CLONE_NEWUSER | CLONE_NEWNET) || write_to("/proc/self/setgroups", "deny") ||
 	    write_to("/proc/self/uid_map", "0 %u 1", user) ||
 	    write_to("/proc/self/gid_map", "0 %u 1", group))
-		return dama_fail(error, "cannot make a user namespace (%m); run it with sudo, or give the container CAP_SYS_ADMIN and CAP_NET_ADMIN");
+		return explain_refusal(error);
 	return 0;
 }
 

@@ -26,6 +26,9 @@ struct qdisc_util {
 
 int addraw_l(struct nlmsghdr *request, int most, const void *data, int length);
 
+/* Set by -o. */
+extern int oneline;
+
 /* tc's JSON writer, which is in use if -j was given. */
 struct json_writer;
 struct json_writer *get_json_writer(void);

@@ -84,6 +84,13 @@ static int dama_print_opt(UNUSED const struct qdisc_util *util, FILE *out, struc
 	return 0;
 }
 
+/* Prints @text as tc prints its own, with a backslash for each line break under -o. */
+static void print_lines(FILE *out, const char *text)
+{
+	for (; *text; text++)
+		fputc(*text == '\n' && oneline ? '\\' : *text, out);
+}
+
 /* tc does not say whose statistics these are; a class's are far the larger. */
 static int dama_print_xstats(UNUSED const struct qdisc_util *util, FILE *out,
 			     struct rtattr *xstats)
@@ -91,22 +98,31 @@ static int dama_print_xstats(UNUSED const struct qdisc_util *util, FILE *out,
 	const struct nlattr *attribute = (struct nlattr *)xstats;
 	struct tc_dama_class_xstats band;
 	struct tc_dama_xstats link;
+	char *text = NULL;
+	size_t length;
+	FILE *lines;
 
 	if (!xstats)
 		return 0;
+	lines = open_memstream(&text, &length);
+	if (!lines)
+		return -1;
 	if ((size_t)nla_len(attribute) > sizeof(band.delay_histogram)) {
 		dama_netlink_copy(&band, sizeof(band), attribute);
 		if (is_json_context())
 			print_members(dama_band_json(&band));
 		else
-			dama_band_print(out, &band);
+			dama_band_print(lines, &band);
 	} else {
 		dama_netlink_copy(&link, sizeof(link), attribute);
 		if (is_json_context())
 			print_members(dama_link_json(&link));
 		else
-			dama_link_print(out, &link);
+			dama_link_print(lines, &link);
 	}
+	if (!fclose(lines))
+		print_lines(out, text);
+	free(text);
 	return 0;
 }
 
