@@ -6,7 +6,7 @@ unsigned int dama_run_filters(struct sk_buff *skb, struct tcf_proto *filters)
 {
 	struct tcf_result result = {};
 
-	switch (tcf_classify(skb, NULL, filters, &result, false)) {
+	switch (tcf_classify_qdisc(skb, filters, &result, false)) {
 	case TC_ACT_STOLEN:
 	case TC_ACT_QUEUED:
 	case TC_ACT_TRAP:
@@ -70,8 +70,7 @@ static int dama_copy_class_stats(struct gnet_dump *d,
 	struct gnet_stats_basic_sync basic;
 
 	gnet_stats_basic_sync_init(&basic);
-	u64_stats_set(&basic.bytes, xstats->sent_bytes);
-	u64_stats_set(&basic.packets, xstats->sent);
+	_bstats_set(&basic, xstats->sent_bytes, xstats->sent);
 	if (gnet_stats_copy_basic(d, NULL, &basic, false) < 0 ||
 	    gnet_stats_copy_queue(d, NULL, &queue, xstats->queued) < 0)
 		return -1;

@@ -1,133 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * Packets into and out of the engine, and the counts that parents rely on.
- *
- * qlen and backlog cover every packet held: waiting, in flight or bypassing.
- *
- * Packets can expire whenever the engine advances, and so in the middle of a
- * parent's enqueue, dequeue or peek. The ancestors' counts are then half
- * updated, and a report of drops could make one deactivate the very class that
- * it is working on. So a child puts its reports off until a timer, or a control
- * operation, can make them from outside. Until then it looks like any shaper
- * with nothing due.
- */
+/* Packets into and out of the engine. */
 #include <linux/if_arp.h>
+#include <linux/ip.h>
 
 #include "qdisc.h"
-
-void dama_align_to_tai(struct dama_sched *q)
-{
-	q->tai_offset = ktime_mono_to_any(0, TK_OFFS_TAI);
-	dama_align(&q->engine, q->engine.settings.base_time - q->tai_offset,
-		   q->now);
-}
-
-/*
- * One pass over a tree can dequeue from, or reset, thousands of children. Each
- * may be far behind after a stall, so each gets only this many steps.
- */
-#define DAMA_STEPS_A_PASS 32
-
-/* Frames run on the monotonic clock. A step of TAI only shifts their phase. */
-static void dama_tick(struct dama_sched *q, u64 most_steps)
-{
-	q->now = ktime_get_ns();
-	if (unlikely(q->now >= q->engine.next_start) &&
-	    !dama_catch_up(&q->engine, q->now, most_steps))
-		return;
-	if (unlikely(q->engine.settings.align) &&
-	    q->tai_offset != ktime_mono_to_any(0, TK_OFFS_TAI))
-		dama_align_to_tai(q);
-}
-
-/* Frees what the engine has dropped. qlen and backlog count it until reported. */
-static void dama_discard_dropped(struct dama_sched *q, struct sk_buff **to_free)
-{
-	struct sk_buff *skb;
-
-	while ((skb = dama_take_dropped(&q->engine))) {
-		q->unreported_packets++;
-		q->unreported_bytes += qdisc_pkt_len(skb);
-		qdisc_qstats_drop(q->sch);
-		if (to_free)
-			__qdisc_drop(skb, to_free);
-		else
-			kfree_skb_reason(skb, SKB_DROP_REASON_QDISC_DROP);
-	}
-}
-
-static void dama_report_drops(struct dama_sched *q)
-{
-	u32 packets = q->unreported_packets, bytes = q->unreported_bytes;
-	struct Qdisc *sch = q->sch;
-
-	if (!packets)
-		return;
-	q->unreported_packets = 0;
-	q->unreported_bytes = 0;
-	sch->q.qlen -= packets;
-	sch->qstats.backlog -= bytes;
-	qdisc_tree_reduce_backlog(sch, packets, bytes);
-}
-
-/* For enqueue and dequeue, which a parent may be calling. */
-static __always_inline void dama_settle_drops(struct dama_sched *q,
-					      struct sk_buff **to_free)
-{
-	struct Qdisc *sch = q->sch;
-
-	if (likely(!q->engine.dropped.head))
-		return;
-	dama_discard_dropped(q, to_free);
-	if (sch->parent == TC_H_ROOT || sch->flags & TCQ_F_NOPARENT)
-		dama_report_drops(q);
-	else
-		timer_reduce(&q->report_timer, jiffies);
-}
-
-void dama_report_timer(struct timer_list *timer)
-{
-	struct dama_sched *q = container_of(timer, struct dama_sched,
-					    report_timer);
-	spinlock_t *root_lock; /* of the whole tree */
-
-	rcu_read_lock();
-	root_lock = qdisc_lock(qdisc_root_sleeping(q->sch));
-	spin_lock(root_lock);
-	dama_report_drops(q);
-	spin_unlock(root_lock);
-
-	/* A parent may have been holding other classes back behind ours. */
-	__netif_schedule(qdisc_root(q->sch));
-	rcu_read_unlock();
-}
-
-static void dama_set_watchdog(struct dama_sched *q)
-{
-	u64 next = dama_next_event(&q->engine);
-
-	if (next != DAMA_NEVER)
-		qdisc_watchdog_schedule_ns(&q->watchdog, next);
-}
-
-struct dama_engine *dama_lock(struct Qdisc *sch) __acquires(root_lock)
-{
-	struct dama_sched *q = qdisc_priv(sch);
-
-	sch_tree_lock(sch);
-	dama_tick(q, U64_MAX);
-	return &q->engine;
-}
-
-void dama_unlock(struct Qdisc *sch) __releases(root_lock)
-{
-	struct dama_sched *q = qdisc_priv(sch);
-
-	dama_discard_dropped(q, NULL);
-	dama_report_drops(q);
-	dama_set_watchdog(q);
-	sch_tree_unlock(sch);
-}
 
 static struct dama_headers dama_read_headers(const struct sk_buff *skb,
 					     u8 *buffer)
@@ -153,32 +29,80 @@ static struct dama_headers dama_read_headers(const struct sk_buff *skb,
 			    skb->len - offset);
 }
 
-static bool dama_admit(struct dama_sched *q, struct sk_buff *skb,
-		       unsigned int band)
+static noinline bool dama_admit_any(struct dama_sched *q, struct sk_buff *skb,
+				    unsigned int band, u64 arrival)
 {
 	struct dama_headers headers = dama_read_headers(skb, q->headers);
 	struct dama_engine *engine = &q->engine;
 
-	if (unlikely(headers.neighbour) &&
-	    dama_bypass(engine, skb, skb->truesize, q->now))
+	if (headers.neighbour && dama_bypass(engine, skb, skb->truesize, arrival))
 		return true;
 	if (band == DAMA_BAND_BY_DSCP)
 		band = dama_dscp_band(&engine->settings, headers.dscp);
 	return dama_offer(engine, skb, band, headers.bytes, skb->truesize);
 }
 
-static int dama_enqueue_one(struct sk_buff *skb, struct Qdisc *sch,
-			    unsigned int band, struct sk_buff **to_free)
+/* IPv4 in Ethernet, with no tags, and too long to have been padded. */
+static bool dama_is_plain_ipv4(const struct sk_buff *skb)
 {
-	if (unlikely(!dama_admit(qdisc_priv(sch), skb, band)))
-		return qdisc_drop(skb, sch, to_free);
+	return skb->dev->type == ARPHRD_ETHER && skb_headlen(skb) > ETH_ZLEN &&
+	       skb_network_offset(skb) == ETH_HLEN &&
+	       skb_eth_hdr(skb)->h_proto == htons(ETH_P_IP);
+}
+
+/* Most packets need no more inspection than this. */
+static __always_inline bool dama_admit(struct dama_sched *q, struct sk_buff *skb,
+				       unsigned int band)
+{
+	if (unlikely(!dama_is_plain_ipv4(skb)))
+		return dama_admit_any(q, skb, band, q->now);
+	if (band == DAMA_BAND_BY_DSCP)
+		band = dama_dscp_band(&q->engine.settings, ip_hdr(skb)->tos >> 2);
+	return dama_offer(&q->engine, skb, band, skb->len - ETH_HLEN,
+			  skb->truesize);
+}
+
+/* The engine is behind, so the packet waits for it to reach this frame. */
+static void dama_hold_early(struct dama_sched *q, struct sk_buff *skb,
+			    unsigned int band)
+{
+	dama_tag(skb)->when = q->now;
+	dama_tag(skb)->band = band;
+	dama_fifo_push(&q->early, skb);
+	schedule_delayed_work(&q->work, 0);
+}
+
+void dama_admit_early(struct dama_sched *q)
+{
+	struct sk_buff *skb;
+
+	while (q->early.head &&
+	       dama_tag(q->early.head)->when < q->engine.next_start) {
+		skb = dama_fifo_pop(&q->early);
+		if (!dama_admit_any(q, skb, dama_tag(skb)->band,
+				    dama_tag(skb)->when))
+			dama_fifo_push(&q->engine.dropped, skb);
+	}
+}
+
+static __always_inline int dama_enqueue_one(struct sk_buff *skb,
+					    struct Qdisc *sch, unsigned int band,
+					    struct sk_buff **to_free)
+{
+	struct dama_sched *q = qdisc_priv(sch);
+
+	if (unlikely(!dama_tick(q, DAMA_STEPS_PER_ARRIVAL)))
+		dama_hold_early(q, skb, band);
+	else if (unlikely(!dama_admit(q, skb, band)))
+		return qdisc_drop_reason(skb, sch, to_free, QDISC_DROP_OVERLIMIT);
 	qdisc_qstats_backlog_inc(sch, skb);
-	sch->q.qlen++;
+	qdisc_qlen_inc(sch);
 	return NET_XMIT_SUCCESS;
 }
 
-static int dama_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
-				 unsigned int band, struct sk_buff **to_free)
+static noinline int dama_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
+					  unsigned int band,
+					  struct sk_buff **to_free)
 {
 	netdev_features_t features = netif_skb_features(skb);
 	int packets = 0, bytes = 0, whole = qdisc_pkt_len(skb);
@@ -194,6 +118,7 @@ static int dama_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
 	skb_list_walk_safe(segments, segment, next) {
 		skb_mark_not_on_list(segment);
 		qdisc_skb_cb(segment)->pkt_len = segment->len;
+		dama_count_as_one_segment(segment);
 		if (dama_enqueue_one(segment, sch, band, to_free))
 			continue;
 		packets++;
@@ -204,78 +129,96 @@ static int dama_enqueue_segments(struct sk_buff *skb, struct Qdisc *sch,
 		return NET_XMIT_DROP;
 
 	/* Our ancestors are about to count one packet of the whole length. */
-	qdisc_tree_reduce_backlog(sch, 1 - packets, whole - bytes);
+	dama_reduce_ancestors(qdisc_priv(sch), 1 - packets, whole - bytes);
 	return NET_XMIT_SUCCESS;
+}
+
+static noinline int dama_drop_filtered(struct sk_buff *skb, struct Qdisc *sch,
+				       unsigned int verdict,
+				       struct sk_buff **to_free)
+{
+	__qdisc_drop(skb, to_free);
+	if (verdict == DAMA_BAND_STOLEN)
+		return NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
+	qdisc_qstats_drop(sch);
+	return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
 }
 
 int dama_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 		 struct sk_buff **to_free)
 {
+	unsigned int band = dama_classify(skb, sch), len = qdisc_pkt_len(skb);
 	struct dama_sched *q = qdisc_priv(sch);
-	unsigned int band;
+	u32 held = sch->q.qlen;
 	int ret;
 
-	band = dama_classify(skb, sch);
-	if (unlikely(band > DAMA_BAND_BY_DSCP)) {
-		__qdisc_drop(skb, to_free);
-		if (band == DAMA_BAND_STOLEN)
-			return NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
-		qdisc_qstats_drop(sch);
-		return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
-	}
-
 	/*
-	 * A sender that waited for its buffer would hide the offered load. A
-	 * partial orphan will not do: a packet may wait for ever, and through
+	 * A sender that blocked on its send buffer would hide the offered load.
+	 * A partial orphan will not do: a packet may wait for ever, and through
 	 * its socket would keep the whole namespace alive.
 	 */
 	skb_orphan(skb);
 
-	dama_tick(q, U64_MAX);
-	if (unlikely(skb_is_gso(skb)))
+	if (unlikely(band > DAMA_BAND_BY_DSCP))
+		ret = dama_drop_filtered(skb, sch, band, to_free);
+	else if (unlikely(skb_is_gso(skb)))
 		ret = dama_enqueue_segments(skb, sch, band, to_free);
 	else
 		ret = dama_enqueue_one(skb, sch, band, to_free);
-	dama_settle_drops(q, to_free);
-	return ret;
+
+	if (unlikely(ret != NET_XMIT_SUCCESS || (q->engine.dropped.head && held)))
+		return dama_drop_in_enqueue(q, ret, len, to_free);
+	return NET_XMIT_SUCCESS;
 }
 
-/* Dequeue follows every enqueue. This spares most of them the clock. */
-static bool dama_is_asleep(struct dama_sched *q)
+static struct sk_buff *dama_hand_over(struct Qdisc *sch, struct sk_buff *skb)
 {
-	struct hrtimer *timer = &q->watchdog.timer;
-
-	return hrtimer_is_queued(timer) &&
-	       hrtimer_get_softexpires(timer) == dama_next_event(&q->engine);
-}
-
-struct sk_buff *dama_dequeue(struct Qdisc *sch)
-{
-	struct dama_sched *q = qdisc_priv(sch);
-	struct sk_buff *skb;
-
-	skb = dama_take_sent(&q->engine, q->now);
-	if (!skb) {
-		if (!sch->q.qlen || dama_is_asleep(q))
-			return NULL;
-
-		/* If it stays behind, the watchdog is due at once. */
-		dama_tick(q, DAMA_STEPS_A_PASS);
-		dama_settle_drops(q, NULL);
-		skb = dama_take_sent(&q->engine, q->now);
-		if (!skb) {
-			dama_set_watchdog(q);
-			return NULL;
-		}
-	}
-
-	sch->q.qlen--;
+	qdisc_qlen_dec(sch);
 	qdisc_qstats_backlog_dec(sch, skb);
 	qdisc_bstats_update(sch, skb);
 	return skb;
 }
 
-/* The caller zeroes qlen and backlog, and tells the ancestors. */
+static noinline struct sk_buff *dama_tick_and_dequeue(struct Qdisc *sch)
+{
+	struct dama_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb;
+
+	if (!sch->q.qlen)
+		return NULL;
+	dama_tick(q, DAMA_STEPS_PER_PASS);
+	skb = dama_take_sent(&q->engine, q->now);
+	dama_drop_in_dequeue(q);
+	if (skb)
+		return dama_hand_over(sch, skb);
+	dama_set_watchdog(q);
+	return NULL;
+}
+
+/* Whether nothing needs doing before the watchdog wakes us. */
+static bool dama_is_asleep(struct dama_sched *q)
+{
+	u64 waking = hrtimer_get_softexpires(&q->watchdog.timer);
+	const struct sk_buff *next = q->engine.air.head;
+
+	return hrtimer_is_queued(&q->watchdog.timer) &&
+	       waking <= q->engine.next_start &&
+	       (!next || waking <= dama_tag(next)->when) &&
+	       !q->engine.dropped.head;
+}
+
+/* Dequeue follows every enqueue, so its usual paths do not read the clock. */
+struct sk_buff *dama_dequeue(struct Qdisc *sch)
+{
+	struct dama_sched *q = qdisc_priv(sch);
+	struct sk_buff *skb = dama_take_sent(&q->engine, q->now);
+
+	if (skb)
+		return dama_hand_over(sch, skb);
+	return dama_is_asleep(q) ? NULL : dama_tick_and_dequeue(sch);
+}
+
+/* The caller puts right our counts and our ancestors'. */
 void dama_reset(struct Qdisc *sch)
 {
 	struct dama_sched *q = qdisc_priv(sch);
@@ -286,13 +229,14 @@ void dama_reset(struct Qdisc *sch)
 		return;
 
 	/* What has just been sent or has expired should not count as flushed. */
-	dama_tick(q, DAMA_STEPS_A_PASS);
+	dama_tick(q, DAMA_STEPS_PER_PASS);
 	dama_flush(&q->engine);
 	while ((skb = dama_take_dropped(&q->engine))) {
 		if (dama_tag(skb)->fate == DAMA_EXPIRED)
 			qdisc_qstats_drop(sch);
 		rtnl_kfree_skbs(skb, skb);
 	}
-	q->unreported_packets = 0;
-	q->unreported_bytes = 0;
+	while ((skb = dama_fifo_pop(&q->early)))
+		rtnl_kfree_skbs(skb, skb);
+	dama_wake_siblings(q);
 }

@@ -70,7 +70,10 @@ static int dama_init(struct Qdisc *sch, struct nlattr *opt,
 	/* dama_destroy() runs even if the rest fails. */
 	q->sch = sch;
 	qdisc_watchdog_init(&q->watchdog, sch);
-	timer_setup(&q->report_timer, dama_report_timer, 0);
+	INIT_DELAYED_WORK(&q->work, dama_work);
+	if (sch->parent != TC_H_ROOT)
+		q->root = qdisc_root_sleeping(sch);
+	sch->flags |= TCQ_F_DEQUEUE_DROPS;
 
 	dama_settings_default(&settings);
 	err = dama_parse_options(opt, &settings, &given, extack);
@@ -86,7 +89,7 @@ static int dama_init(struct Qdisc *sch, struct nlattr *opt,
 	q->now = ktime_get_ns();
 	dama_start(&q->engine, &settings, &storage, q->now);
 	if (settings.align)
-		dama_align_to_tai(q);
+		dama_align_to_tai(q, q->now);
 	return 0;
 }
 
@@ -108,7 +111,7 @@ static int dama_change(struct Qdisc *sch, struct nlattr *opt,
 
 	dama_configure(dama_lock(sch), &settings, given, &storage);
 	if (settings.align)
-		dama_align_to_tai(q);
+		dama_align_to_tai(q, q->now);
 	dama_unlock(sch);
 
 	dama_free_storage(q, &storage);
@@ -119,7 +122,7 @@ static void dama_destroy(struct Qdisc *sch)
 {
 	struct dama_sched *q = qdisc_priv(sch);
 
-	timer_delete_sync(&q->report_timer);
+	cancel_delayed_work_sync(&q->work);
 	qdisc_watchdog_cancel(&q->watchdog);
 	tcf_block_put(q->block);
 	dama_free_storage(q, &q->engine.storage);

@@ -3,7 +3,7 @@
 #ifndef DAMA_QDISC_H
 #define DAMA_QDISC_H
 
-#include <linux/timer.h>
+#include <linux/workqueue.h>
 #include <net/pkt_cls.h>
 #include <net/pkt_sched.h>
 
@@ -20,12 +20,12 @@ struct dama_sched {
 	struct tcf_proto __rcu *filter_list;
 	struct tcf_block *block;
 	u64 now;			/* ns, when the engine last advanced */
-	ktime_t tai_offset;		/* for which frames are aligned */
-	u32 unreported_packets;		/* dropped, but still in qlen */
-	u32 unreported_bytes;		/* and in the backlog */
+	ktime_t tai_offset;		/* TAI less monotonic, when aligned */
+	struct dama_fifo early;		/* arrived before the engine caught up */
 	struct qdisc_watchdog watchdog;
-	struct timer_list report_timer;
+	struct delayed_work work;
 	struct Qdisc *sch;
+	struct Qdisc *root;		/* at init; see dama_has_ancestors() */
 	u8 headers[DAMA_INSPECT_BYTES];	/* cheaper here than on the stack */
 	struct dama_engine engine;
 	/* The usual window fits in what the allocator would round us up by. */
@@ -40,10 +40,43 @@ int dama_enqueue(struct sk_buff *skb, struct Qdisc *sch,
 		 struct sk_buff **to_free);
 struct sk_buff *dama_dequeue(struct Qdisc *sch);
 void dama_reset(struct Qdisc *sch);
-void dama_report_timer(struct timer_list *timer);
-void dama_align_to_tai(struct dama_sched *q);
+void dama_admit_early(struct dama_sched *q);
 
-/* Take the root lock with the engine up to date, and give it back. */
+/* drops.c */
+void dama_reduce_ancestors(struct dama_sched *q, int packets, int bytes);
+void dama_wake_siblings(struct dama_sched *q);
+int dama_drop_in_enqueue(struct dama_sched *q, int ret, int len,
+			 struct sk_buff **to_free);
+void dama_drop_in_dequeue(struct dama_sched *q);
+void dama_drop_under_rtnl(struct dama_sched *q);
+
+/* clock.c */
+
+/*
+ * The most frames to run at a time; a thousand take under a millisecond. A
+ * command has the lock to itself. Several packets can arrive in one hold of it,
+ * and a dequeue or reset can pass over thousands of children.
+ */
+#define DAMA_STEPS_PER_COMMAND	1024
+#define DAMA_STEPS_PER_ARRIVAL	256
+#define DAMA_STEPS_PER_PASS	32
+
+bool __dama_tick(struct dama_sched *q, u64 most_steps);
+
+/* Advances the engine towards the present. Returns true if it got there. */
+static inline bool dama_tick(struct dama_sched *q, u64 most_steps)
+{
+	q->now = ktime_get_ns();
+	if (likely(q->now < q->engine.next_start && !q->engine.settings.align))
+		return true;
+	return __dama_tick(q, most_steps);
+}
+
+void dama_align_to_tai(struct dama_sched *q, u64 after);
+void dama_set_watchdog(struct dama_sched *q);
+void dama_work(struct work_struct *work);
+
+/* Take the root lock with the engine up to date, and give it back. Needs RTNL. */
 struct dama_engine *dama_lock(struct Qdisc *sch) __acquires(root_lock);
 void dama_unlock(struct Qdisc *sch) __releases(root_lock);
 

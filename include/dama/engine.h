@@ -111,9 +111,10 @@ void dama_configure(struct dama_engine *engine,
 /*
  * Moves the end of the current frame to a whole number of frames from
  * @boundary, which may lie before or after it. The frame lasts at least half a
- * frame and ends within one of that or of @now: the link neither floods nor stalls.
+ * frame, so that the link does not flood, and ends at the first boundary from
+ * then that is later than @after.
  */
-void dama_align(struct dama_engine *engine, s64 boundary, u64 now);
+void dama_align(struct dama_engine *engine, s64 boundary, u64 after);
 
 /* Time: frame.c and catch_up.c */
 

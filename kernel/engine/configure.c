@@ -117,10 +117,10 @@ void dama_configure(struct dama_engine *engine,
 	reconcile_slots(engine, given);
 }
 
-void dama_align(struct dama_engine *engine, s64 boundary, u64 now)
+void dama_align(struct dama_engine *engine, s64 boundary, u64 after)
 {
 	u64 length = engine->settings.frame;
-	u64 earliest = max(engine->frame_start + length / 2, now + 1);
+	u64 earliest = max(engine->frame_start + length / 2, after + 1);
 	u64 wait;
 
 	if (boundary >= (s64)earliest) {

@@ -91,7 +91,7 @@ bench_cost()
 		"dama" "$dama" "dama, window 8700" "$long" \
 		"dama, 10 packets queued" "$few" "dama, 100,000 packets queued" "$many" \
 		"dama, rule deadline" "$(cost_of dama "${AMPLE[@]}" rule deadline)"
-	judge "dama / netem" "$(calculate "$dama / $netem")" 0.88
+	judge "dama / netem" "$(calculate "$dama / $netem")" 0.84
 	judge "change from window 87 to 8700, %" "$(calculate "100 * abs($long / $dama - 1)")" 10
 	judge "change from 10 to 100,000 queued, %" "$(calculate "100 * abs($many / $few - 1)")" 10
 }

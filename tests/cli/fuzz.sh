@@ -6,8 +6,15 @@ TOP=$(cd "$(dirname "$0")/../.." && pwd)
 # shellcheck source=tests/selftests/tap_lib.sh
 source "$TOP/tests/selftests/tap_lib.sh"
 DAMACTL=$(realpath "${DAMACTL:-$TOP/build/damactl}")
-LENGTH=-runs=2000
-[[ -n ${DAMA_DEEP-} ]] && LENGTH=-max_total_time=${DAMA_FUZZ_SECONDS:-30}
+
+# The engine runs in the kernel, so it gets the longest.
+length_for()
+{
+	local seconds=30
+
+	[[ $1 == engine ]] && seconds=600
+	[[ -n ${DAMA_DEEP-} ]] && echo "-max_total_time=${DAMA_FUZZ_SECONDS:-$seconds}" || echo -runs=2000
+}
 
 # A pcap file with one IPv4 packet in Ethernet, cut to its headers.
 write_capture()
@@ -71,7 +78,7 @@ fuzz()
 {
 	mkdir corpus
 	(cd corpus && write_seeds "$1")
-	"$TOP/build/sanitize/tests/fuzz/$1" -seed=1 "$LENGTH" -timeout=60 -max_len=2048 \
+	"$TOP/build/sanitize/tests/fuzz/$1" -seed=1 "$(length_for "$1")" -timeout=60 -max_len=2048 \
 		-artifact_prefix="$TOP/build/fuzz/$1-" corpus 2>log || fail "$(tail -n 40 log)"
 	grep -q "^Done [1-9][0-9]* runs" log
 }

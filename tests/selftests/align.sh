@@ -116,11 +116,46 @@ steps_in_every_frame_cannot_flood_or_stall()
 	expect_between "frames' worth of time" "$frames" 4 100
 }
 
+# first_frame END: when frame 0 would have begun had every frame lasted a second, in ms.
+first_frame()
+{
+	damactl -n "step-$1" show dama0 --json | jq -e '.frame_start_ns / 1e6 - .frames * 1000 | round'
+}
+
+# Sleeps until this many milliseconds past a second of the time of day.
+sleep_to_phase()
+{
+	sleep "0.$(printf %03d $(((1000 + $1 - 10#${EPOCHREALTIME: -6:3}) % 1000)))"
+}
+
+# A controller hands a slot on at a frame's number. If one terminal's count
+# slipped, two would hold the slot at once. Here the step brings the frame's end
+# forward to 0.6 s; one end notices before that, and the other after.
+a_step_keeps_terminals_in_the_same_frame()
+{
+	local near far
+
+	defer damactl link down step
+	damactl link up step --backend "$1" frame 1s base-time 0 >/dev/null 2>&1
+	sleep 2
+	sleep_to_phase 10
+	near=$(first_frame near) far=$(first_frame far)
+	defer step_clock -60400
+	step_clock 60400
+	first_frame near >/dev/null
+	sleep_to_phase 150
+	expect_between "the far end's shift at once, ms" $((far - $(first_frame far))) 300 450
+	sleep 3
+	expect_between "the near end's shift, ms" $((near - $(first_frame near))) 300 450
+	expect_between "the far end's shift, ms" $((far - $(first_frame far))) 300 450
+}
+
 tests=(qdiscs_of_different_ages_share_boundaries boundaries_are_at_the_base_time)
 if [[ -n ${DAMA_VIRTUAL_TIME-} ]]; then
 	for step in 3600037 -3600037; do
 		tests+=("a_step_neither_stalls_nor_floods $step")
 	done
-	tests+=(steps_in_every_frame_cannot_flood_or_stall)
+	tests+=(steps_in_every_frame_cannot_flood_or_stall
+		"a_step_keeps_terminals_in_the_same_frame "{kernel,tun})
 fi
 tap_run "${tests[@]}"

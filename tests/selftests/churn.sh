@@ -5,6 +5,8 @@
 
 # shellcheck source=tests/selftests/lib.sh
 source "$(dirname "$0")/lib.sh"
+# shellcheck source=tests/selftests/teardown_lib.sh
+source "$HERE/teardown_lib.sh"
 
 OPERATIONS=$([[ -n ${DAMA_DEEP-} ]] && echo 10000 || echo 400)
 OPERATIONS_A_NAMESPACE=200
@@ -169,4 +171,5 @@ saturated_cpus_change_no_frame()
 	diff <(cut -d, -f1-23 live.csv) <(cut -d, -f1-23 sim.csv) | head
 }
 
-tap_run random_operations_then_unloading saturated_cpus_change_no_frame
+tap_run "deleting_and_replacing_while_dropping $((OPERATIONS / 10)) 2000" \
+	random_operations_then_unloading saturated_cpus_change_no_frame

@@ -62,14 +62,21 @@ priority_beats_a_filter_and_a_filter_beats_dscp()
 	expect_equal offered "$(counts offered)" "1 4 0 1"
 }
 
+# a_filter_can_drop ACTION...
 a_filter_can_drop()
 {
 	make_dummy
 	hold
-	tc filter add dev near parent 1: protocol ip matchall action drop
+	tc filter add dev near parent 1: protocol ip matchall action "$@"
 	dama_inject near ip4,count=3 ip6
 	expect_equal offered "$(counts offered)" "0 0 1 0"
 	expect_equal dropped "$(qdisc_stat dropped)" 3
+}
+
+# The program returns TC_ACT_REDIRECT, which only ingress and egress hooks obey.
+a_filter_that_redirects_drops()
+{
+	a_filter_can_drop bpf bytecode "1,6 0 0 7"
 }
 
 neighbours_bypass_within_a_bound()
@@ -109,6 +116,6 @@ tun_gives_the_same_sizes()
 }
 
 tap_run by_dscp_under_any_tags by_dscp_on_stacked_vlan_devices by_a_changed_map \
-	priority_beats_a_filter_and_a_filter_beats_dscp a_filter_can_drop \
-	neighbours_bypass_within_a_bound gso_packets_are_segmented \
+	priority_beats_a_filter_and_a_filter_beats_dscp "a_filter_can_drop drop" \
+	a_filter_that_redirects_drops neighbours_bypass_within_a_bound gso_packets_are_segmented \
 	tun_gives_the_same_sizes

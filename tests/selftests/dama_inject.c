@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * dama_inject [-r ROUNDS] DEV[,DEV]... KIND[,KEY=NUMBER]...
+ * dama_inject [-r ROUNDS [-p PAUSE]] DEV[,DEV]... KIND[,KEY=NUMBER]...
  *
  * Writes made-up packets to DEV through a packet socket, so that they meet its
- * qdisc as they are, the whole list ROUNDS times. KIND is ip4, ip6, arp or nd.
- * The keys are:
+ * qdisc as they are, the whole list ROUNDS times with PAUSE microseconds after
+ * each. KIND is ip4, ip6, arp or nd. The keys are:
  *
  *	bytes		network-layer size (100)
  *	count		how many (1)
@@ -141,7 +141,7 @@ static void hold_tun(const char *name)
 	sleep(2);
 }
 
-static void inject_all(const char *device, char *const *descriptions, long rounds)
+static void inject_all(const char *device, char *const *descriptions, long rounds, long pause)
 {
 	struct sockaddr_ll to = { .sll_family = AF_PACKET };
 	int out = socket(AF_PACKET, SOCK_RAW, 0), on = 1;
@@ -155,24 +155,27 @@ static void inject_all(const char *device, char *const *descriptions, long round
 		err(1, "%s", device);
 	if (to.sll_hatype == ARPHRD_NONE)
 		hold_tun(device);
-	while (rounds-- > 0)
+	while (rounds-- > 0) {
 		for (i = 0; descriptions[i]; i++)
 			inject(out, &to, descriptions[i]);
+		if (pause)
+			usleep(pause);
+	}
 	close(out);
 }
 
 int main(int argc, char **argv)
 {
-	long rounds = 1;
+	long rounds = 1, pause = 0;
 
-	if (argc > 2 && !strcmp(argv[1], "-r")) {
-		rounds = strtol(argv[2], NULL, 0);
+	while (argc > 2 && (!strcmp(argv[1], "-r") || !strcmp(argv[1], "-p"))) {
+		*(argv[1][1] == 'r' ? &rounds : &pause) = strtol(argv[2], NULL, 0);
 		argc -= 2;
 		argv += 2;
 	}
 	if (argc < 3)
-		errx(2, "usage: dama_inject [-r ROUNDS] DEV[,DEV]... KIND[,KEY=NUMBER]...");
+		errx(2, "usage: dama_inject [-r ROUNDS [-p PAUSE]] DEV[,DEV]... KIND[,KEY=NUMBER]...");
 	while (argv[1])
-		inject_all(strsep(&argv[1], ","), argv + 2, rounds);
+		inject_all(strsep(&argv[1], ","), argv + 2, rounds, pause);
 	return 0;
 }

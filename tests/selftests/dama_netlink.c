@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * dama_netlink DEV malformed|extremes|orders|starve|random COUNT
+ * dama_netlink DEV malformed|extremes|orders|starve|random COUNT SEED
  *
  * Puts dama on DEV and sends it the requests that tc and damactl never would.
  */
@@ -154,14 +154,34 @@ static void extremes(void)
 	expect(read_status().bands[2].offered > 100);
 }
 
-static void random_changes(long count)
+/* Of any magnitude, with small ones as likely as large. */
+static u64 random_value(unsigned short *seed)
 {
-	unsigned short seed[3] = { 4, 1, 86 };
+	u64 bits = (u64)nrand48(seed) << 31;
+
+	return bits >> nrand48(seed) % 63;
+}
+
+/* Most are refused. The others must leave the statistics sound. */
+static void random_orders(unsigned short *seed)
+{
+	struct dama_bid bid = { nrand48(seed) % 6, (u32)random_value(seed), nrand48(seed) % 4 };
+	u32 slots = nrand48(seed) % 20;
+	struct tc_dama_contender contender;
+
+	device->ops->grant(device, slots, random_value(seed), &error);
+	device->ops->reserve(device, slots / 2, (u32)random_value(seed), &error);
+	device->ops->contend(device, &bid, &contender, &error);
+}
+
+static void random_changes(long count, unsigned short first_seed)
+{
+	unsigned short seed[3] = { 4, first_seed, 86 };
 	struct dama_config before = read_config();
 	long accepted = 0;
 
 	while (count--) {
-		u64 value[8] = { (u64)nrand48(seed) << 31 >> nrand48(seed) % 63 };
+		u64 value[8] = { random_value(seed) };
 		int type = (int)nrand48(seed) % (TCA_DAMA_MAX + 2);
 		int length = nrand48(seed) % 8 ? 4 << nrand48(seed) % 2 : (int)nrand48(seed) % 65;
 
@@ -172,6 +192,7 @@ static void random_changes(long count)
 		before = read_config();
 		accepted++;
 		send_segments();
+		random_orders(seed);
 		read_status();
 	}
 	expect(accepted > 0);
@@ -273,7 +294,7 @@ static void starve(void)
 int main(int argc, char **argv)
 {
 	if (argc < 3)
-		errx(2, "usage: dama_netlink DEV malformed|extremes|orders|starve|random COUNT");
+		errx(2, "usage: dama_netlink DEV malformed|extremes|orders|starve|random COUNT SEED");
 	route = dama_netlink_open(NETLINK_ROUTE, &error);
 	expect(route && !dama_place_set_device(&place, argv[1], &error));
 	expect(!dama_qdisc_add(route, &place, &(struct dama_words){}, false, &error));
@@ -288,8 +309,8 @@ int main(int argc, char **argv)
 		orders();
 	else if (!strcmp(argv[2], "starve"))
 		starve();
-	else if (!strcmp(argv[2], "random") && argc == 4)
-		random_changes(strtol(argv[3], NULL, 10));
+	else if (!strcmp(argv[2], "random") && argc == 5)
+		random_changes(strtol(argv[3], NULL, 10), strtol(argv[4], NULL, 10));
 	else
 		errx(2, "unknown test %s", argv[2]);
 	return 0;

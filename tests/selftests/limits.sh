@@ -88,6 +88,37 @@ long_idleness()
 		.grants - .releases == .extra_slots and .priorities[0].delay_histogram == [1]"
 }
 
+# Leaves the qdisc 100,000 frames behind, of which it can skip only a fifth.
+fall_behind()
+{
+	make_dummy
+	tc qdisc add dev near root dama frame 100us window 65535 history 16384 "$@"
+	sleep 10
+}
+
+# In virtual time a nanosecond is an instruction, and all the frames take 20 ms.
+catching_up_leaves_the_processor_free()
+{
+	fall_behind
+	"$@" >/dev/null # reads the program into memory
+	tc qdisc change dev near root dama span 9
+	sleep 10
+	expect_between "longest wait, us" "$(dama_latency "$@")" 1 2000
+}
+
+# Packets that come while the engine is behind still arrive in their own frame.
+early_arrivals_count_as_any_others()
+{
+	fall_behind rule fixed base 200 limit 4 expiry1 0
+	dama_inject near ip4,dscp=46,bytes=6040,mss=1000 arp
+	sleep 1
+	expect_equal delivered "$(awk '$1 == "near:" { print $11 }' /proc/net/dev)" 5
+	expect_json "$(damactl show near --json)" '.bypassed == 1 and (.priorities[0] |
+		.offered == 6 and .overflowed == 2 and .sent == 4 and .max_delay >= 19 and .max_delay <= 21)'
+	expect_equal dropped "$(qdisc_stat dropped)" 2
+	expect_no_backlog
+}
+
 a_stuck_packet_costs_no_timer_storm()
 {
 	local before after
@@ -122,9 +153,15 @@ each_allocation_can_fail()
 }
 
 tests=("netlink malformed" "netlink extremes" "netlink orders"
-	"netlink random $([[ -n ${DAMA_DEEP-} ]] && echo 20000 || echo 1000)"
+	"netlink random 1000 1"
 	runts_and_truncated_packets packets_in_flight_are_bounded a_stall_changes_no_result
 	a_reset_does_not_catch_up_a_stalled_tree
 	long_idleness a_stuck_packet_costs_no_timer_storm a_user_namespace_can_use_it)
+if [[ -n ${DAMA_VIRTUAL_TIME-} ]]; then
+	tests+=(early_arrivals_count_as_any_others)
+	# A kernel with sanitizers runs several times the instructions.
+	[[ -e /sys/kernel/debug/kmemleak ]] ||
+		tests+=("catching_up_leaves_the_processor_free "{"tc qdisc show","dama_inject near ip4"})
+fi
 [[ -e /proc/self/fail-nth ]] && tests+=(each_allocation_can_fail)
 tap_run "${tests[@]}"

@@ -29,7 +29,12 @@ parent_commands()
 	htb) two_classes htb "rate 8mbit quantum 1514" ;;
 	hfsc) two_classes hfsc "sc rate 8mbit" ;;
 	drr) two_classes drr "" ;;
-	qfq) two_classes qfq "maxpkt 16384" ;;
+	qfq)
+		# Classes of different weights are scheduled apart.
+		two_classes qfq "maxpkt 16384"
+		echo "class change dev near classid 1:2 qfq maxpkt 16384 weight 2"
+		;;
+	ets) echo "qdisc add dev near root handle 1: ets bands 2 priomap" 0{,,,,,,,,,,,,,,,} ;;
 	prio) echo "qdisc add dev near root handle 1: prio priomap" 0{,,,,,,,,,,,,,,,} ;;
 	tbf) echo "qdisc add dev near root handle 1: tbf rate 8mbit burst 20k limit 1m" ;;
 	mq) echo "qdisc add dev near root handle 1: mq" ;;
@@ -109,8 +114,6 @@ one_round()
 	dama change expiry 0 0 0 0
 	flood
 	tc qdisc del dev near parent "$slot" handle da:
-	# The kernel does not restart a parent that waited for the deleted child.
-	dama_inject near ip4,priority=0x10002
 	expect_drained deletion
 }
 
@@ -147,6 +150,32 @@ pushing_out_during_a_parents_segmenting()
 	expect_flow segmenting
 }
 
+# Queuing 900 segments takes several frames, so the first expire before the last arrive.
+SEGMENTS=ip4,dscp=46,bytes=9040,mss=10 BRIEF="frame 100us history 1 outage on expiry 1 0 5000 0"
+
+expiring_during_our_segmenting()
+{
+	make_dummy
+	tc -batch - <<-EOT
+		$(parent_commands qfq)
+		qdisc add dev near parent 1:1 dama $BRIEF
+	EOT
+	dama_inject near $SEGMENTS ip4,priority=0x10002
+	expect_drained segmenting
+}
+
+expiring_during_a_parents_segmenting()
+{
+	make_dummy
+	tc -batch - <<-EOT
+		$(parent_commands hfsc)
+		qdisc add dev near parent 1:1 handle 2: tbf rate 8mbit burst 3k limit 1m
+		qdisc add dev near parent 2:1 dama $BRIEF
+	EOT
+	dama_inject near ip4 $SEGMENTS
+	expect_drained segmenting
+}
+
 # siblings_flow_under KIND: true of parents that allow for a shaper's silence.
 siblings_flow_under()
 {
@@ -159,5 +188,70 @@ siblings_flow_under()
 	expect_match "the root" "$(tc -s qdisc show dev near root)" " 3 pkt .*backlog 114b 1p"
 }
 
-tap_run pushing_out_during_a_parents_segmenting "siblings_flow_under "{htb,prio} \
-	"under "{htb,hfsc,drr,qfq,prio,tbf,mq,netem,duplicating,nested}
+# siblings_resume_under KIND: true also of parents that wait for a silent child.
+siblings_resume_under()
+{
+	make_dummy
+	tc -batch - <<-EOT
+		$(parent_commands "$1")
+		qdisc add dev near parent 1:1 dama outage on frame 100ms expiry 2 0 0 0
+	EOT
+	dama_inject near ip4,dscp=46 ip4,priority=0x10002,count=3
+	expect_drained expiry
+	dama_inject near ip4 ip4,priority=0x10002,count=3
+	tc qdisc del dev near parent 1:1
+	expect_drained deletion
+	expect_match "the root" "$(tc -s qdisc show dev near root)" " 6 pkt "
+}
+
+# A report made inside the parent's dequeue would hang htb here, and crash qfq.
+a_last_packet_expires_beside_a_silent_sibling()
+{
+	make_dummy
+	tc -batch - <<-EOT
+		$(parent_commands "$1")
+		qdisc add dev near parent 1:1 dama outage on frame 100ms expiry 0 0 2 0
+		qdisc add dev near parent 1:2 dama outage on frame 100ms expiry 0 0 20 0
+	EOT
+	dama_inject near ip4 ip4,priority=0x10002
+	expect_drained expiry
+	expect_match "the root" "$(tc -s qdisc show dev near root)" "dropped 2,"
+}
+
+# taprio takes no reports from its children, and counts what they refuse.
+taprio_counts_only_what_is_held()
+{
+	make_dummy numtxqueues 2
+	tc -batch - <<-EOT
+		qdisc add dev near root handle 1: taprio num_tc 1 map 0 queues 1@0 base-time 0 \
+			sched-entry S 01 1000000000 clockid CLOCK_TAI
+		qdisc add dev near parent 1:1 handle da: dama $WORDS
+	EOT
+	flood
+	expect_drained overload
+	tc qdisc change dev near parent 1:1 dama outage on limit 5 expiry 0 0 0 0
+	dama_inject near ip4,dscp={8,46},count=9
+	expect_match "the root" "$(tc -s qdisc show dev near root)" "backlog 570b 5p"
+}
+
+segments_count_once()
+{
+	local text
+
+	make_dummy
+	tc -batch - <<-EOT
+		$(parent_commands prio)
+		qdisc add dev near parent 1:1 dama frame 10ms base 1m
+	EOT
+	dama_inject near ip4,bytes=7040,mss=1000
+	expect_drained segmenting
+	text=$(tc -s qdisc show dev near)
+	expect_equal "qdiscs that sent seven" "$(grep -c "Sent 7378 bytes 7 pkt" <<<"$text")" 2
+}
+
+tap_run pushing_out_during_a_parents_segmenting segments_count_once \
+	expiring_during_our_segmenting expiring_during_a_parents_segmenting \
+	taprio_counts_only_what_is_held "siblings_flow_under "{htb,prio} \
+	"siblings_resume_under "{drr,qfq,ets,hfsc} \
+	"a_last_packet_expires_beside_a_silent_sibling "{htb,qfq,drr,ets,hfsc} \
+	"under "{htb,hfsc,drr,qfq,ets,prio,tbf,mq,netem,duplicating,nested}

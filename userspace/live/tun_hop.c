@@ -39,11 +39,10 @@ static s64 read_tai_offset(void)
 	return offset;
 }
 
-static void align(struct dama_tun_hop *hop)
+static void align(struct dama_tun_hop *hop, u64 after)
 {
 	hop->tai_offset = read_tai_offset();
-	dama_align(&hop->engine, (s64)hop->engine.settings.base_time - hop->tai_offset,
-		   hop->now);
+	dama_align(&hop->engine, (s64)hop->engine.settings.base_time - hop->tai_offset, after);
 }
 
 static void free_dropped(struct dama_tun_hop *hop)
@@ -56,13 +55,12 @@ static void free_dropped(struct dama_tun_hop *hop)
 
 static void tick(struct dama_tun_hop *hop)
 {
-	u64 frame = hop->engine.tally.frame;
-
+	/* As in the qdisc, the shift must not depend on when we notice a step. */
+	if (hop->engine.settings.align &&
+	    llabs(read_tai_offset() - hop->tai_offset) > SMALLEST_STEP)
+		align(hop, 0);
 	hop->now = dama_now();
 	dama_advance(&hop->engine, hop->now);
-	if (hop->engine.settings.align && frame != hop->engine.tally.frame &&
-	    llabs(read_tai_offset() - hop->tai_offset) > SMALLEST_STEP)
-		align(hop);
 }
 
 int dama_tun_hop_start(struct dama_tun_hop *hop, const struct dama_settings *settings, u64 seed,
@@ -73,7 +71,7 @@ int dama_tun_hop_start(struct dama_tun_hop *hop, const struct dama_settings *set
 	dama_channel_start(&hop->path, seed);
 	hop->now = now;
 	if (settings->align)
-		align(hop);
+		align(hop, hop->now);
 	return 0;
 }
 
@@ -253,7 +251,7 @@ static int alter(struct dama_tun_hop *hop, const struct dama_tun_request *reques
 	if (dama_engine_change(&hop->engine, &words, error))
 		return -EINVAL;
 	if (hop->engine.settings.align)
-		align(hop);
+		align(hop, hop->now);
 	return 0;
 }
 
