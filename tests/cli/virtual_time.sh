@@ -35,7 +35,7 @@ a_lone_copy_runs_the_command_as_if_here()
 	cd 'a,b c'
 	ODD=$odd as_user ../damactl run --virtual-time --quiet --report ../report -- sh -c \
 		'cat; printf %s "$0$ODD" >/dev/stderr; sleep 1h; echo kept >kept; touch ../lost
-		cat /proc/uptime /usr/include/linux/[a-f]*.h /proc/uptime | sed -n "1p; \$p" >times
+		cat /proc/uptime /usr/include/linux/*.h /proc/uptime | sed -n "1p; \$p" >times
 		exit 3' \
 		"$odd" <"$BASH" >out 2>err || status=$?
 	expect_equal "status ($(<err))" "$status" 3
@@ -44,8 +44,8 @@ a_lone_copy_runs_the_command_as_if_here()
 	expect_equal "the file" "$(<kept)" kept
 	expect_equal "its owner" "$(stat -c %U kept)" "$(stat -c %U .)"
 	[[ ! -e ../lost ]] || fail "a file outside the folder reached the host"
-	# Virtual time would leap by many seconds if the guest idled while the host read files.
-	expect_json "$(jq -s . times)" 'length == 4 and .[2] - .[0] < 2'
+	# Virtual time would leap by seconds if the guest idled while the host read files.
+	expect_json "$(jq -s . times)" 'length == 4 and .[2] - .[0] < 1'
 	expect_json "$(<../report)" '.status == 3 and .duration_ns > 3600e9 and .command[0] == "sh"'
 }
 
