@@ -112,6 +112,34 @@ text_stays_text()
 	grep -qF '<h1>&#60;script&#62;alert(1)&#60;/script&#62; &#38; co</h1>' page.html
 }
 
+long_names_are_cut_between_characters()
+{
+	local name
+
+	name=x$(printf '\303\251%.0s' {1..28})
+	save s.ini '[traffic]' 'rate = 1' "[case $name]" 'span = 6' '[case b]' 'span = 9'
+	sim s.ini --frames 9 --html page.html >/dev/null
+	grep -qF "case ${name%"$(printf '\303\251%.0s' {1..4})"}<" page.html
+	iconv -f UTF-8 -t UTF-8 page.html >/dev/null
+}
+
+results_are_read_a_point_at_a_time()
+{
+	save s.ini '[scenario]' 'title = "points": [{ \" \ x' '[traffic]' 'rate = 1'
+	sim s.ini --frames 9 --compare fixed,legacy --json |
+		jq -S --tab '.points[0].words = "a \"}\" \\ ["' >sorted.json
+	expect_equal merged "$("$DAMACTL" merge sorted.json --json | jq -S .)" "$(jq . sorted.json)"
+	sed '0,/"offered":/s//"offered"/' sorted.json >damaged.json
+	expect_refusal 1 'entry 1 of the points is damaged' "$DAMACTL" merge damaged.json
+	head -n 50 sorted.json >cut.json
+	expect_refusal 1 'cut.json:51: damaged or truncated' "$DAMACTL" merge cut.json
+	truncate -s 1100M cut.json
+	expect_refusal 1 'over the limit of 2 GiB' "$DAMACTL" report cut.json cut.json
+	awk 'BEGIN { print "{\"points\": ["; for (i = 0; i < 600000; i++) print "{}," }' >many.json
+	expect_refusal 1 'over the limit of 64 MiB' "$DAMACTL" merge many.json
+}
+
 tap_run a_run_has_every_plot a_sweep_has_slots_against_expiries \
 	a_recording_gives_the_same_plots expiries_are_told_from_sending \
-	damaged_recordings_are_named text_stays_text a_long_plot_averages_its_frames
+	damaged_recordings_are_named text_stays_text long_names_are_cut_between_characters \
+	results_are_read_a_point_at_a_time a_long_plot_averages_its_frames

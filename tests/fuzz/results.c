@@ -6,11 +6,11 @@
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	struct dama_inputs *inputs = calloc(1, sizeof(*inputs));
+	const char *path = fuzz_file(data, size);
 	struct dama_error error = {};
 
 	fuzz_assert(inputs);
-	fuzz_refused(dama_inputs_read(inputs, fuzz_context(), fuzz_file(data, size), &error),
-		     &error);
+	fuzz_refused(dama_inputs_read(inputs, fuzz_context(), &path, 1, &error), &error);
 	dama_inputs_free(inputs);
 	free(inputs);
 	return 0;

@@ -9,13 +9,13 @@ static int merge(struct cli *cli)
 	struct dama_inputs inputs = { .results_only = true };
 	struct dama_destinations to = {};
 	struct dama_error error;
-	int option, i, result = 0;
+	int option, result;
 
 	while ((option = cli_option(cli)) != -1)
 		result_option(cli, option, &to);
 	cli_expect_operands(cli, 1, INT_MAX, "a shard's file");
-	for (i = 0; i < cli->count && !result; i++)
-		result = dama_inputs_read(&inputs, cli->context, cli->operands[i], &error);
+	result = dama_inputs_read(&inputs, cli->context, (const char *const *)cli->operands,
+				  cli->count, &error);
 	settle_destinations(cli, &to);
 	if (!result)
 		result = dama_results_check(&inputs.results, &error) ?:

@@ -10,11 +10,11 @@ static int write_report(struct cli *cli, struct dama_inputs *inputs, const char 
 			struct dama_error *error)
 {
 	struct dama_output output;
-	int i, result;
+	int result;
 
-	for (i = 0; i < cli->count; i++)
-		if (dama_inputs_read(inputs, cli->context, cli->operands[i], error))
-			return -1;
+	if (dama_inputs_read(inputs, cli->context, (const char *const *)cli->operands, cli->count,
+			     error))
+		return -1;
 	settle_destinations(cli, &(struct dama_destinations) { .page = path });
 	if (*inputs->warning.text)
 		fprintf(stderr, "warning: %s\n", inputs->warning.text);

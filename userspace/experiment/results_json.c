@@ -192,6 +192,24 @@ static int merge_point(struct dama_results *results, json_t *point, struct dama_
 	return dama_results_set(results, (u32)number - 1, json_incref(point), error);
 }
 
+/* Frees the point's text once it is merged, so that only one point is ever held twice. */
+static int merge_text(struct dama_results *results, json_t *points, size_t index,
+		      struct dama_error *error)
+{
+	const char *text = json_string_value(json_array_get(points, index));
+	json_error_t cause;
+	json_t *point = json_loads(text ?: "", JSON_REJECT_DUPLICATES, &cause);
+	int result;
+
+	if (!point)
+		return dama_fail(error, "entry %zu of the points is damaged JSON: %s", index + 1,
+				 cause.text);
+	json_array_set_new(points, index, json_null());
+	result = merge_point(results, point, error);
+	json_decref(point);
+	return result;
+}
+
 int dama_results_merge(struct dama_results *results, json_t *document, struct dama_error *error)
 {
 	json_t *head = take_head(document), *points = json_object_get(document, "points");
@@ -205,7 +223,7 @@ int dama_results_merge(struct dama_results *results, json_t *document, struct da
 	if (!points)
 		return merge_point(results, document, error);
 	for (i = 0; i < json_array_size(points); i++)
-		if (merge_point(results, json_array_get(points, i), error))
+		if (merge_text(results, points, i, error))
 			return -1;
 	return 0;
 }

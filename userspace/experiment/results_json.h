@@ -45,7 +45,7 @@ json_t *dama_results_swept(const struct dama_results *results);
 
 void dama_results_print(FILE *out, const struct dama_results *results);
 
-/* Adds a document that dama_results_print() wrote, which must be of the same experiment. */
+/* Adds a document of the same experiment, as dama_json_next() gives it. */
 int dama_results_merge(struct dama_results *results, json_t *document, struct dama_error *error);
 
 /* Fails, naming the shards, if points are missing. */

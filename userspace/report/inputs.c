@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <sys/stat.h>
+
 #include "report/inputs.h"
 #include "report/page.h"
 
@@ -21,7 +23,7 @@ static int read_objects(struct dama_inputs *inputs, struct dama_lines *lines,
 {
 	for (;;) {
 		json_t *object;
-		int result = dama_json_next(lines, &object, error);
+		int result = dama_json_next(lines, &object, &inputs->point_bytes, error);
 
 		if (result <= 0)
 			return result;
@@ -51,7 +53,7 @@ static int read_any(struct dama_inputs *inputs, struct dama_lines *lines, struct
 	return 0;
 }
 
-int dama_inputs_read(struct dama_inputs *inputs, struct dama_context *context, const char *path,
+static int read_file(struct dama_inputs *inputs, struct dama_context *context, const char *path,
 		     struct dama_error *error)
 {
 	struct dama_lines lines;
@@ -62,6 +64,42 @@ int dama_inputs_read(struct dama_inputs *inputs, struct dama_context *context, c
 	result = read_any(inputs, &lines, error);
 	dama_lines_close(&lines);
 	return result;
+}
+
+/* The size of a plain file that begins as a sweep's results do, or else 0. */
+static u64 size_of_results(const char *path)
+{
+	char start[4096];
+	struct stat status;
+	size_t length;
+	FILE *file;
+
+	if (!strcmp(path, "-") || stat(path, &status) || !S_ISREG(status.st_mode))
+		return 0;
+	file = fopen(path, "re");
+	if (!file)
+		return 0;
+	length = fread(start, 1, sizeof(start), file);
+	fclose(file);
+	return memmem(start, length, "\"points\"", strlen("\"points\"")) ? status.st_size : 0;
+}
+
+/* Reading would find results that are too large too, but only after a minute. */
+int dama_inputs_read(struct dama_inputs *inputs, struct dama_context *context,
+		     const char *const *paths, int count, struct dama_error *error)
+{
+	u64 bytes = 0;
+	int i;
+
+	for (i = 0; i < count; i++) {
+		bytes += size_of_results(paths[i]);
+		if (bytes > DAMA_MOST_POINT_BYTES)
+			return dama_fail(error, "%s: " DAMA_TOO_MANY_RESULTS, paths[i]);
+	}
+	for (i = 0; i < count; i++)
+		if (read_file(inputs, context, paths[i], error))
+			return -1;
+	return 0;
 }
 
 void dama_inputs_free(struct dama_inputs *inputs)

@@ -11,12 +11,13 @@ struct dama_inputs {
 	struct dama_results results;		/* from "sim --json" or its shards */
 	struct dama_recording recording;	/* from "monitor" or "sim --frames-csv" */
 	json_t *status;				/* from "show DEV --json" */
+	u64 point_bytes;			/* of the results so far */
 	bool results_only;			/* refuse all but the first kind */
 	struct dama_error warning;		/* empty, or something to tell the user */
 };
 
-int dama_inputs_read(struct dama_inputs *inputs, struct dama_context *context, const char *path,
-		     struct dama_error *error);
+int dama_inputs_read(struct dama_inputs *inputs, struct dama_context *context,
+		     const char *const *paths, int count, struct dama_error *error);
 void dama_inputs_free(struct dama_inputs *inputs);
 
 /* The HTML page of all that was read. */

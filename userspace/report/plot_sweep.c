@@ -25,11 +25,12 @@ struct chart {
 
 static int colour_of(struct chart *chart, const json_t *point)
 {
+	const char *value = dama_json_text(json_object_get(point, "values"), chart->axis);
 	char name[sizeof(*chart->levels)];
 	int i;
 
-	snprintf(name, sizeof(name), "%.20s %.50s", chart->axis,
-		 dama_json_text(json_object_get(point, "values"), chart->axis));
+	snprintf(name, sizeof(name), "%.*s %.*s", dama_utf8_prefix(chart->axis, 20), chart->axis,
+		 dama_utf8_prefix(value, 50), value);
 	for (i = 0; i < chart->level_count; i++)
 		if (!strcmp(chart->levels[i], name))
 			return i;

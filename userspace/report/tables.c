@@ -311,8 +311,10 @@ struct dama_label dama_point_label_without(const struct dama_results *results,
 		length += snprintf(label.text + length, sizeof(label.text) - length, "%s%s%s%s",
 				   length ? ", " : "", plain ? "" : name, plain ? "" : " ",
 				   dama_json_text(json_object_get(point, "values"), name));
-		if (length >= sizeof(label.text))
+		if (length >= sizeof(label.text)) {
+			label.text[dama_utf8_prefix(label.text, sizeof(label.text) - 2)] = '\0';
 			break;
+		}
 	}
 	return label;
 }

@@ -4,6 +4,16 @@
 
 #include "util/error.h"
 
+/* Whether @text begins a UTF-8 character whose end was cut off, as "%.40s" may do. */
+static bool is_cut_character(const u8 *text)
+{
+	int more = (*text >= 0xc0) + (*text >= 0xe0) + (*text >= 0xf0);
+
+	while (more && (*++text & 0xc0) == 0x80)
+		more--;
+	return more;
+}
+
 void dama_error_set(struct dama_error *error, const char *format, ...)
 {
 	va_list arguments;
@@ -14,9 +24,14 @@ void dama_error_set(struct dama_error *error, const char *format, ...)
 	va_end(arguments);
 
 	/* Messages quote users' files, which must not steer a terminal. */
-	for (letter = error->text; *letter; letter++)
-		if ((u8)*letter < ' ' && *letter != '\n')
-			*letter = '?';
+	for (letter = error->text; *letter; letter++) {
+		if (is_cut_character((u8 *)letter))
+			while ((letter[1] & 0xc0) == 0x80)
+				*letter++ = '?';
+		else if ((u8)*letter >= ' ' || *letter == '\n')
+			continue;
+		*letter = '?';
+	}
 }
 
 void dama_error_prefix(struct dama_error *error, const char *format, ...)

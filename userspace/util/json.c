@@ -2,7 +2,14 @@
 #include "util/json.h"
 #include "util/memory.h"
 
-#define LARGEST_DOCUMENT (1ULL << 30)	/* bytes */
+/* Of the text that is parsed at once: a point, or an object without its points. */
+#define LARGEST_PART	(64 << 20)
+
+/* What each point adds to the object that holds it, apart from its text. */
+#define POINT_OVERHEAD	128
+
+#define POINTS		"\"points\""
+#define POINT_DEPTH	3
 
 void dama_json_print(FILE *out, json_t *value)
 {
@@ -52,33 +59,92 @@ json_t *dama_json_bytes(const char *bytes, size_t length)
 struct feed {
 	struct dama_lines *lines;
 	struct dama_error *error;
-	u64 bytes;
-	bool failed;
+	u64 *point_bytes;
+	u32 part_bytes[2];	/* outside the points, and within this one */
+	u64 hidden_lines;	/* within points, where Jansson does not count them */
+	int depth;
+	bool in_string, escaped, in_points, in_point, failed;
+	char string[sizeof(POINTS)];	/* the start of the last one, with its quotes */
+	size_t string_length;
 };
+
+/* Follows strings and nesting, and notes where the array of points begins and ends. */
+static void follow(struct feed *feed, char byte)
+{
+	if (!feed->in_string && byte == '"')
+		feed->string_length = 0;
+	if ((feed->in_string || byte == '"') && feed->string_length < sizeof(feed->string))
+		feed->string[feed->string_length++] = byte;
+	if (feed->in_string) {
+		feed->in_string = feed->escaped || byte != '"';
+		feed->escaped = !feed->escaped && byte == '\\';
+	} else if (byte == '"') {
+		feed->in_string = true;
+	} else if (byte == '{' || byte == '[') {
+		if (++feed->depth == POINT_DEPTH - 1)
+			feed->in_points = byte == '[' && feed->string_length == strlen(POINTS) &&
+					  !memcmp(feed->string, POINTS, strlen(POINTS));
+	} else if (byte == '}' || byte == ']') {
+		feed->depth--;
+	}
+}
+
+/* Writes one or two bytes for @byte, so that each point becomes a JSON string. */
+static char *quote_points(struct feed *feed, char byte, char *out)
+{
+	bool spacing = !feed->in_string && (byte == '\n' || byte == '\r' || byte == '\t');
+
+	follow(feed, byte);
+	if (!feed->in_point && feed->in_points && feed->depth == POINT_DEPTH) {
+		feed->in_point = true;
+		feed->part_bytes[0] += POINT_OVERHEAD;
+		feed->part_bytes[1] = 0;
+		*out++ = '"';
+	} else if (feed->in_point && (byte == '"' || byte == '\\')) {
+		*out++ = '\\';
+	}
+	feed->part_bytes[feed->in_point]++;
+	*feed->point_bytes += feed->in_point;
+	feed->hidden_lines += feed->in_point && byte == '\n';
+	*out++ = (char)(feed->in_point && spacing ? ' ' : byte);
+	if (feed->in_point && feed->depth < POINT_DEPTH) {
+		feed->in_point = false;
+		*out++ = '"';
+	}
+	return out;
+}
+
+static int check_size(const struct feed *feed)
+{
+	if (*feed->point_bytes > DAMA_MOST_POINT_BYTES)
+		return dama_fail(feed->error, "%s: " DAMA_TOO_MANY_RESULTS, feed->lines->name);
+	if (max(feed->part_bytes[0], feed->part_bytes[1]) > LARGEST_PART)
+		return dama_fail(feed->error, "%s: a JSON object is over the limit of 64 MiB",
+				 feed->lines->name);
+	return 0;
+}
 
 /* Stops at each "}", so that Jansson never reads beyond the object's end. */
 static size_t feed_json(void *buffer, size_t size, void *context)
 {
 	struct feed *feed = context;
-	size_t count = 0;
-	int byte = 0;
+	char *out = buffer, *last = out + size - 1;
+	int byte = check_size(feed);
 
-	while (count < size && byte != '}') {
+	while (out < last && byte >= 0 && byte != '}') {
 		byte = dama_lines_byte(feed->lines, feed->error);
-		if (++feed->bytes > LARGEST_DOCUMENT)
-			byte = dama_fail(feed->error, "%s: a JSON object is larger than 1 GB",
-					 feed->lines->name);
-		feed->failed |= byte < 0;
 		if (byte < 0 || byte == DAMA_TEXT_END)
 			break;
-		((u8 *)buffer)[count++] = byte;
+		out = quote_points(feed, (char)byte, out);
 	}
-	return count;
+	feed->failed |= byte < 0;
+	return feed->failed ? 0 : out - (char *)buffer;
 }
 
-int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error *error)
+int dama_json_next(struct dama_lines *lines, json_t **object, u64 *point_bytes,
+		   struct dama_error *error)
 {
-	struct feed feed = { .lines = lines, .error = error };
+	struct feed feed = { .lines = lines, .error = error, .point_bytes = point_bytes };
 	int first = dama_lines_peek(lines, error);
 	u64 line = lines->number;
 	json_error_t cause;
@@ -93,5 +159,6 @@ int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error 
 	if (*object)
 		return 1;
 	return feed.failed ? -1 : dama_fail(error, "%s:%llu: damaged or truncated JSON: %s",
-					    lines->name, line + cause.line, cause.text);
+					    lines->name, line + feed.hidden_lines + cause.line,
+					    cause.text);
 }

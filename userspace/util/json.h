@@ -32,7 +32,17 @@ json_t *dama_json_bytes(const char *bytes, size_t length);
 /* Writes @value on a line of its own, and frees it. */
 void dama_json_print(FILE *out, json_t *value);
 
-/* Returns 1 with the next of a file's JSON objects, 0 at its end, or -1. */
-int dama_json_next(struct dama_lines *lines, json_t **object, struct dama_error *error);
+/*
+ * Returns 1 with the next of a file's JSON objects, 0 at its end, or -1.
+ *
+ * A parsed object takes ten times the room of its text. So the objects in the array
+ * "points" are given as strings, to be parsed one at a time. Their bytes are added
+ * to @point_bytes, which may reach DAMA_MOST_POINT_BYTES.
+ */
+int dama_json_next(struct dama_lines *lines, json_t **object, u64 *point_bytes,
+		   struct dama_error *error);
+
+#define DAMA_MOST_POINT_BYTES	(2ULL << 30)
+#define DAMA_TOO_MANY_RESULTS	"the results are over the limit of 2 GiB in all; sweep fewer points"
 
 #endif /* DAMA_UTIL_JSON_H */

@@ -83,6 +83,15 @@ char *dama_trim(char *text)
 	return text;
 }
 
+int dama_utf8_prefix(const char *text, int most)
+{
+	int length = (int)strnlen(text, most);
+
+	while (length && (text[length] & 0xc0) == 0x80)
+		length--;
+	return length;
+}
+
 struct dama_file_name dama_file_beside(const char *file, const char *name)
 {
 	const char *slash = *name == '/' ? NULL : strrchr(file, '/');

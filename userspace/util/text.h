@@ -61,6 +61,9 @@ void dama_lines_close(struct dama_lines *lines);
 	({ struct dama_error *cause = (error); \
 	   dama_error_set(cause, __VA_ARGS__); dama_fail_on(lines, cause); })
 
+/* The length of the longest start of @text that has whole characters, and @most bytes or fewer. */
+int dama_utf8_prefix(const char *text, int most);
+
 /* Cuts white space from both ends, in place. */
 char *dama_trim(char *text);
 
