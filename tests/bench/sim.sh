@@ -41,6 +41,20 @@ trace()
 	}'
 }
 
+shuffled_trace()
+{
+	awk -v rows="$1" 'BEGIN {
+		print "frame,priority,bytes"
+		for (i = 0; i < rows; i++)
+			printf "%d,%d,224\n", i * 7919 % rows, i % 4 + 1
+	}'
+}
+
+sources()
+{
+	awk -v count="$1" 'BEGIN { for (i = 0; i < count; i++) print "[traffic s" i "]\nrate = 0.1" }'
+}
+
 short=$(instructions "${steady[@]}" --frames 100000)
 long=$(instructions "${steady[@]}" --frames 1000000)
 report 'instructions a frame, whole process, 1 million frames' $((long / 1000000)) 600
@@ -50,12 +64,24 @@ short=$(trace 20000 | instructions --trace -)
 long=$(trace 200000 | instructions --trace -)
 report 'instructions for 10 times the rows, %' $((100 * long / short)) 1050
 
+short=$(sources 190 | instructions -)
+long=$(sources 1900 | instructions -)
+report 'instructions for 10 times the traffic sources, %' $((100 * long / short)) 1200
+
 limit=$((32 * 1000))
 frames=(sim "${steady[@]}" --frames 10000000)
 report 'peak kB, 10 million frames' "$(kilobytes "${frames[@]}")" $limit
 report 'peak kB, 10 million rows' "$(trace 10000000 | kilobytes sim --trace -)" $limit
+report 'peak kB, 10 million rows out of order' \
+	"$(shuffled_trace 10000000 | kilobytes sim --trace - 2>log)" $limit
 report 'peak kB, 10 million frames with --frames-csv and --html' \
 	"$(kilobytes "${frames[@]}" --frames-csv - --html page.html)" $limit
 report 'peak kB, report on a recording of 10 million frames' \
 	"$("$damactl" "${frames[@]}" --frames-csv - | kilobytes report -)" $limit
+
+"$damactl" sim --poisson 1 --frames 5 --sweep span=1:100:1 --sweep limit=1:200:1 --json >sweep.json
+size=$(($(stat -c %s sweep.json) / 1024))
+report "peak memory of merge, % of its $((size / 1024)) MiB file" \
+	$((100 * $(kilobytes merge sweep.json --csv) / size)) 150
+report 'peak memory of report, % of the same file' $((100 * $(kilobytes report sweep.json) / size)) 150
 exit $status

@@ -187,7 +187,7 @@ LINKS = {
 }
 
 # One a second. The first is short enough to be padded, and the last leaves NFLOG unaligned.
-PACKETS = [ip(28, 46), ip6(1280, 34), ip(577, 10)]
+PACKETS = [ip(28, 46), ip6(128, 34), ip(77, 10)]
 
 
 def pcap(link, frames, order="<", start=START, snap_length=65535):
@@ -236,7 +236,7 @@ def write_links():
     for number, (name, (link, wrap)) in enumerate(LINKS.items()):
         save(f"links/{name}.pcap", pcap(link, enumerate(map(wrap, PACKETS))))
         # Each wrapping has its own port, so that its packets are no copies of another's.
-        own = [ip(28, 46, port=number), ip6(1280, 34, port=number), ip(577, 10, port=number)]
+        own = [ip(28, 46, port=number), ip6(128, 34, port=number), ip(77, 10, port=number)]
         frames += [(len(frames) + i, number, wrap(packet)) for i, packet in enumerate(own)]
     save("all-links.pcapng", pcapng([link for link, _ in LINKS.values()], frames))
 
@@ -273,8 +273,8 @@ def write_forms():
             (0, wifi(snap(first), 0x0908), 0),  # a retry, whose first try was missed
             (0.1, wifi(snap(first), 0x0908), 0),
             (0.2, wifi(snap(first), 0x0208, sender=9), 0),  # the access point relays it
-            (1, wifi(snap(second)[:700], 0x0508), 0),  # two fragments
-            (1.1, wifi(snap(second)[700:], fragment=1), 0),
+            (1, wifi(snap(second)[:70], 0x0508), 0),  # two fragments
+            (1.1, wifi(snap(second)[70:], fragment=1), 0),
             (2, wifi(snap(third)), 0)]]),
     }
     os.makedirs("forms", exist_ok=True)

@@ -20,7 +20,7 @@ length_for()
 write_capture()
 {
 	printf '\xd4\xc3\xb2\xa1\2\0\4\0\0\0\0\0\0\0\0\0\xff\xff\0\0\1\0\0\0'
-	printf '\1\0\0\0\0\0\0\0\x22\0\0\0\x72\0\0\0%012d\x08\0\x45\xb8\0\x64%016d' 0 0
+	printf '\1\0\0\0\0\0\0\0\x22\0\0\0\x72\0\0\0%012d\x08\0\x45\xb8\0\x64%012d1111' 0 0
 }
 
 write_tables()
@@ -52,7 +52,14 @@ write_seeds()
 		echo "profile hf-ale expiry 1 2 3 4 dscp ef:1,8-15:4,all:2,default" >lists
 		;;
 	profile) cp "$TOP"/profiles/*.ini . ;;
-	scenario) find "$TOP/docs/examples" -name '*.ini' -exec cp -t . {} + ;;
+	scenario)
+		find "$TOP/docs/examples" -name '*.ini' -exec cp -t . {} +
+		write_capture >../capture
+		printf '%s\n' '[traffic]' 'file = capture' 'near-address = 48.48.48.48, ::1' \
+			'[traffic b]' 'rate = 9kbit' 'size = pareto 400 1.2 ; heavy' \
+			'priority = 1; 2 ; 3 is never used here' >two-way
+		printf '%s\n' '[sweep]' 'rule = fixed, legacy ; both' 'span = 6 ; 10' >list
+		;;
 	trace)
 		cp "$TOP/tests/vectors/fig2.trace.csv" .
 		printf 'Log\r\nTime;Priority;Bytes\r\n0,5;1;"84"\r\n' | iconv -t UTF-16 >sheet
@@ -61,10 +68,8 @@ write_seeds()
 	capture)
 		python3 "$TOP/tests/cli/captures.py"
 		rm all-links.pcapng
-		;;
-	compressed)
 		for tool in gzip xz zstd bzip2; do
-			for _ in 1 2; do $tool <"$TOP/tests/vectors/fig2.trace.csv"; done >"$tool"
+			for _ in 1 2; do $tool <forms/clocks.pcapng; done >"$tool"
 		done
 		;;
 	results)

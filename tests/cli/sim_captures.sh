@@ -7,7 +7,7 @@
 
 # Each DSCP in the captures has a priority to itself, so a wrong one shows.
 codes=(dscp 'all:4,46:1,34:2,10:3')
-usual='0:28,0,0,0 1:0,1280,0,0 2:0,0,577,0 '
+usual='0:28,0,0,0 1:0,128,0,0 2:0,0,77,0 '
 
 write_captures()
 {
@@ -61,7 +61,7 @@ reads_any_date_and_any_mix_of_interfaces()
 		sections.pcapng snapped.pcap; do
 		form "$file" ''
 	done
-	warned aggregate.pcap '' '0:28,1280,577,0 ' "${codes[@]}"
+	warned aggregate.pcap '' '0:28,128,77,0 ' "${codes[@]}"
 }
 
 says_what_it_assumed()
@@ -95,7 +95,7 @@ filters_every_link_type()
 
 	write_captures
 	for file in links/{nflog,ppp,radiotap,null}.pcap forms/{clocks,sections}.pcapng; do
-		warned "$file" '' '0:0,1280,0,0 ' --filter ip6
+		warned "$file" '' '0:0,128,0,0 ' --filter ip6
 	done
 }
 
@@ -110,6 +110,28 @@ refuses_what_it_cannot_read()
 	head -c 50 links/raw.pcap >stub.pcap
 	expect_refusal 1 'truncated before the end of its first' sim --trace stub.pcap
 	expect_refusal 1 'no columns to choose' sim --trace links/raw.pcap --columns time=1
+}
+
+drives_both_directions()
+{
+	local ends='[.terminals[] | [.name, .all.offered_bytes]]' near='192.0.2.0/25, 2001:db8::1'
+
+	write_captures
+	sim_json "$ends"' == [["near", 600], ["far", 900]]' --trace two-way.pcap --near-address "$near" 2>said
+	expect_match warning "$(<said)" 'near address are left out: 2$'
+	sim_json "$ends"' == [["near", 100], ["far", 0]]' --trace two-way.pcap --near-address "$near" \
+		frame 1s --frames 2 2>said
+	sim_json '[.terminals[].words | test("rule fixed")] == [false, true]' --trace two-way.pcap \
+		--near-address "$near" --profile hf-ale 2>said
+	save s.ini '[traffic]' 'file = two-way.pcap' 'near-address = 192.0.2.1' \
+		'[traffic more]' 'interval = 1000' 'size = 7'
+	sim_json "$ends"' == [["near", 100 + 998 + 7], ["far", 600]]' s.ini 2>said
+	printf '%s\n' '[terminal ship]' '[terminal shore]' | cat s.ini - >named.ini
+	sim_json "$ends"' == [["ship", 1105], ["shore", 607]]' named.ini 2>said
+	expect_refusal 1 'two ends of a link' sim s.ini --terminals 3
+	expect_refusal 1 'no packet goes between 192.0.2.9' sim --trace links/raw.pcap --near-address 192.0.2.9
+	expect_refusal 1 'before its IP addresses' sim --trace forms/snapped.pcap --near-address 192.0.2.1
+	expect_refusal 2 'not an address' sim --trace two-way.pcap --near-address 192.0.2.1/33
 }
 
 reads_what_tshark_exports()
@@ -128,9 +150,9 @@ reads_what_tshark_exports()
 	fields export.pcap -E header=y -e _ws.col.No. -e _ws.col.Time -e _ws.col.Protocol \
 		-e _ws.col.Length >columns.tsv
 	warned columns.tsv 'no priority.*14 bytes' \
-		'0:0,0,28,0 1:0,0,1280,0 2:0,0,577,0 3:0,0,56,0 4:0,0,120,0 '
+		'0:0,0,28,0 1:0,0,128,0 2:0,0,77,0 3:0,0,56,0 4:0,0,120,0 '
 }
 
 tap_run finds_ip_in_every_wrapping agrees_with_tshark reads_any_date_and_any_mix_of_interfaces \
 	says_what_it_assumed counts_a_forwarded_packet_once filters_every_link_type \
-	refuses_what_it_cannot_read reads_what_tshark_exports
+	refuses_what_it_cannot_read drives_both_directions reads_what_tshark_exports

@@ -187,6 +187,49 @@ refuses()
 	[[ ! -e out.csv ]]
 }
 
+a_semicolon_loses_no_item_of_a_list()
+{
+	local line
+
+	for line in 'span = 6 ; 10 ; 14' 'span = 6; 10 ;14' 'rule = fixed ; legacy' \
+		'delay = 100ms ; 250 ms' 'span = 6, 10 ; 14'; do
+		refuses '4: "; .*" is ambiguous, as ";" after a space begins a comment' '[sweep]' "$line"
+	done
+	refuses '3: "; 576:4" is ambiguous' 'size = 64:7 ; 576:4'
+	refuses '3: "; 2" is ambiguous' 'priority = 1 ; 2'
+	refuses '4: "; af11:2" is ambiguous' '[terminal]' 'dscp = ef:1 ; af11:2'
+	save p.ini '[profile]' 'dscp = ef:1 ; af11:2'
+	expect_refusal 2 'p.ini:2: "; af11:2" is ambiguous' sim --poisson 1 --profile ./p.ini
+	save s.ini '[traffic]' 'rate = 1 ; 2' 'size = 224 ; bytes' 'priority = 1 ; 1 is the most urgent' \
+		'[sweep]' 'span = 6; 10; 14 # 18' 'rule = fixed, legacy ; both' 'x1 = "0.9 ; 0.95"'
+	sim_json '.point_count == 12' s.ini --frames 1
+}
+
+a_bit_rate_is_offered_in_full()
+{
+	local source
+
+	for source in '500000 pareto 400 1.2' '500000 lognormal 3000 2' '500000 exponential 40000' \
+		'100 exponential 1'; do
+		save s.ini '[traffic]' "rate = ${source%% *}bit" "size = ${source#* }"
+		sim_json ".all.offered_bytes * 8 / 10000 / ${source%% *} | near(1; 0.02)" \
+			s.ini frame 1s --frames 10000
+	done
+}
+
+# The first source in the file wins a tie, so its packet takes the only slot.
+many_sources_keep_their_order()
+{
+	local i
+
+	for ((i = 1; i <= 40; i++)); do
+		printf '[traffic s%d]\ninterval = 100\nstart = %d\nsize = %d\n' "$i" $((i * 7 % 5)) $((184 + i))
+	done >s.ini
+	sim_json '.all | .offered == 16 and .sent_bytes == 189' s.ini --frames 2 rule fixed base 224 \
+		started drop 2>said
+	expect_equal frames "$(frames_where arrived_1 8 s.ini --frames 103)" '0 1 2 3 4 100 101 102'
+}
+
 names_the_line_and_the_cause()
 {
 	refuses '6: version: 2 is newer' '[future]' '[scenario]' 'novel = 1' 'version = 2'
@@ -228,5 +271,6 @@ tap_run the_examples_meet_their_expectations periodic_traffic_keeps_its_schedule
 	random_outages_have_their_means jamming_loses_what_is_sent_meanwhile \
 	terminals_are_independent traces_are_found_beside_the_scenario \
 	expectations_set_the_exit_status reads_files_as_people_save_them \
-	names_the_line_and_the_cause warns_of_what_has_no_effect \
+	a_semicolon_loses_no_item_of_a_list a_bit_rate_is_offered_in_full \
+	many_sources_keep_their_order names_the_line_and_the_cause warns_of_what_has_no_effect \
 	the_latest_of_overlapping_events_wins

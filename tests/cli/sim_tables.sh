@@ -30,6 +30,7 @@ knows_the_usual_headings()
 		Seconds,priority,Length; do
 		reads '' "$head" 0,1,84 2,2,1500 1200,4,90
 	done
+	reads '' $'Frame Time\tPriority\tBytes' $'0\t1\t84' $'2\t2\t1500' $'1200\t4\t90'
 	reads '' elapsed_ms,priority,octets 0,1,84 2000,2,1500 1200000,4,90
 	reads '' size,length,dscp,t,frame,priority,bytes,info 1,1,0,9,0,1,84 1,1,0,9,2,2,1500 \
 		1,1,0,9,1200,4,90
@@ -53,6 +54,7 @@ reads_every_form_of_priority()
 	refuses '3: priority "0" is ambiguous' time,priority,bytes 0,3,1 1,0,1
 	refuses '2: precedence "1" is ambiguous' time,precedence,bytes 0,1,1
 	refuses '2: priority "urgent"' time,priority,bytes 0,urgent,1
+	refuses $'2: priority "x{39}\\?" is not' time,priority,bytes "0,$(printf %039d 0 | tr 0 x)"$'\303\251,1'
 	refuses '2: dscp "64"' time,dscp,bytes 0,64,1
 	refuses '2: dscp "afx"' time,dscp,bytes 0,afx,1
 }
@@ -87,6 +89,7 @@ follows_dates_and_midnights()
 	dated 2/29/24 3/1/24
 	dated 12/03/2024 13/03/2024
 	dated 20240229 20240301
+	dated 45351 45352
 	reads '' time,priority,bytes '1/2/2024 11:59:59 AM,1,84' '1/2/2024 12:00:01 PM,2,1500' \
 		'1/2/2024 12:19:59 PM,4,90'
 	reads '' date,priority,bytes '2024-03-01 23:59:59,1,84' '2024-03-02 00:00:01,2,1500' \

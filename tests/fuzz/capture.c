@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The input is a capture, and its size chooses the options. Each frame is also
- * unwrapped from a buffer of its own, so that reading beyond it is caught.
+ * The input is a capture, perhaps compressed, and its size chooses the options. Each
+ * frame is also unwrapped from a buffer of its own, so that reading beyond it is caught.
  */
+#include <errno.h>
+
 #include "fuzz/fuzz.h"
 #include "scenario/capture_file.h"
 #include "scenario/link_layer.h"
+#include "util/decompress.h"
+
+#define MOST_UNPACKED 100000
 
 static void unwrap(const struct dama_capture_record *record, int link_type)
 {
@@ -37,11 +42,28 @@ static void unwrap_all(const u8 *data, size_t size)
 	dama_capture_close(&capture);
 }
 
+/* Unpacking must end within the limit, and can fail only for the reasons that we name. */
+static size_t unpack(const u8 *data, size_t size, u8 *unpacked)
+{
+	FILE *plain = fmemopen((u8 *)data, size, "r"), *file = dama_decompress(plain, MOST_UNPACKED);
+
+	fuzz_assert(file);
+	size = fread(unpacked, 1, MOST_UNPACKED, file);
+	fuzz_assert(file == plain || fgetc(file) == EOF);
+	fuzz_assert(!ferror(file) || errno == EBADMSG || errno == EFBIG || errno == ENOBUFS);
+	fclose(file);
+	return size;
+}
+
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
-	if (size)
-		unwrap_all(data, size);
-	fuzz_trace(data, size, (struct dama_capture_options) {
+	static u8 unpacked[MOST_UNPACKED];
+
+	size = size ? unpack(data, size, unpacked) : 0;
+	if (!size)
+		return 0;
+	unwrap_all(unpacked, size);
+	fuzz_trace(unpacked, size, (struct dama_trace_options) {
 		.mtu = size % 3 ? 0 : 576,
 		.filter = size % 5 ? NULL : "udp",
 		.near = size % 7 ? NULL : "192.0.2.0/25, 2001:db8::1",

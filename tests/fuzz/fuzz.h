@@ -53,7 +53,7 @@ static inline bool fuzz_refused(bool failed, const struct dama_error *error)
 }
 
 /* Loads a trace. If it is accepted, it must be in order, and each packet must be playable. */
-static inline void fuzz_trace(const u8 *data, size_t size, struct dama_capture_options options)
+static inline void fuzz_trace(const u8 *data, size_t size, struct dama_trace_options options)
 {
 	const struct dama_trace_packet *packet;
 	struct dama_trace_reader reader = {};

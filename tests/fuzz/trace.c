@@ -6,7 +6,7 @@
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
-	struct dama_capture_options options = {};
+	struct dama_trace_options options = {};
 	char first[200] = "";
 
 	memcpy(first, data, min(size, sizeof(first) - 1));

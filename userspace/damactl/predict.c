@@ -59,7 +59,7 @@ static bool is_scenario(const char *path)
 	return dama_has_extension(path, ".ini");
 }
 
-static int read_schedule(const char *path, struct dama_capture_options capture,
+static int read_schedule(const char *path, struct dama_trace_options capture,
 			 struct dama_scenario *schedule, struct dama_error *error)
 {
 	if (!is_scenario(path))
@@ -75,13 +75,13 @@ static int load_schedule(struct request *request, struct dama_scenario *schedule
 			 struct dama_error *error)
 {
 	struct scenario_options *options = &request->target.scenario;
-	struct dama_capture_options capture = {};
+	struct dama_trace_options capture = {};
 	u32 i;
 
 	/* Without --trace, the schedule is the only capture that these can be for. */
 	if (!options->trace && !is_scenario(request->schedule)) {
 		capture = options->capture;
-		options->capture = (struct dama_capture_options){};
+		options->capture = (struct dama_trace_options){};
 	} else if (options->trace && dama_same_file(options->trace, request->schedule)) {
 		capture = options->capture;
 	}

@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "scenario_options.h"
+#include "scenario/direction.h"
 #include "scenario/net.h"
 #include "scenario/trace_columns.h"
 #include "util/decompress.h"
@@ -61,6 +62,13 @@ bool scenario_option(struct cli *cli, int option, struct scenario_options *optio
 			cli_usage_error(cli, "--columns: %s", error.text);
 		options->capture.columns = optarg;
 		return true;
+	case OPTION_NEAR_ADDRESS:
+		if (options->capture.near)
+			cli_usage_error(cli, "--near-address is given twice; join them with a comma");
+		if (dama_near_end_read(optarg, &(struct dama_near_end){}, &error))
+			cli_usage_error(cli, "--near-address: %s", error.text);
+		options->capture.near = optarg;
+		return true;
 	case OPTION_POISSON:
 		if (dama_read_real(optarg, 0, DAMA_MOST_RATE, &options->poisson, &error))
 			cli_usage_error(cli, "--poisson: %s", error.text);
@@ -98,6 +106,17 @@ bool scenario_option(struct cli *cli, int option, struct scenario_options *optio
 	default:
 		return false;
 	}
+}
+
+const char *trace_option_given(const struct scenario_options *options)
+{
+	if (options->capture.columns)
+		return "columns";
+	if (options->capture.filter)
+		return "filter";
+	if (options->capture.near)
+		return "near-address";
+	return options->capture.mtu ? "mtu" : NULL;
 }
 
 const char *output_path(const struct cli *cli, const char *option)
@@ -150,11 +169,10 @@ static void read_operands(struct cli *cli, struct scenario_options *options)
 	cli_words(cli, !!options->path, DAMA_SCOPE_LINK, &options->words);
 	if (options->trace && options->has_poisson)
 		cli_usage_error(cli, "choose one of --trace and --poisson; a scenario can mix them");
-	if ((options->capture.filter || options->capture.mtu) && !options->trace)
-		cli_usage_error(cli, "--%s needs a capture after --trace; in a scenario, it is a key of [traffic]",
-				options->capture.filter ? "filter" : "mtu");
-	if (options->capture.columns && !options->trace)
-		cli_usage_error(cli, "--columns needs a table after --trace; in a scenario, it is a key of [traffic]");
+	if (trace_option_given(options) && !options->trace)
+		cli_usage_error(cli, "--%s needs a %s after --trace; in a scenario, it is a key of [traffic]",
+				trace_option_given(options),
+				options->capture.columns ? "table" : "capture");
 }
 
 static void lay_net_over(struct cli *cli, const struct scenario_options *options,

@@ -13,6 +13,7 @@ enum {
 	OPTION_FILTER,
 	OPTION_MTU,
 	OPTION_COLUMNS,
+	OPTION_NEAR_ADDRESS,
 	OPTION_POISSON,
 	OPTION_FRAMES,
 	OPTION_DURATION,
@@ -36,6 +37,7 @@ enum {
 	{ "filter", required_argument, NULL, OPTION_FILTER }, \
 	{ "mtu", required_argument, NULL, OPTION_MTU }, \
 	{ "columns", required_argument, NULL, OPTION_COLUMNS }, \
+	{ "near-address", required_argument, NULL, OPTION_NEAR_ADDRESS }, \
 	{ "poisson", required_argument, NULL, OPTION_POISSON }, \
 	{ "frames", required_argument, NULL, OPTION_FRAMES }, \
 	{ "duration", required_argument, NULL, OPTION_DURATION }, \
@@ -49,6 +51,7 @@ enum {
 	"  --trace FILE       a table of time, priority and bytes, an MGEN log or a capture\n" \
 	"  --columns LIST     choose a table's columns: time=A,bytes=B,priority=C\n" \
 	"  --filter FILTER    keep those of a capture's packets that tcpdump would\n" \
+	"  --near-address IP  play both directions of a capture; IP is at the near end\n" \
 	"  --mtu BYTES        segment a capture's larger packets, as the qdisc would\n" \
 	"  --frames N         how long to run. The default is 500 or, with a trace, up to\n" \
 	"                     its last packet and then the longest expiry (at least 87)\n" \
@@ -87,7 +90,7 @@ enum {
 /* All zeroes is none given. */
 struct scenario_options {
 	const char *path, *trace;
-	struct dama_capture_options capture;
+	struct dama_trace_options capture;
 	const char *expectations[MOST_REPEATS];
 	int expectation_count;
 	struct dama_words words;
@@ -102,6 +105,9 @@ struct scenario_options {
 	bool has_poisson, has_seed;
 	bool needs_no_traffic;		/* the command sets it */
 };
+
+/* The name of a given option that says how to read a trace, or NULL. */
+const char *trace_option_given(const struct scenario_options *options);
 
 /* Each takes @option if it is one of its own, and says whether it was. */
 bool scenario_option(struct cli *cli, int option, struct scenario_options *options);

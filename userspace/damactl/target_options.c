@@ -43,9 +43,8 @@ int target_open(struct cli *cli, struct target_options *options, struct dama_sce
 	*run = (struct dama_run) { .host = &dama_sim_host };
 	if (!options->live.device)
 		return load_scenario(cli, options, scenario, error);
-	if (cli->count || given->trace || given->capture.filter || given->capture.mtu ||
-	    given->capture.columns || given->has_poisson || dama_words_any(&given->words) ||
-	    given->expectation_count)
+	if (cli->count || given->trace || trace_option_given(given) || given->has_poisson ||
+	    dama_words_any(&given->words) || given->expectation_count)
 		cli_usage_error(cli,
 				"with --dev, traffic and settings are the terminal's own: give no scenario, trace, words or --expect");
 	cli_expect_operands(cli, 0, 0, "");

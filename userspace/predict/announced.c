@@ -37,7 +37,7 @@ int dama_announced_open(struct dama_announced *announced, const struct dama_scen
 		return -1;
 	if (dama_scenario_terminals(schedule) > 1)
 		return dama_fail(error, "a schedule is for one terminal, and %s has %u",
-				 schedule->name, dama_scenario_terminals(schedule));
+				 schedule->name ?: "a two-way capture", dama_scenario_terminals(schedule));
 	dama_words_put(words, dama_setting_find("frame"), settings->frame);
 	dama_words_put(words, dama_setting_find("slot"), settings->slot);
 	for (; announced->sample_count < samples; announced->sample_count++, role.seed++)

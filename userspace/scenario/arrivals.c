@@ -28,6 +28,7 @@ struct dama_stream {
 	u32 slot_bytes;
 	u64 frame_ns;
 	struct dama_trace_reader reader;
+	bool back;			/* which packets of a two-way trace it takes */
 	u8 priorities[TC_DAMA_DSCP_CODES];
 };
 
@@ -111,9 +112,13 @@ u64 dama_source_end(const struct dama_source *source, u64 frame_ns)
 
 static void replay(struct dama_stream *stream)
 {
-	const struct dama_trace_packet *packet = dama_trace_next(&stream->reader);
-	double at = packet ? trace_time(stream->source, packet->when, stream->frame_ns) : INFINITY;
+	const struct dama_trace_packet *packet;
+	double at;
 
+	do
+		packet = dama_trace_next(&stream->reader);
+	while (packet && stream->source->trace->two_way && packet->back != stream->back);
+	at = packet ? trace_time(stream->source, packet->when, stream->frame_ns) : INFINITY;
 	if (!packet || at >= stream->stop) {
 		stream->next.at = INFINITY;
 		return;
@@ -160,23 +165,41 @@ static void fill_plain(struct dama_arrival *batch, struct dama_stream *stream)
 	stream->clock = stream->next.at;
 }
 
+/* Of two packets that arrive together, the earlier section's comes first. */
+static bool is_sooner(const struct dama_stream *one, const struct dama_stream *other)
+{
+	return one->next.at < other->next.at || (one->next.at <= other->next.at && one < other);
+}
+
+static inline void sift_down(struct dama_arrivals *arrivals, u32 place)
+{
+	struct dama_stream **heap = arrivals->heap, *stream = heap[place];
+	u32 child;
+
+	for (child = 2 * place + 1; child < arrivals->stream_count; child = 2 * place + 1) {
+		child += child + 1 < arrivals->stream_count && is_sooner(heap[child + 1], heap[child]);
+		if (!is_sooner(heap[child], stream))
+			break;
+		heap[place] = heap[child];
+		place = child;
+	}
+	heap[place] = stream;
+}
+
 static void merge_streams(struct dama_arrivals *arrivals)
 {
-	struct dama_stream *end = arrivals->streams + arrivals->stream_count, *stream;
 	struct dama_arrival *arrival;
 
 	for (arrival = arrivals->next; arrival < arrivals->end; arrival++) {
-		struct dama_stream *first = arrivals->streams;
+		struct dama_stream *first = *arrivals->heap;
 
-		for (stream = first + 1; stream < end; stream++)
-			if (stream->next.at < first->next.at)
-				first = stream;
 		*arrival = first->next;
-		if (first->source && arrival->at < INFINITY)
-			advance(first);
+		if (!first->source || arrival->at >= INFINITY)
+			continue;
+		advance(first);
+		arrivals->failed |= first->reader.failed;
+		sift_down(arrivals, 0);
 	}
-	for (stream = arrivals->streams; stream < end; stream++)
-		arrivals->failed |= stream->reader.failed;
 }
 
 void dama_arrivals_refill(struct dama_arrivals *arrivals)
@@ -194,7 +217,7 @@ static int set_pace(struct dama_stream *stream, double load, struct dama_error *
 	double amount = source->rate.amount * load;
 
 	if (source->rate.in_bits)
-		amount /= 8.0 * source->burst * (source->size.most ? source->size.mean :
+		amount /= 8.0 * source->burst * (source->size.most ? source->size.drawn_mean :
 								     stream->slot_bytes);
 	stream->gap = dama_span_frames(source->rate.per, stream->frame_ns) / amount;
 	stream->on = dama_span_frames(source->on, stream->frame_ns);
@@ -257,7 +280,7 @@ int dama_arrivals_open(struct dama_arrivals *arrivals, const struct dama_role *r
 {
 	const struct dama_scenario *scenario = role->scenario;
 	struct dama_config config;
-	u32 i, count = 0;
+	u32 i, count = 0, slot;
 
 	*arrivals = (struct dama_arrivals){};
 	if (dama_scenario_config(scenario, role->group, &config, error))
@@ -265,29 +288,36 @@ int dama_arrivals_open(struct dama_arrivals *arrivals, const struct dama_role *r
 	for (i = 0; i < scenario->source_count; i++)
 		count += dama_selection_has(&scenario->sources[i].selection, role->group);
 	arrivals->streams = dama_alloc(count, sizeof(*arrivals->streams), error);
-	arrivals->next = arrivals->streams ? dama_alloc(BATCH, sizeof(*arrivals->next),
-							error) : NULL;
+	arrivals->heap = dama_alloc(count, sizeof(struct dama_stream *), error);
+	if (arrivals->streams && arrivals->heap)
+		arrivals->next = dama_alloc(BATCH, sizeof(*arrivals->next), error);
 	if (!arrivals->next) {
 		dama_arrivals_close(arrivals);
 		return -1;
 	}
 	arrivals->streams->next.at = INFINITY;
+	*arrivals->heap = arrivals->streams;
+	slot = slot_bytes(role, &config);
 	arrivals->end = arrivals->next + BATCH;
 	for (i = 0; i < scenario->source_count; i++) {
 		struct dama_stream *stream = &arrivals->streams[arrivals->stream_count];
 
 		if (!dama_selection_has(&scenario->sources[i].selection, role->group))
 			continue;
-		arrivals->stream_count++;
+		arrivals->heap[arrivals->stream_count++] = stream;
 		stream->source = &scenario->sources[i];
 		stream->frame_ns = config.terminal.frame;
-		stream->slot_bytes = slot_bytes(role, &config);
+		stream->slot_bytes = slot;
+		stream->back = role->group || role->copy;
 		memcpy(stream->priorities, config.terminal.dscp, sizeof(stream->priorities));
 		if (start_stream(stream, role, error)) {
 			dama_arrivals_close(arrivals);
 			return dama_fail_in(error, "[traffic %s]", scenario->sources[i].name);
 		}
+		arrivals->failed |= stream->reader.failed;
 	}
+	for (i = count / 2; i > 0; i--)
+		sift_down(arrivals, i - 1);
 	dama_arrivals_refill(arrivals);
 	return 0;
 }
@@ -301,6 +331,7 @@ void dama_arrivals_close(struct dama_arrivals *arrivals)
 		dama_trace_stop(&arrivals->streams[i].reader);
 	}
 	free(arrivals->streams);
+	free(arrivals->heap);
 	if (arrivals->end)
 		free(arrivals->end - BATCH);
 	*arrivals = (struct dama_arrivals){};

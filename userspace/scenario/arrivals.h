@@ -22,6 +22,7 @@ struct dama_stream;
 struct dama_arrivals {
 	struct dama_arrival *next, *end;	/* of a batch made in advance */
 	struct dama_stream *streams;
+	struct dama_stream **heap;		/* of them, with the next to send first */
 	u32 stream_count;
 	bool failed;		/* a trace could not be read back, and ended early */
 };

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Reads pcap files through libpcap, and passes pcapng files on. */
 #include <errno.h>
-#include <stdlib.h>
 
 #include "scenario/capture_file.h"
 #include "util/decompress.h"
@@ -84,5 +83,5 @@ void dama_capture_close(struct dama_capture *capture)
 		fclose(capture->file);
 	while (capture->link_count)
 		pcap_close(capture->links[--capture->link_count]);
-	free(capture->pcapng);
+	dama_pcapng_close(capture->pcapng);
 }

@@ -44,5 +44,6 @@ void dama_capture_close(struct dama_capture *capture);
 int dama_pcapng_open(struct dama_capture *capture, struct dama_error *error);
 int dama_pcapng_next(struct dama_capture *capture, struct dama_capture_record *record,
 		     struct dama_error *error);
+void dama_pcapng_close(struct dama_pcapng *pcapng);
 
 #endif /* DAMA_SCENARIO_CAPTURE_FILE_H */

@@ -37,18 +37,18 @@ struct dama_pcapng {
 	bool swapped;
 	struct interface interfaces[MOST_INTERFACES];
 	struct pcap_file_header headers[DAMA_MOST_LINK_TYPES];	/* one for each link */
-	u32 length;
-	u8 block[LARGEST_BLOCK];
+	u8 *block;
+	u32 length, room;
 };
 
-/* The number of @size bytes at @at in the block, in the section's byte order. */
+/* The number of @size bytes at @at in the block, in the section's byte order; 0 beyond it. */
 static u64 field(const struct dama_pcapng *pcapng, u32 at, u32 size)
 {
 	bool big_endian = pcapng->swapped != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
 	u64 value = 0;
 	u32 i;
 
-	for (i = 0; i < size; i++)
+	for (i = 0; i < size && at + size <= pcapng->length; i++)
 		value = value << 8 | pcapng->block[at + (big_endian ? i : size - 1 - i)];
 	return value;
 }
@@ -56,8 +56,18 @@ static u64 field(const struct dama_pcapng *pcapng, u32 at, u32 size)
 /* Reads the block's bytes from @from to @to. Returns 1, 0 at the end of the file, or -1. */
 static int fill(struct dama_capture *capture, u32 from, u32 to, struct dama_error *error)
 {
-	size_t count = fread(capture->pcapng->block + from, 1, to - from, capture->file);
+	struct dama_pcapng *pcapng = capture->pcapng;
+	size_t count;
 
+	if (to > pcapng->room) {
+		u8 *block = realloc(pcapng->block, to);
+
+		if (!block)
+			return dama_fail_memory(error);
+		pcapng->block = block;
+		pcapng->room = to;
+	}
+	count = fread(pcapng->block + from, 1, to - from, capture->file);
 	if (count == to - from)
 		return 1;
 	if (ferror(capture->file))
@@ -73,6 +83,7 @@ static int read_block(struct dama_capture *capture, struct dama_error *error)
 
 	if (result <= 0)
 		return result;
+	pcapng->length = FRAMING;
 	if (field(pcapng, 0, 4) == SECTION_BLOCK) {
 		pcapng->swapped ^= field(pcapng, BODY_AT, 4) != BYTE_ORDER_MAGIC;
 		if (field(pcapng, BODY_AT, 4) != BYTE_ORDER_MAGIC)
@@ -175,7 +186,6 @@ static int take_packet(struct dama_capture *capture, u32 number_bytes,
 	const struct interface *interface;
 
 	*record = (struct dama_capture_record) {
-		.data = pcapng->block + PACKET_AT,
 		.captured = field(pcapng, 20, 4),
 		.length = field(pcapng, 24, 4),
 		.interface = field(pcapng, BODY_AT, number_bytes),
@@ -186,6 +196,7 @@ static int take_packet(struct dama_capture *capture, u32 number_bytes,
 		return dama_fail(error, "the file does not describe its interface, number %u",
 				 record->interface);
 	interface = &pcapng->interfaces[record->interface];
+	record->data = pcapng->block + PACKET_AT;
 	record->link = interface->link;
 	record->seconds = (s64)(ticks / interface->ticks_per_second + interface->offset);
 	record->ns = nanoseconds(ticks % interface->ticks_per_second, interface->ticks_per_second);
@@ -226,7 +237,13 @@ int dama_pcapng_next(struct dama_capture *capture, struct dama_capture_record *r
 
 int dama_pcapng_open(struct dama_capture *capture, struct dama_error *error)
 {
-	/* Only as much of the block's room as is used takes memory. */
 	capture->pcapng = dama_alloc(1, sizeof(*capture->pcapng), error);
 	return capture->pcapng ? 0 : -1;
+}
+
+void dama_pcapng_close(struct dama_pcapng *pcapng)
+{
+	if (pcapng)
+		free(pcapng->block);
+	free(pcapng);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <ctype.h>
+#include <gsl/gsl_cdf.h>
 #include <gsl/gsl_randist.h>
 #include <math.h>
 
@@ -8,7 +9,13 @@
 #include "util/text.h"
 
 /* Unbounded laws are cut at the largest IP packet. */
-#define LARGEST_DRAWN 65535
+#define LARGEST_DRAWN	65535
+
+/* Rounding shifts a mean only through sizes below this. */
+#define SMALL_SIZES	64
+
+/* A smaller shift of the mean is ignored, which keeps the arrivals that a seed has always given. */
+#define NEGLIGIBLE	0.005
 
 double dama_random_pareto(const gsl_rng *random, double mean, double shape)
 {
@@ -17,7 +24,47 @@ double dama_random_pareto(const gsl_rng *random, double mean, double shape)
 
 struct dama_distribution dama_constant(u32 value)
 {
-	return (struct dama_distribution) { .least = value, .most = value, .mean = value };
+	return (struct dama_distribution) {
+		.least = value, .most = value, .mean = value, .drawn_mean = value
+	};
+}
+
+/* The mean of the lesser of a draw and @limit, before any rounding. */
+static double limited_mean(const struct dama_distribution *law, double limit)
+{
+	double mean = law->mean, shape = law->shape, least, z;
+
+	if (law->law == DAMA_EXPONENTIAL)
+		return -mean * expm1(-limit / mean);
+	if (law->law == DAMA_PARETO) {
+		least = mean * (shape - 1) / shape;
+		return limit <= least ? limit : mean - (mean - least) * pow(least / limit, shape - 1);
+	}
+	z = log(limit / mean) / shape;
+	return mean * gsl_cdf_ugaussian_P(z - shape / 2) + limit * gsl_cdf_ugaussian_Q(z + shape / 2);
+}
+
+/* The chance that a draw is over @size. */
+static double chance_over(const struct dama_distribution *law, double size)
+{
+	double mean = law->mean, shape = law->shape;
+
+	if (law->law == DAMA_EXPONENTIAL)
+		return gsl_cdf_exponential_Q(size, mean);
+	if (law->law == DAMA_PARETO)
+		return gsl_cdf_pareto_Q(size, shape, mean * (shape - 1) / shape);
+	return gsl_cdf_lognormal_Q(size, log(mean) - shape * shape / 2, shape);
+}
+
+/* A heavy tail loses much of its mean where it is cut, and a bit rate must allow for that. */
+static double drawn_mean(const struct dama_distribution *law)
+{
+	u32 small = min(law->most, (u32)SMALL_SIZES), size;
+	double mean = 1 + limited_mean(law, law->most) - limited_mean(law, small);
+
+	for (size = 1; size < small; size++)
+		mean += chance_over(law, size + 0.5);
+	return fabs(mean / law->mean - 1) < NEGLIGIBLE ? law->mean : mean;
 }
 
 static int read_value(char *text, u32 most, u32 *value, struct dama_error *error)
@@ -43,6 +90,7 @@ static int read_range(char *text, u32 most, struct dama_distribution *range,
 				 range->most);
 	range->law = DAMA_UNIFORM;
 	range->mean = ((double)range->least + range->most) / 2;
+	range->drawn_mean = range->mean;
 	return 0;
 }
 
@@ -80,6 +128,7 @@ static int read_mix(struct dama_list *list, u32 most, struct dama_distribution *
 	for (i = 0; i < list->count; i++)
 		mix->below[i] /= total;
 	mix->mean /= total;
+	mix->drawn_mean = mix->mean;
 	mix->law = DAMA_MIX;
 	if (list->count == 1)
 		*mix = dama_constant(mix->values[0]);
@@ -107,10 +156,12 @@ static int read_law(const struct dama_list *list, u32 most, struct dama_distribu
 		if (!dama_word_equal(laws[i].name, list->items[0]) || list->count != 2 + shaped)
 			continue;
 		law->law = laws[i].law;
-		if (dama_read_real(list->items[1], 1, law->most, &law->mean, error))
+		if (dama_read_real(list->items[1], 1, law->most, &law->mean, error) ||
+		    (shaped && dama_read_real(list->items[2], laws[i].least_shape,
+					      laws[i].most_shape, &law->shape, error)))
 			return -1;
-		return shaped ? dama_read_real(list->items[2], laws[i].least_shape,
-					       laws[i].most_shape, &law->shape, error) : 0;
+		law->drawn_mean = drawn_mean(law);
+		return 0;
 	}
 	return dama_fail(error,
 			 "expected a number, LOW-HIGH, VALUE:WEIGHT ..., exponential MEAN, pareto MEAN SHAPE or lognormal MEAN SIGMA");

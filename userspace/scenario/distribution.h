@@ -20,7 +20,8 @@ enum dama_law {
 struct dama_distribution {
 	enum dama_law law;
 	u32 least, most;			/* equal for a constant */
-	double mean, shape;
+	double mean, shape;			/* as given */
+	double drawn_mean;			/* once draws are rounded and cut */
 	u32 values[DAMA_MOST_CHOICES];		/* of a mix */
 	double below[DAMA_MOST_CHOICES];	/* the chance of that value or an earlier one */
 };

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Gathers a file's sections and then reads them kind by kind, so their order is free. */
 #include <ctype.h>
+#include <search.h>
 #include <strings.h>
 
 #include "scenario/file.h"
 #include "util/ini.h"
+#include "util/memory.h"
 
 #define MOST_SECTIONS	2000
 #define MOST_KEYS	200	/* in a section */
@@ -14,6 +16,7 @@ struct gathering {
 	struct dama_scenario *scenario;
 	struct dama_section *sections;
 	u32 count;
+	void *headings;			/* a search tree of the sections */
 	struct dama_error unknown;	/* held back, since a later version may explain it */
 };
 
@@ -173,22 +176,43 @@ static int check_name(const struct dama_section *section, struct dama_error *err
 	return 0;
 }
 
-static int count_siblings(struct gathering *gathering, struct dama_section *section,
-			  struct dama_error *error)
+static int compare_headings(const void *one, const void *other)
 {
-	struct dama_section *other;
+	const struct dama_section *a = one, *b = other;
 
-	for (other = gathering->sections; other < section; other++) {
-		if (other->kind != section->kind)
-			continue;
-		if (!strcasecmp(other->name, section->name))
-			return dama_fail(error, "line %llu has the same heading%s", other->line,
-					 section->kind->named ? "; give each its own name" : "");
-		other->siblings++;
-		section->place++;
-	}
-	section->siblings = section->place + 1;
+	return a->kind != b->kind ? (int)(a->kind - b->kind) : strcasecmp(a->name, b->name);
+}
+
+static int check_unique(struct gathering *gathering, struct dama_section *section,
+			struct dama_error *error)
+{
+	struct dama_section **first = tsearch(section, &gathering->headings, compare_headings);
+
+	if (!first)
+		return dama_fail_memory(error);
+	if (*first != section)
+		return dama_fail(error, "line %llu has the same heading%s", (*first)->line,
+				 section->kind->named ? "; give each its own name" : "");
 	return 0;
+}
+
+/* The scenario owns the sections. */
+static void keep_section(void *section)
+{
+	(void)section;
+}
+
+static void count_siblings(struct gathering *gathering, const struct dama_section_kind *kind)
+{
+	struct dama_section *section, *end = gathering->sections + gathering->count;
+	u32 count = 0;
+
+	for (section = gathering->sections; section < end; section++)
+		if (section->kind == kind)
+			section->place = count++;
+	for (section = gathering->sections; section < end; section++)
+		if (section->kind == kind)
+			section->siblings = count;
 }
 
 static void note_unknown(struct gathering *gathering, const struct dama_ini_entry *entry)
@@ -224,9 +248,21 @@ static int add_section(struct gathering *gathering, const struct dama_ini_entry 
 	while (section->kind->name && !same_key(section->kind->name, word))
 		section->kind++;
 	if (section->kind->name)
-		return check_name(section, error) ?: count_siblings(gathering, section, error);
+		return check_name(section, error) ?: check_unique(gathering, section, error);
 	note_unknown(gathering, entry);
 	return 0;
+}
+
+static bool takes_list(const struct dama_section *section, const char *key)
+{
+	static const char *const keys[] = { "size", "priority", "terminal", "expiry", "dscp",
+					    "near-address" };
+	size_t i;
+
+	for (i = 0; i < ARRAY_SIZE(keys); i++)
+		if (same_key(keys[i], key))
+			return true;
+	return section->kind->name && !strcmp(section->kind->name, "sweep");
 }
 
 static int add_entry(struct dama_section *section, const struct dama_ini_entry *entry,
@@ -235,6 +271,8 @@ static int add_entry(struct dama_section *section, const struct dama_ini_entry *
 	struct dama_entry **end;
 	int count = 0;
 
+	if (takes_list(section, entry->key) && dama_ini_check_list(entry, error))
+		return -1;
 	for (end = &section->entries; *end; end = &(*end)->next) {
 		if (same_key((*end)->key, entry->key))
 			return dama_fail(error, "%.60s was already given on line %llu", entry->key,
@@ -292,6 +330,7 @@ static int interpret(struct gathering *gathering, struct dama_error *error)
 				 "%s:1: this is not a scenario, as it has no [section]; a trace goes after --trace",
 				 file);
 	for (kind = dama_section_kinds; kind->name; kind++) {
+		count_siblings(gathering, kind);
 		for (section = gathering->sections; section < end; section++)
 			if (section->kind == kind && kind->read(section, error))
 				return dama_fail_in(error, "%s:%llu", file,
@@ -299,7 +338,7 @@ static int interpret(struct gathering *gathering, struct dama_error *error)
 		if (*gathering->unknown.text)
 			return dama_fail(error, "%s", gathering->unknown.text);
 	}
-	return 0;
+	return dama_scenario_add_far_end(gathering->scenario, error);
 }
 
 static int begin(struct gathering *gathering, const char *name, struct dama_error *error)
@@ -322,6 +361,7 @@ int dama_scenario_load(struct dama_scenario *scenario, const char *path, struct 
 		 dama_ini_read(scenario->context, path, true, gather, &gathering, error) ?:
 		 interpret(&gathering, error);
 	scenario->context->file = NULL;
+	tdestroy(gathering.headings, keep_section);
 	return result;
 }
 
@@ -329,8 +369,10 @@ int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, co
 			    struct dama_error *error)
 {
 	struct gathering gathering = { .scenario = scenario };
+	int result = begin(&gathering, name, error) ?:
+		     dama_ini_read_text(name, text, gather, &gathering, error) ?:
+		     interpret(&gathering, error);
 
-	return begin(&gathering, name, error) ?:
-	       dama_ini_read_text(name, text, gather, &gathering, error) ?:
-	       interpret(&gathering, error);
+	tdestroy(gathering.headings, keep_section);
+	return result;
 }

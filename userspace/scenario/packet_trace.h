@@ -16,7 +16,7 @@
 #define DAMA_CAPTURE_LARGEST_MTU 65536	/* the loopback device's */
 
 /* How to read a file. A zeroed struct takes every packet as it is. */
-struct dama_capture_options {
+struct dama_trace_options {
 	const char *filter;	/* in tcpdump's language */
 	u32 mtu;		/* larger TCP and UDP packets are segmented */
 	const char *near;	/* an address or prefix, which tells the two directions apart */
@@ -59,7 +59,7 @@ struct dama_trace_reader {
 
 /* "-" is standard input. */
 struct dama_trace *dama_trace_load(struct dama_context *context, const char *path,
-				   struct dama_capture_options options, struct dama_error *error);
+				   struct dama_trace_options options, struct dama_error *error);
 void dama_trace_free(struct dama_trace *trace);
 
 int dama_trace_rewind(struct dama_trace_reader *reader, const struct dama_trace *trace,
@@ -91,7 +91,7 @@ __printf(2, 3) void dama_trace_warn(struct dama_trace *trace, const char *format
 
 /* Takes @file over. */
 int dama_trace_read_capture(struct dama_trace *trace, FILE *file,
-			    struct dama_capture_options options, struct dama_error *error);
+			    struct dama_trace_options options, struct dama_error *error);
 int dama_trace_read_table(struct dama_trace *trace, struct dama_lines *lines, const char *columns,
 			  struct dama_error *error);
 bool dama_is_mgen_log(const char *first_line);

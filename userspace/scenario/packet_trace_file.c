@@ -22,7 +22,7 @@ static int read_text(struct dama_trace *trace, struct dama_lines *lines, const c
 }
 
 /* Takes @file over. */
-static int read_file(struct dama_trace *trace, FILE *file, struct dama_capture_options options,
+static int read_file(struct dama_trace *trace, FILE *file, struct dama_trace_options options,
 		     struct dama_error *error)
 {
 	bool capture = dama_is_capture(file);
@@ -49,7 +49,7 @@ static int read_file(struct dama_trace *trace, FILE *file, struct dama_capture_o
 }
 
 struct dama_trace *dama_trace_load(struct dama_context *context, const char *path,
-				   struct dama_capture_options options, struct dama_error *error)
+				   struct dama_trace_options options, struct dama_error *error)
 {
 	struct dama_trace *trace = dama_trace_new(dama_input_name(path), error);
 	FILE *file = trace ? dama_input_open(context, path, error) : NULL;

@@ -34,7 +34,7 @@ struct counts {
 
 struct reading {
 	struct dama_trace *trace;
-	struct dama_capture_options options;
+	struct dama_trace_options options;
 	struct dama_near_end near;
 	struct dama_capture capture;
 	struct link links[DAMA_MOST_LINK_TYPES];
@@ -361,7 +361,7 @@ static void leave_warnings(const struct reading *reading)
 }
 
 int dama_trace_read_capture(struct dama_trace *trace, FILE *file,
-			    struct dama_capture_options options, struct dama_error *error)
+			    struct dama_trace_options options, struct dama_error *error)
 {
 	struct reading reading = { .trace = trace, .options = options };
 	int result = dama_capture_open(&reading.capture, file, error);

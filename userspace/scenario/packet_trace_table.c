@@ -267,12 +267,12 @@ static int read_priority(struct reading *reading, int column, struct dama_trace_
 	const char *cell = dama_table_cell(table, column);
 	char name[DAMA_LONGEST_HEADING];
 
-	if (!isalpha((u8)*cell) && *cell && !strcmp(table->headings[column], "precedence") &&
-	    column == DAMA_COLUMN_PRECEDENCE)
+	if (isdigit((u8)*cell) && column == DAMA_COLUMN_PRECEDENCE &&
+	    strstr(table->headings[column], "prec"))
 		return dama_table_refuse(table, column,
-					 "is ambiguous, as IP precedence rises with urgency; if 1 is the most urgent, give --columns priority=precedence",
+					 "is ambiguous, as IP precedence rises with urgency; if 1 is the most urgent, give --columns priority=HEADING",
 					 error);
-	if (!isalpha((u8)*cell))
+	if (!isalpha((u8)*cell) && (u8)*cell < 0x80)
 		return read_priority_number(reading, column, packet, error);
 	dama_heading_name(cell, name);
 	packet->priority = precedence_of(name);

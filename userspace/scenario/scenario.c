@@ -37,7 +37,7 @@ char *dama_scenario_copy(struct dama_scenario *scenario, const char *text, struc
 }
 
 struct dama_trace *dama_scenario_trace(struct dama_scenario *scenario, const char *path,
-				       struct dama_capture_options options,
+				       struct dama_trace_options options,
 				       struct dama_error *error)
 {
 	struct dama_trace *trace;
@@ -93,6 +93,7 @@ static int use_default_source(struct dama_scenario *scenario, struct dama_error 
 	if (!scenario->sources)
 		return -1;
 	scenario->source_count = 1;
+	scenario->group_count -= scenario->groups[scenario->group_count - 1].way_back;
 	*scenario->sources = dama_default_source("traffic");
 	return 0;
 }
@@ -106,8 +107,48 @@ int dama_scenario_use_poisson(struct dama_scenario *scenario, double mean, struc
 	return 0;
 }
 
+static bool is_two_way(const struct dama_source *source)
+{
+	return source->trace && source->trace->two_way;
+}
+
+static bool has_two_way_trace(const struct dama_scenario *scenario)
+{
+	u32 i;
+
+	for (i = 0; i < scenario->source_count; i++)
+		if (is_two_way(&scenario->sources[i]))
+			return true;
+	return false;
+}
+
+int dama_scenario_add_far_end(struct dama_scenario *scenario, struct dama_error *error)
+{
+	struct dama_group *ends;
+	u32 *near, i;
+
+	if (scenario->is_net || dama_scenario_terminals(scenario) > 1 || !has_two_way_trace(scenario))
+		return 0;
+	ends = dama_scenario_allocate(scenario, 2, sizeof(*ends), error);
+	near = dama_scenario_allocate(scenario, 1, sizeof(*near), error);
+	if (!ends || !near)
+		return -1;
+	ends[0] = *scenario->groups;
+	if (!strcmp(ends[0].name, "terminal"))
+		ends[0].name = "near";
+	ends[1] = ends[0];
+	ends[1].name = strcasecmp(ends[0].name, "far") ? "far" : "back";
+	ends[1].way_back = true;
+	scenario->groups = ends;
+	scenario->group_count = 2;
+	for (i = 0; i < scenario->source_count; i++)
+		if (!is_two_way(&scenario->sources[i]))
+			scenario->sources[i].selection = (struct dama_selection) { near, 1 };
+	return 0;
+}
+
 int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
-			    struct dama_capture_options options, struct dama_error *error)
+			    struct dama_trace_options options, struct dama_error *error)
 {
 	struct dama_trace *trace = dama_scenario_trace(scenario, path, options, error);
 
@@ -115,7 +156,7 @@ int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
 		return -1;
 	scenario->sources->type = DAMA_TRACE;
 	scenario->sources->trace = trace;
-	return 0;
+	return dama_scenario_add_far_end(scenario, error);
 }
 
 int dama_scenario_expect(struct dama_scenario *scenario, const char *sentence,
@@ -143,6 +184,8 @@ int dama_scenario_config(const struct dama_scenario *scenario, u32 group,
 	dama_words_merge(&words, &scenario->groups[group].words);
 	dama_words_merge(&words, &scenario->words);
 	dama_words_merge(&words, &scenario->varied);
+	if (scenario->groups[group].way_back)
+		words = dama_words_reversed(&words);
 	dama_config_default(config);
 	return dama_words_apply(&words, config, error);
 }
@@ -289,6 +332,8 @@ int dama_scenario_check(const struct dama_scenario *scenario, struct dama_error 
 
 	if (dama_scenario_terminals(scenario) > DAMA_MOST_TERMINALS)
 		return dama_fail(error, "more than %d terminals", DAMA_MOST_TERMINALS);
+	if (has_two_way_trace(scenario) && (scenario->is_net || dama_scenario_terminals(scenario) > 2))
+		return dama_fail(error, "a near address splits a capture between the two ends of a link; for a net or more terminals, give each a filter");
 	for (; role.group < scenario->group_count; role.group++) {
 		if (!check_group(&role, error))
 			continue;

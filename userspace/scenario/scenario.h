@@ -27,6 +27,7 @@ struct dama_group {
 	struct dama_words words;
 	u32 count;
 	u32 precedence;				/* in a net; 0 is the lowest there is */
+	bool way_back;				/* see dama_scenario_add_far_end() */
 };
 
 /* The groups that something applies to. None is all of them. */
@@ -125,7 +126,13 @@ int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, co
 int dama_scenario_use_poisson(struct dama_scenario *scenario, double mean,
 			      struct dama_error *error);
 int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
-			    struct dama_capture_options options, struct dama_error *error);
+			    struct dama_trace_options options, struct dama_error *error);
+
+/*
+ * A two-way trace needs two terminals. If the scenario has only one, this adds
+ * the way back, with the same settings and events but no other traffic.
+ */
+int dama_scenario_add_far_end(struct dama_scenario *scenario, struct dama_error *error);
 
 /* The first prints the second's warnings, and those of parts that the run does not reach. */
 void dama_scenario_warn(FILE *out, const struct dama_scenario *scenario);
@@ -187,7 +194,7 @@ void *dama_scenario_allocate(struct dama_scenario *scenario, size_t count, size_
 char *dama_scenario_copy(struct dama_scenario *scenario, const char *text,
 			 struct dama_error *error);
 struct dama_trace *dama_scenario_trace(struct dama_scenario *scenario, const char *path,
-				       struct dama_capture_options options,
+				       struct dama_trace_options options,
 				       struct dama_error *error);
 
 /* A Poisson source of priority 1 and one slot's size, with no rate yet. */

@@ -11,17 +11,19 @@
 struct draft {
 	struct dama_source source;
 	const char *file;
-	struct dama_capture_options capture;
+	struct dama_trace_options capture;
 };
+
+#define TRACE_KEYS "file", "filter", "mtu", "columns", "near-address"
 
 static const struct {
 	const char *name;
 	const char *needs[3];
 	const char *refuses[10];
 } types[] = {
-	[DAMA_POISSON] = { "poisson", {}, { "on", "off", "shape", "file", "filter", "mtu", "columns" } },
-	[DAMA_PERIODIC] = { "periodic", {}, { "on", "off", "shape", "file", "filter", "mtu", "columns" } },
-	[DAMA_ON_OFF] = { "on-off", { "on", "off" }, { "file", "filter", "mtu", "columns" } },
+	[DAMA_POISSON] = { "poisson", {}, { "on", "off", "shape", TRACE_KEYS } },
+	[DAMA_PERIODIC] = { "periodic", {}, { "on", "off", "shape", TRACE_KEYS } },
+	[DAMA_ON_OFF] = { "on-off", { "on", "off" }, { TRACE_KEYS } },
 	[DAMA_TRACE] = { "trace", { "file" }, { "rate", "interval", "burst", "size", "priority",
 						"on", "off", "shape", "every" } },
 };
@@ -123,6 +125,7 @@ static const struct dama_key keys[] = {
 	DAMA_COUNT_KEY("mtu", struct draft, capture.mtu, DAMA_CAPTURE_LEAST_MTU,
 		       DAMA_CAPTURE_LARGEST_MTU),
 	KEY("columns", dama_key_text, capture.columns),
+	KEY("near-address", dama_key_text, capture.near),
 	{}
 };
 

@@ -50,18 +50,29 @@ static void warn_of_source(FILE *out, const struct dama_source *source, u64 fram
 			     dama_span_frames(source->schedule.start, frame_ns), frames);
 }
 
+/* The length of a group's run. Finding it takes a pass over the sources, so it is kept. */
+struct run_length {
+	bool known, valid;
+	u32 group;
+	u64 frame_ns, frames;
+};
+
 /* Times are judged by the frames of the first terminal that they apply to. */
 static bool find_run(const struct dama_scenario *scenario, const struct dama_selection *selection,
-		     u64 *frame_ns, u64 *frames)
+		     struct run_length *run)
 {
+	u32 group = selection->count ? *selection->groups : 0;
 	struct dama_config config;
 	struct dama_error ignored;
 
-	if (dama_scenario_config(scenario, selection->count ? *selection->groups : 0, &config,
-				 &ignored))
+	if (run->known && run->group == group)
+		return run->valid;
+	*run = (struct run_length) { .known = true, .group = group };
+	if (dama_scenario_config(scenario, group, &config, &ignored))
 		return false;
-	*frame_ns = config.terminal.frame;
-	*frames = dama_scenario_frames(scenario, &config.terminal);
+	run->valid = true;
+	run->frame_ns = config.terminal.frame;
+	run->frames = dama_scenario_frames(scenario, &config.terminal);
 	return true;
 }
 
@@ -69,16 +80,17 @@ void dama_scenario_warn(FILE *out, const struct dama_scenario *scenario)
 {
 	const struct dama_source *source = scenario->sources;
 	const struct dama_event *event = scenario->events;
-	u64 frame_ns, frames;
+	struct run_length run = {};
 	u32 i;
 
 	dama_scenario_warn_of_traces(out, scenario);
 	for (i = 0; i < scenario->source_count; i++, source++)
-		if (find_run(scenario, &source->selection, &frame_ns, &frames))
-			warn_of_source(out, source, frame_ns, frames);
+		if (find_run(scenario, &source->selection, &run))
+			warn_of_source(out, source, run.frame_ns, run.frames);
 	for (i = 0; i < scenario->event_count; i++, event++)
-		if (find_run(scenario, &event->selection, &frame_ns, &frames))
+		if (find_run(scenario, &event->selection, &run))
 			warn_if_late(out, "", event->name,
 				     (double)dama_round_up(dama_span_frames(event->schedule.start,
-									    frame_ns)), frames);
+									    run.frame_ns)),
+				     run.frames);
 }

@@ -92,6 +92,9 @@ static int read_setting(struct reader *reader, bool back, const struct dama_ini_
 	if (dama_word_equal("profile", entry->key))
 		return back ? dama_fail(error, "\"profile\" belongs under [profile]") :
 			      inherit(reader, entry->value, error);
+	if ((dama_word_equal("expiry", entry->key) || dama_word_equal("dscp", entry->key)) &&
+	    dama_ini_check_list(entry, error))
+		return -1;
 	if (dama_read_setting(reader->context, &words, entry->key, entry->value, error))
 		return -1;
 	if (dama_ids_any(dama_ids_and(words.given, DAMA_STATE_SETTINGS)))

@@ -32,11 +32,13 @@ static const char *closing_quote(const char *text)
 	return NULL;
 }
 
-/* Cuts the comment off @text, looking from @from on, and returns it. */
-static const char *cut_comment(const char *text, char *from)
+/* Cuts the comment off @text, looking from @from on, and returns it without its @mark. */
+static const char *cut_comment(const char *text, char *from, char *mark)
 {
+	*mark = '\0';
 	for (; *from; from++) {
 		if ((*from == '#' || *from == ';') && (from == text || isspace((u8)from[-1]))) {
+			*mark = *from;
 			*from = '\0';
 			return dama_trim(from + 1);
 		}
@@ -44,14 +46,61 @@ static const char *cut_comment(const char *text, char *from)
 	return "";
 }
 
+/* The look of a list's item, such as "250 ms" or "ef:1". */
+struct shape {
+	bool numeric, paired;
+	int words;
+};
+
+static struct shape shape_of(const char *item)
+{
+	const char *start = item + strspn(item, " \t"), *end = start + strcspn(start, ";#");
+	struct shape shape = {
+		.numeric = isdigit((u8)start[*start == '.']),
+		.paired = memchr(start, ':', end - start),
+	};
+
+	for (item = start; item < end; item++)
+		shape.words += !isspace((u8)*item) && (item == start || isspace((u8)item[-1]));
+	return shape;
+}
+
+static bool may_go_on(const char *value, const char *comment)
+{
+	const char *before = strrchr(value, ';'), *further = strchr(comment, ';');
+	struct shape last = shape_of(before ? before + 1 : value), next = shape_of(comment);
+
+	if (!next.words)
+		return false;
+	if (before)
+		return next.words <= last.words + 1;
+	if (next.numeric != last.numeric)
+		return false;
+	if (next.numeric)
+		return next.words <= 1 + !strpbrk(value, ",| ") || further ||
+		       (next.words == last.words && last.words == 2);
+	return next.paired == last.paired && !strpbrk(value, ",|") &&
+	       (next.words == last.words || further);
+}
+
+int dama_ini_check_list(const struct dama_ini_entry *entry, struct dama_error *error)
+{
+	if (!entry->may_go_on)
+		return 0;
+	return dama_fail(error,
+			 "\"; %.40s\" is ambiguous, as \";\" after a space begins a comment; separate items with commas, or begin the comment with \"#\"",
+			 entry->comment);
+}
+
 static void split_value(char *text, struct dama_ini_entry *entry)
 {
 	const char *quote = closing_quote(text);
 	size_t width = quote ? strlen(quote) : 0;
-	char *end = quote ? strstr(text + width, quote) : NULL;
+	char *end = quote ? strstr(text + width, quote) : NULL, mark;
 
-	entry->comment = cut_comment(text, end ? end + width : text);
+	entry->comment = cut_comment(text, end ? end + width : text, &mark);
 	text = dama_trim(text);
+	entry->may_go_on = mark == ';' && !end && may_go_on(text, entry->comment);
 	if (end && !end[width]) {
 		*end = '\0';
 		text += width;
@@ -81,7 +130,7 @@ static int parse_pair(struct reading *reading, char *line, struct dama_ini_entry
 	if (!ini_parse_string(start, note_key, reading) && reading->key[0] && line[length])
 		split_value(dama_trim(line + length + 1), entry);
 	else if (reading->titled && !reading->section[0])
-		*entry = (struct dama_ini_entry) { "", "", line, "", entry->line };
+		*entry = (struct dama_ini_entry) { "", "", line, "", entry->line, false };
 	else
 		return dama_fail(error, "expected \"key = value\" or \"[section]\", not \"%.60s\"",
 				 line);
@@ -91,12 +140,12 @@ static int parse_pair(struct reading *reading, char *line, struct dama_ini_entry
 static int parse_heading(struct reading *reading, char *line, struct dama_ini_entry *entry,
 			 struct dama_error *error)
 {
-	char *end = strchr(line, ']');
+	char *end = strchr(line, ']'), mark;
 
 	if (!end)
 		return dama_fail(error, "the heading \"%.60s\" lacks its \"]\"", line);
 	*end++ = '\0';
-	entry->comment = cut_comment(end, end);
+	entry->comment = cut_comment(end, end, &mark);
 	if (*dama_trim(end))
 		return dama_fail(error, "unexpected \"%.60s\" after a heading", dama_trim(end));
 	line = dama_trim(line + 1);

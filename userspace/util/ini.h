@@ -18,7 +18,11 @@ struct dama_ini_entry {
 	const char *value;
 	const char *comment;	/* after the value, without its mark; or "" */
 	u64 line;
+	bool may_go_on;		/* the comment follows a ";", and looks like more of a list */
 };
+
+/* For a key that takes a list: fails if its comment may be the rest of that list. */
+int dama_ini_check_list(const struct dama_ini_entry *entry, struct dama_error *error);
 
 /* Returns 0, or -1 with an error, to which the reader adds the file and line. */
 typedef int dama_ini_visitor(void *context, const struct dama_ini_entry *entry,

@@ -158,6 +158,9 @@ static struct reading best_reading(struct dama_table *table)
 		struct reading reading = try_delimiter(table, *delimiter);
 
 		all_numbers |= reading.all_numbers;
+		/* Headings may have spaces within them. */
+		if (*delimiter == ' ' && best.whole)
+			break;
 		if (reading.known + reading.values > best.known + best.values)
 			best = reading;
 	}

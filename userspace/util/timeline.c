@@ -11,6 +11,7 @@
 #define DAY_SECONDS	86400
 #define DAY_NS		(DAY_SECONDS * NSEC_PER_SEC)
 #define FARTHEST_DAY	36525
+#define SPREADSHEET_1970 25569
 #define BOTH_ORDERS	(BIT_ULL(DAMA_DATE_ORDERS) - 1)
 
 /* Without dates, rows are taken to be less than this apart wherever they step back. */
@@ -59,6 +60,13 @@ static const char *read_date(const char *text, struct date *date)
 	const char *rest = NULL;
 
 	*date = (struct date){};
+	/* A spreadsheet may save a date as its number of days. */
+	if (digits == strlen("45000") && !text[digits]) {
+		s64 day = strtol(text, NULL, 10) - SPREADSHEET_1970;
+
+		*date = (struct date) { { day, day }, BOTH_ORDERS, false };
+		return text + digits;
+	}
 	for (i = 0; i < ARRAY_SIZE(formats) && !rest && text[digits] != ':'; i++) {
 		const char *const *orders = formats[i].orders;
 
