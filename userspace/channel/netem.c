@@ -73,12 +73,10 @@ static void put_options(struct nl_msg *request, const struct dama_path_settings 
 static struct nl_msg *new_request(int type, int flags, int ifindex)
 {
 	struct tcmsg header = { .tcm_ifindex = ifindex, .tcm_parent = TC_H_ROOT };
-	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
+	struct nl_msg *request = dama_nlmsg(type, flags, &header, sizeof(header));
 
-	if (request) {
-		nlmsg_append(request, &header, sizeof(header), NLMSG_ALIGNTO);
+	if (request)
 		nla_put_string(request, TCA_KIND, "netem");
-	}
 	return request;
 }
 

@@ -93,7 +93,7 @@ void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan)
 	enum dama_side side;
 
 	dama_for_each_side(side)
-		if (dama_plan_config(plan, side, &configs[side], &error))
+		if (dama_words_config(&plan->words[side], &configs[side], &error))
 			cli_usage_error(cli, "%s%s", side == DAMA_FAR ? "on the way back, " : "",
 					error.text);
 	dama_warn_of_link(stderr, configs);

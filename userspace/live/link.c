@@ -25,13 +25,6 @@ const struct dama_backend *dama_backend_find(const char *name)
 	return strcmp(name, dama_tun_backend.name) != 0 ? NULL : &dama_tun_backend;
 }
 
-int dama_plan_config(const struct dama_link_plan *plan, enum dama_side side,
-		     struct dama_config *config, struct dama_error *error)
-{
-	dama_config_default(config);
-	return dama_words_apply(&plan->words[side], config, error);
-}
-
 void dama_link_init(struct dama_link *link)
 {
 	*link = (struct dama_link) {
@@ -107,13 +100,6 @@ static int prepare_end(struct dama_link *link, const struct dama_link_plan *plan
 	return name_device(end, error);
 }
 
-static int subnet_in_use(struct dama_link *link, const struct dama_prefix *subnet,
-			 struct dama_error *error)
-{
-	return dama_subnet_in_use(link->ends[DAMA_NEAR].route, subnet, error) ?:
-	       dama_subnet_in_use(link->ends[DAMA_FAR].route, subnet, error);
-}
-
 static int choose_subnet(struct dama_link *link, int family, const struct dama_prefix *wanted,
 			 struct dama_error *error)
 {
@@ -124,7 +110,8 @@ static int choose_subnet(struct dama_link *link, int family, const struct dama_p
 	for (number = 0; number < tries && used > 0; number++) {
 		*subnet = wanted->family ? *wanted :
 			  dama_own_subnet(family == DAMA_IPV4 ? AF_INET : AF_INET6, number);
-		used = subnet_in_use(link, subnet, error);
+		used = dama_subnet_in_use(link->ends[DAMA_NEAR].route, subnet, error) ?:
+		       dama_subnet_in_use(link->ends[DAMA_FAR].route, subnet, error);
 	}
 	if (used > 0)
 		return dama_fail(error, "%s/%u overlaps a route or address at one end; give a free subnet with --subnet",
@@ -281,7 +268,7 @@ int dama_link_build(struct dama_link *link, const struct dama_link_plan *plan,
 		struct dama_end *end = &link->ends[side];
 		struct dama_config config;
 
-		if (dama_plan_config(plan, side, &config, error) ||
+		if (dama_words_config(&plan->words[side], &config, error) ||
 		    (end->own && dama_interface_set(end->route, "lo", up, error)))
 			return -1;
 		end->path = (struct dama_path_settings){ config.channel, dama_path_delay(&config) };

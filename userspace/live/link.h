@@ -102,10 +102,6 @@ const struct dama_backend *dama_backend_find(const char *name);
 /* What the kernel lacks for its back end, or NULL. @route is in a namespace of ours. */
 const char *dama_kernel_missing(struct nl_sock *route);
 
-/* A direction's settings under @plan, if they agree with one another. */
-int dama_plan_config(const struct dama_link_plan *plan, enum dama_side side,
-		     struct dama_config *config, struct dama_error *error);
-
 /* The MSS that a receiver should announce to @terminal, or 0 for the usual one. */
 u32 dama_suitable_mss(const struct dama_settings *terminal, u32 mtu);
 

@@ -124,10 +124,9 @@ int dama_tun_hop_receive(struct dama_tun_hop *hop)
 static void hand_over(struct dama_tun_hop *hop, struct dama_packet *packet)
 {
 	struct datagram *datagram = (struct datagram *)packet;
-	/* A device that is down refuses it, as one does a packet too corrupt to be IP. */
-	ssize_t ignored = write(hop->to, datagram->data, datagram->length);
 
-	(void)ignored;
+	/* The write fails if the device is down, or the packet is too corrupt to be IP. */
+	(void)!write(hop->to, datagram->data, datagram->length);
 	free(datagram);
 }
 

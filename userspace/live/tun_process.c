@@ -124,12 +124,10 @@ static void serve(struct dama_tun_hop *hops, size_t count, struct pollfd *watche
 
 __attribute__((__noreturn__)) static void run(struct dama_tun_hop *hops, size_t count)
 {
-	struct pollfd *watches = calloc(count * WATCHES, sizeof(*watches));
-	int *keep = calloc(3 * count, sizeof(*keep));
+	struct pollfd watches[count * WATCHES];
+	int keep[3 * count];
 	size_t i;
 
-	if (!watches || !keep)
-		_exit(EXIT_FAILURE);
 	for (i = 0; i < count * WATCHES; i++)
 		watches[i] = (struct pollfd){ .fd = -1, .events = POLLIN };
 	for (i = 0; i < count; i++) {

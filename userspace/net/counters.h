@@ -38,6 +38,4 @@ static inline size_t dama_counters_size(u32 terminals)
 	return sizeof(struct dama_net_counters) + terminals * sizeof(struct dama_net_counts);
 }
 
-void dama_net_counts_add(struct dama_net_counts *total, const struct dama_net_counts *counts);
-
 #endif /* DAMA_NET_COUNTERS_H */

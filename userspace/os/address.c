@@ -81,15 +81,6 @@ struct dama_address_text dama_address_text(const struct dama_prefix *address)
 	return out;
 }
 
-static struct nl_msg *new_request(int type, int flags, void *header, size_t size)
-{
-	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
-
-	if (request)
-		nlmsg_append(request, header, size, NLMSG_ALIGNTO);
-	return request;
-}
-
 struct search {
 	const struct dama_prefix *subnet;
 	int ifindex;
@@ -134,7 +125,7 @@ static int search_addresses(struct nl_sock *route, struct search *search, struct
 {
 	struct ifaddrmsg all = {};
 
-	return dama_netlink_talk(route, new_request(RTM_GETADDR, NLM_F_DUMP, &all, sizeof(all)),
+	return dama_netlink_talk(route, dama_nlmsg(RTM_GETADDR, NLM_F_DUMP, &all, sizeof(all)),
 				 on_address, search, error) ?: search->found;
 }
 
@@ -144,7 +135,7 @@ int dama_subnet_in_use(struct nl_sock *route, const struct dama_prefix *subnet,
 	struct rtmsg all = { .rtm_family = subnet->family };
 	struct search search = { .subnet = subnet };
 
-	return dama_netlink_talk(route, new_request(RTM_GETROUTE, NLM_F_DUMP, &all, sizeof(all)),
+	return dama_netlink_talk(route, dama_nlmsg(RTM_GETROUTE, NLM_F_DUMP, &all, sizeof(all)),
 				 on_route, &search, error) ?: search_addresses(route, &search, error);
 }
 
@@ -179,7 +170,7 @@ int dama_address_add(struct nl_sock *route, int ifindex, const struct dama_prefi
 		.ifa_index = ifindex,
 	};
 
-	return add(route, new_request(RTM_NEWADDR, NLM_F_CREATE, &header, sizeof(header)),
+	return add(route, dama_nlmsg(RTM_NEWADDR, NLM_F_CREATE, &header, sizeof(header)),
 		   IFA_LOCAL, address, error);
 }
 
@@ -193,7 +184,7 @@ int dama_route_add(struct nl_sock *route, const struct dama_route *new, struct d
 		.rtm_scope = new->everywhere ? RT_SCOPE_UNIVERSE : RT_SCOPE_LINK,
 		.rtm_type = RTN_UNICAST,
 	};
-	struct nl_msg *request = new_request(RTM_NEWROUTE, NLM_F_CREATE, &header, sizeof(header));
+	struct nl_msg *request = dama_nlmsg(RTM_NEWROUTE, NLM_F_CREATE, &header, sizeof(header));
 
 	if (request) {
 		struct nlattr *metrics = nla_nest_start(request, RTA_METRICS);

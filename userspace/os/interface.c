@@ -20,12 +20,10 @@
 static struct nl_msg *new_request(int type, int flags, const char *name, u32 set_flags)
 {
 	struct ifinfomsg header = { .ifi_flags = set_flags, .ifi_change = set_flags };
-	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
+	struct nl_msg *request = dama_nlmsg(type, flags, &header, sizeof(header));
 
-	if (!request)
-		return NULL;
-	nlmsg_append(request, &header, sizeof(header), NLMSG_ALIGNTO);
-	nla_put_string(request, IFLA_IFNAME, name);
+	if (request)
+		nla_put_string(request, IFLA_IFNAME, name);
 	return request;
 }
 
@@ -140,12 +138,11 @@ int dama_interface_await(struct nl_sock *route, const char *name, struct dama_er
 struct creation {
 	struct nl_msg *request;
 	struct nlattr *info, *data;
-	const char *kind;
 };
 
 static struct creation begin_creation(const char *name, const char *kind)
 {
-	struct creation new = { .kind = kind };
+	struct creation new = {};
 
 	new.request = new_request(RTM_NEWLINK, NLM_F_CREATE | NLM_F_EXCL, name, 0);
 	if (!new.request)
@@ -177,7 +174,7 @@ int dama_veth_add(struct nl_sock *route, const char *name, const char *peer, int
 	nla_put_u32(new.request, IFLA_NET_NS_FD, peer_netns);
 	nla_nest_end(new.request, nest);
 	close_kind(&new);
-	return submit(route, new.request, "add a", new.kind, error);
+	return submit(route, new.request, "add a", "veth", error);
 }
 
 int dama_passthru_add(struct nl_sock *route, int lower, const char *name, int netns,
@@ -191,7 +188,7 @@ int dama_passthru_add(struct nl_sock *route, int lower, const char *name, int ne
 	close_kind(&new);
 	nla_put_u32(new.request, IFLA_LINK, lower);
 	nla_put_u32(new.request, IFLA_NET_NS_FD, netns);
-	return submit(route, new.request, "add a", new.kind, error);
+	return submit(route, new.request, "add a", "macvlan", error);
 }
 
 static int add_port(struct nl_sock *route, int bridge, const char *name, struct dama_error *error)
@@ -227,7 +224,7 @@ int dama_bridge_add(struct nl_sock *route, const char *name, const char *one, co
 		return dama_fail_memory(error);
 	nla_put_u8(new.request, IFLA_BR_MCAST_SNOOPING, 0);
 	close_kind(&new);
-	result = submit(route, new.request, "add a", new.kind, error) ?:
+	result = submit(route, new.request, "add a", "bridge", error) ?:
 		 dama_interface_get(route, name, &bridge, error);
 	if (result)
 		return result;

@@ -11,6 +11,16 @@
 /* A socket in the caller's network namespace, where it stays. */
 struct nl_sock *dama_netlink_open(int protocol, struct dama_error *error);
 
+/* Returns a request that begins with @header, or NULL if memory is short. */
+static inline struct nl_msg *dama_nlmsg(int type, int flags, void *header, size_t size)
+{
+	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
+
+	if (request)
+		nlmsg_append(request, header, size, NLMSG_ALIGNTO);
+	return request;
+}
+
 /*
  * Sends @request, which may be NULL after a failed allocation, and frees it.
  * @reply, if not NULL, sees each answer. Returns 0 or a negative errno.

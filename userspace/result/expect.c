@@ -327,8 +327,7 @@ struct dama_text dama_verdict_found(const json_t *verdict)
 
 	if (!json_object_get(verdict, "no_packets"))
 		snprintf(found.text, sizeof(found.text), "%.6g%.4s",
-			 json_number_value(json_object_get(verdict, "value")),
-			 json_string_value(json_object_get(verdict, "unit")) ?: "");
+			 dama_json_number(verdict, "value"), dama_json_text(verdict, "unit"));
 	return found;
 }
 
@@ -338,6 +337,6 @@ void dama_verdict_print(FILE *out, const json_t *verdict)
 
 	fprintf(out, "%-6s  %s%s%s: found %s\n",
 		json_is_true(json_object_get(verdict, "met")) ? "ok" : "FAILED", terminal ?: "",
-		terminal ? ": " : "", json_string_value(json_object_get(verdict, "expect")) ?: "",
+		terminal ? ": " : "", dama_json_text(verdict, "expect"),
 		dama_verdict_found(verdict).text);
 }

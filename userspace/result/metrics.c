@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A row here reaches expectations, JSON, confidence intervals and sweeps. */
 #include "result/result.h"
-#include "settings/settings.h"
 
 static double frames(const struct dama_result *result)
 {

@@ -81,6 +81,24 @@ static void add_link(struct tc_dama_xstats *total, const struct tc_dama_xstats *
 	total->reserved_slots = 0;
 }
 
+static void add_counts(struct dama_net_counts *total, const struct dama_net_counts *counts)
+{
+	total->requests += counts->requests;
+	total->waits += counts->waits;
+	total->wait_frames += counts->wait_frames;
+	total->longest_wait = max(total->longest_wait, counts->longest_wait);
+	total->waiting_frames += counts->waiting_frames;
+	total->denials += counts->denials;
+	total->withdrawals += counts->withdrawals;
+	total->preemptions += counts->preemptions;
+	total->messages += counts->messages;
+	total->messages_lost += counts->messages_lost;
+	total->retries += counts->retries;
+	total->contentions += counts->contentions;
+	total->collisions += counts->collisions;
+	total->random_bytes += counts->random_bytes;
+}
+
 static void add_spread(struct dama_spread *total, const struct dama_spread *spread)
 {
 	total->sum += spread->sum;
@@ -105,7 +123,7 @@ void dama_result_add(struct dama_result *total, const struct dama_result *result
 	total->terminal_frames += result->terminal_frames;
 	total->max_extra_slots = max(total->max_extra_slots, result->max_extra_slots);
 	total->frame_ns = max(total->frame_ns, result->frame_ns);
-	dama_net_counts_add(&total->net.counts, &result->net.counts);
+	add_counts(&total->net.counts, &result->net.counts);
 	add_spread(&total->net.service, &result->net.service);
 	add_spread(&total->net.slots, &result->net.slots);
 }

@@ -126,7 +126,6 @@ static void take_due(struct dama_events *events, struct dama_change *change, boo
 			continue;
 		(ending ? end : begin)(events, timer, &change->words);
 		change->event = timer->event;
-		change->ending = ending;
 	}
 }
 

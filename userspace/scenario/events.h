@@ -10,7 +10,6 @@ struct dama_change {
 	u64 frame;
 	struct dama_words words;
 	const struct dama_event *event;		/* the last of those that caused it */
-	bool ending;				/* whether that one ends here */
 };
 
 struct dama_timer;

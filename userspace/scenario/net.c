@@ -148,46 +148,6 @@ int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_er
 	return dama_net_check(&scenario->net, error);
 }
 
-static void warn_of_precedence(FILE *out, const struct dama_scenario *scenario)
-{
-	bool by_rank = scenario->net.policy == DAMA_PRECEDENCE, ranked = false;
-	u32 i;
-
-	for (i = 1; i < scenario->group_count; i++)
-		ranked |= dama_group_precedence(&scenario->groups[i]) !=
-			  dama_group_precedence(scenario->groups);
-	if (by_rank && !ranked)
-		fputs("warning: all terminals have the same precedence, so they are served as they come; give a [terminal NAME] one\n",
-		      out);
-	if (ranked && !by_rank && !scenario->sweep.count)
-		fputs("warning: the terminals' precedence counts only in a net with policy precedence\n",
-		      out);
-}
-
-void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario)
-{
-	const struct dama_setting *key;
-	struct dama_config config;
-	struct dama_error ignored;
-	bool controlled = false;
-	u32 i;
-
-	warn_of_precedence(out, scenario);
-	/* A sweep may supply what is missing. */
-	if (scenario->sweep.count)
-		return;
-	dama_for_each_net_key(key)
-		if (!scenario->net.random_slots && strstr(key->word, "random-") &&
-		    dama_field_get(&scenario->net, key->field) != key->initial)
-			fprintf(out, "warning: %s has no effect without random-slots\n", key->word);
-	for (i = 0; i < scenario->group_count; i++)
-		controlled |= !dama_scenario_config(scenario, i, &config, &ignored) &&
-			      config.terminal.controller;
-	if (controlled && !scenario->is_net)
-		fputs("warning: with controller on and no net, nothing answers a request, so nothing grants a slot; add [net], or give --pool\n",
-		      out);
-}
-
 int dama_scenario_complete_net(struct dama_scenario *scenario, struct dama_error *error)
 {
 	struct totals totals;

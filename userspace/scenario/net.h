@@ -16,9 +16,6 @@ struct dama_group *dama_scenario_resized(struct dama_scenario *scenario, u32 cou
 /* Part of dama_scenario_check(), once each group is known to be sound. */
 int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_error *error);
 
-/* Of keys that have no effect. Any scenario may be given, net or not. */
-void dama_scenario_warn_of_net(FILE *out, const struct dama_scenario *scenario);
-
 /* Gives a checked net "controller on", one length, and values for its unset keys. */
 int dama_scenario_complete_net(struct dama_scenario *scenario, struct dama_error *error);
 

@@ -186,8 +186,7 @@ int dama_scenario_config(const struct dama_scenario *scenario, u32 group,
 	dama_words_merge(&words, &scenario->varied);
 	if (scenario->groups[group].way_back)
 		words = dama_words_reversed(&words);
-	dama_config_default(config);
-	return dama_words_apply(&words, config, error);
+	return dama_words_config(&words, config, error);
 }
 
 u64 dama_scenario_frames(const struct dama_scenario *scenario,

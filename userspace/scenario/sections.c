@@ -56,15 +56,6 @@ static int key_words(const struct dama_value *value, struct dama_error *error)
 				     DAMA_SCOPE_LINK, value->text, error);
 }
 
-/* So that a conflict among the only terminal's settings is put on its heading's line. */
-static int check_words(const struct dama_words *words, struct dama_error *error)
-{
-	struct dama_config config;
-
-	dama_config_default(&config);
-	return dama_words_apply(words, &config, error);
-}
-
 static int key_precedence(const struct dama_value *value, struct dama_error *error)
 {
 	if (!*value->section->name)
@@ -84,6 +75,7 @@ static int read_terminal(struct dama_section *section, struct dama_error *error)
 	};
 	struct dama_scenario *scenario = section->scenario;
 	struct dama_group group = { .name = section->name, .count = 1 };
+	struct dama_config config;
 
 	if (dama_section_read(section, keys, &group, &group.words, error))
 		return -1;
@@ -94,7 +86,8 @@ static int read_terminal(struct dama_section *section, struct dama_error *error)
 			return -1;
 		scenario->group_count = 0;
 	}
-	if (section->siblings == 1 && check_words(&group.words, error))
+	/* Check a lone terminal's settings here, so that an error names its heading's line. */
+	if (section->siblings == 1 && dama_words_config(&group.words, &config, error))
 		return -1;
 	if (strpbrk(section->name, " ."))
 		return dama_fail(error, "a terminal's name may have no spaces or points");

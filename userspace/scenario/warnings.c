@@ -4,6 +4,46 @@
 #include "scenario/net.h"
 #include "terminal/advice.h"
 
+static void warn_of_precedence(FILE *out, const struct dama_scenario *scenario)
+{
+	bool by_rank = scenario->net.policy == DAMA_PRECEDENCE, ranked = false;
+	u32 i;
+
+	for (i = 1; i < scenario->group_count; i++)
+		ranked |= dama_group_precedence(&scenario->groups[i]) !=
+			  dama_group_precedence(scenario->groups);
+	if (by_rank && !ranked)
+		fputs("warning: all terminals have the same precedence, so they are served as they come; give a [terminal NAME] one\n",
+		      out);
+	if (ranked && !by_rank && !scenario->sweep.count)
+		fputs("warning: the terminals' precedence counts only in a net with policy precedence\n",
+		      out);
+}
+
+static void warn_of_net(FILE *out, const struct dama_scenario *scenario)
+{
+	const struct dama_setting *key;
+	struct dama_config config;
+	struct dama_error ignored;
+	bool controlled = false;
+	u32 i;
+
+	warn_of_precedence(out, scenario);
+	/* A sweep may supply what is missing. */
+	if (scenario->sweep.count)
+		return;
+	dama_for_each_net_key(key)
+		if (!scenario->net.random_slots && strstr(key->word, "random-") &&
+		    dama_field_get(&scenario->net, key->field) != key->initial)
+			fprintf(out, "warning: %s has no effect without random-slots\n", key->word);
+	for (i = 0; i < scenario->group_count; i++)
+		controlled |= !dama_scenario_config(scenario, i, &config, &ignored) &&
+			      config.terminal.controller;
+	if (controlled && !scenario->is_net)
+		fputs("warning: with controller on and no net, nothing answers a request, so nothing grants a slot; add [net], or give --pool\n",
+		      out);
+}
+
 void dama_scenario_warn_of_settings(FILE *out, const struct dama_scenario *scenario)
 {
 	struct dama_config config;
@@ -15,7 +55,7 @@ void dama_scenario_warn_of_settings(FILE *out, const struct dama_scenario *scena
 	if (!scenario->sweep.count && scenario->group_count == 1 &&
 	    (config.terminal.base || !scenario->net.random_slots))
 		dama_warn_of_settings(out, &config.terminal);
-	dama_scenario_warn_of_net(out, scenario);
+	warn_of_net(out, scenario);
 }
 
 void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario)

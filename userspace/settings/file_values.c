@@ -4,19 +4,17 @@
 
 #include "settings/file_values.h"
 
-#define DIGITS "0123456789"
-
 bool dama_comma_is_ambiguous(const char *text)
 {
-	size_t whole = strspn(text, DIGITS);
+	size_t whole = strspn(text, DAMA_DIGITS);
 
 	return whole >= 1 && whole <= 3 && *text != '0' && text[whole] == ',' &&
-	       strspn(text + whole + 1, DIGITS) == 3;
+	       strspn(text + whole + 1, DAMA_DIGITS) == 3;
 }
 
 int dama_tidy_value(const char *text, struct dama_text *tidied, struct dama_error *error)
 {
-	size_t length = strspn(text, DIGITS ".,+");
+	size_t length = strspn(text, DAMA_DIGITS ".,+");
 	const char *unit = text + length + strspn(text + length, " \t");
 	char *comma;
 

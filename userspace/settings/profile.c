@@ -164,8 +164,7 @@ static int read_profile(struct dama_context *context, struct dama_profile *profi
 
 static int settle(struct dama_profile *profile, struct dama_error *error)
 {
-	dama_config_default(&profile->config);
-	if (dama_words_apply(&profile->both.words, &profile->config, error))
+	if (dama_words_config(&profile->both.words, &profile->config, error))
 		return dama_fail_in(error, "%s", profile->file);
 	profile->back_config = profile->config;
 	if (dama_words_apply(&profile->back.words, &profile->back_config, error))

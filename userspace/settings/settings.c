@@ -98,7 +98,7 @@ struct dama_choices dama_setting_choices(const struct dama_setting *setting)
 static bool is_ambiguous(enum dama_unit unit, const char *text)
 {
 	return (unit == DAMA_UNIT_COUNT || unit == DAMA_UNIT_SIZE) &&
-	       !strcmp(text + strspn(text, "0123456789"), ".000");
+	       !strcmp(text + strspn(text, DAMA_DIGITS), ".000");
 }
 
 int dama_setting_parse(const struct dama_setting *setting, const char *text,

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
 #include <strings.h>
@@ -127,19 +126,12 @@ static int add_fraction(const char *first, const char *end, u64 scale, u64 *valu
 	return check_add_overflow(*value, fraction, value) ? -ERANGE : 0;
 }
 
-static const char *skip_digits(const char *text)
-{
-	while (isdigit((u8)*text))
-		text++;
-	return text;
-}
-
 static int parse_number(const struct suffix *suffix, const char *text, u64 *value)
 {
 	const char *digit = text + (*text == '-' || *text == '+');
-	const char *point = skip_digits(digit);
+	const char *point = digit + strspn(digit, DAMA_DIGITS);
 	const char *fraction = point + (*point == '.');
-	const char *end = skip_digits(fraction);
+	const char *end = fraction + strspn(fraction, DAMA_DIGITS);
 	u64 whole = 0;
 
 	while (suffix->name && strcasecmp(suffix->name, end) != 0)
@@ -169,14 +161,6 @@ int dama_parse_value(enum dama_unit unit, const char *text, u64 *value)
 	return parse_number(units[unit].suffixes, text, value);
 }
 
-/* The largest unit that divides @value, or else the smallest. */
-static const struct suffix *suffix_for(const struct suffix *suffix, u64 value)
-{
-	while (suffix[1].written && value % suffix->scale)
-		suffix++;
-	return suffix;
-}
-
 struct dama_text dama_format_value(enum dama_unit unit, u64 value)
 {
 	const struct suffix *suffix = units[unit].suffixes;
@@ -191,7 +175,9 @@ struct dama_text dama_format_value(enum dama_unit unit, u64 value)
 	}
 	if (!suffix || (!value && unit == DAMA_UNIT_SIZE))
 		suffix = count_suffixes;
-	suffix = suffix_for(suffix, value);
+	/* Use the largest unit that divides the value, or else the smallest. */
+	while (suffix[1].written && value % suffix->scale)
+		suffix++;
 	end += sprintf(end, "%llu", value / suffix->scale);
 	rest = value % suffix->scale;
 	if (rest)

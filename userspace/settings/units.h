@@ -18,6 +18,7 @@ enum dama_unit {
 };
 
 #define DAMA_CERTAIN 1000000000U
+#define DAMA_DIGITS "0123456789"
 
 struct dama_text {
 	char text[40];

@@ -5,12 +5,10 @@
 #include "settings/values.h"
 #include "util/text.h"
 
-#define DIGITS "0123456789"
-
 int dama_read_quantity(const char *text, double *value, const char **unit,
 		       struct dama_error *error)
 {
-	size_t length = strspn(text, DIGITS ".,+-eE");
+	size_t length = strspn(text, DAMA_DIGITS ".,+-eE");
 	struct dama_text number;
 	char *end;
 

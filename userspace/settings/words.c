@@ -173,18 +173,12 @@ int dama_words_parse(struct dama_context *context, struct dama_words *words, enu
 int dama_words_parse_line(struct dama_context *context, struct dama_words *words,
 			  enum dama_scope scope, const char *line, struct dama_error *error)
 {
-	char *copy = strdup(line), *tokens[MOST_TOKENS];
-	int count, result;
+	char *tokens[MOST_TOKENS];
+	int count = split(strdupa(line), SPACE, tokens, MOST_TOKENS);
 
-	if (!copy)
-		return dama_fail(error, "out of memory");
-	count = split(copy, SPACE, tokens, MOST_TOKENS);
 	if (count < 0)
-		result = dama_fail(error, "more than %d words", MOST_TOKENS);
-	else
-		result = dama_words_parse(context, words, scope, count, tokens, error);
-	free(copy);
-	return result;
+		return dama_fail(error, "more than %d words", MOST_TOKENS);
+	return dama_words_parse(context, words, scope, count, tokens, error);
 }
 
 static void overlay(struct dama_config *config, const struct dama_words *words)
@@ -299,4 +293,11 @@ int dama_words_apply(const struct dama_words *words, struct dama_config *config,
 		return -1;
 	*config = changed;
 	return 0;
+}
+
+int dama_words_config(const struct dama_words *words, struct dama_config *config,
+		      struct dama_error *error)
+{
+	dama_config_default(config);
+	return dama_words_apply(words, config, error);
 }

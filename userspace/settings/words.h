@@ -72,4 +72,8 @@ int dama_words_check(const struct dama_words *words, struct dama_error *error);
 int dama_words_apply(const struct dama_words *words, struct dama_config *config,
 		     struct dama_error *error);
 
+/* Sets @config to the defaults, and then applies @words. */
+int dama_words_config(const struct dama_words *words, struct dama_config *config,
+		      struct dama_error *error);
+
 #endif /* DAMA_SETTINGS_WORDS_H */

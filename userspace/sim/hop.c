@@ -257,23 +257,6 @@ int dama_sim_hop_open(struct dama_sim_hop *hop, struct dama_run *run, u32 index,
 	return dama_engine_open(&hop->engine, &hop->input->events.config.terminal, false, 0, error);
 }
 
-int dama_sim_hop_result(const struct dama_sim_hop *hop, struct dama_result *result,
-			struct dama_error *error)
-{
-	struct dama_status status;
-
-	if (hop->out_of_memory)
-		return dama_fail_memory(error);
-	if (hop->input->arrivals.failed)
-		return dama_fail(error, "cannot read a trace back from its temporary file");
-	dama_engine_status(&hop->engine, &status);
-	dama_result_of_status(result, &status);
-	memcpy(result->lost, hop->lost, sizeof(result->lost));
-	memcpy(result->corrupted, hop->corrupted, sizeof(result->corrupted));
-	result->max_extra_slots = hop->max_extra_slots;
-	return 0;
-}
-
 void dama_sim_hop_close(struct dama_sim_hop *hop)
 {
 	while (hop->blocks) {

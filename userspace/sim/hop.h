@@ -47,10 +47,6 @@ void dama_sim_hop_offer(struct dama_sim_hop *hop, const struct dama_arrival *arr
 /* Takes the next packet that arrives before time @end, if there is one. */
 bool dama_sim_hop_receive(struct dama_sim_hop *hop, u64 end, struct dama_delivery *delivery);
 
-/* Of the frames played so far, which must be at least one. */
-int dama_sim_hop_result(const struct dama_sim_hop *hop, struct dama_result *result,
-			struct dama_error *error);
-
 /* Takes back the packets that the engine has sent or dropped. */
 void dama_sim_hop_collect(struct dama_sim_hop *hop);
 

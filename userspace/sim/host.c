@@ -203,7 +203,19 @@ static int sim_send(struct dama_run *run, u32 index, const struct dama_arrival *
 static int sim_result(struct dama_run *run, u32 index, struct dama_result *result,
 		      struct dama_error *error)
 {
-	return dama_sim_hop_result(hop_of(run, index), result, error);
+	const struct dama_sim_hop *hop = hop_of(run, index);
+	struct dama_status status;
+
+	if (hop->out_of_memory)
+		return dama_fail_memory(error);
+	if (hop->input->arrivals.failed)
+		return dama_fail(error, "cannot read a trace back from its temporary file");
+	dama_engine_status(&hop->engine, &status);
+	dama_result_of_status(result, &status);
+	memcpy(result->lost, hop->lost, sizeof(result->lost));
+	memcpy(result->corrupted, hop->corrupted, sizeof(result->corrupted));
+	result->max_extra_slots = hop->max_extra_slots;
+	return 0;
 }
 
 static int sim_open(struct dama_run *run, struct dama_error *error)

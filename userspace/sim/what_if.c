@@ -38,21 +38,18 @@ static void offer(struct dama_what_if *what_if, unsigned int band, u32 packets, 
 
 void dama_what_if_start(struct dama_what_if *what_if, const struct dama_settings *settings)
 {
-	struct dama_storage storage = { .window_size = dama_storage_for(settings).window_size };
 	struct dama_settings own = *settings;
+	struct dama_error ignored;
 
-	storage.window = calloc(storage.window_size, sizeof(*storage.window));
-	what_if->out_of_memory |= !storage.window;
-	if (!storage.window)
-		return;
 	dama_flush(&what_if->engine);
 	take_back(what_if);
-	free(what_if->engine.storage.window);
+	dama_engine_close(&what_if->engine);
 
 	/* The bytes that were seen have the overhead in them already. */
 	own.overhead = 0;
 	own.controller = 0;
-	dama_start(&what_if->engine, &own, &storage, 0);
+	if (dama_engine_open(&what_if->engine, &own, false, 0, &ignored))
+		what_if->out_of_memory = true;
 	dama_what_if_clear_counts(what_if);
 }
 

@@ -2,10 +2,10 @@
 /* The back end for a terminal that is a qdisc. */
 #include <netlink/genl/ctrl.h>
 #include <netlink/genl/genl.h>
-#include <stdlib.h>
 
 #include "terminal/attributes.h"
 #include "terminal/terminal.h"
+#include "util/memory.h"
 
 struct kernel_terminal {
 	struct dama_terminal terminal;
@@ -190,12 +190,10 @@ static int open_sockets(struct kernel_terminal *kernel, struct dama_error *error
 struct dama_terminal *dama_kernel_terminal_open(const struct dama_place *place,
 						struct dama_error *error)
 {
-	struct kernel_terminal *kernel = calloc(1, sizeof(*kernel));
+	struct kernel_terminal *kernel = dama_alloc(1, sizeof(*kernel), error);
 
-	if (!kernel) {
-		dama_error_set(error, "out of memory");
+	if (!kernel)
 		return NULL;
-	}
 	kernel->terminal = (struct dama_terminal){ &kernel_ops, *place };
 	if (!open_sockets(kernel, error))
 		return &kernel->terminal;

@@ -23,15 +23,14 @@ int dama_place_set_device(struct dama_place *place, const char *name, struct dam
 static struct nl_msg *new_request(int type, int flags, const struct dama_place *place,
 				  const struct dama_words *words)
 {
-	struct nl_msg *request = nlmsg_alloc_simple(type, flags);
 	struct tcmsg header = {
 		.tcm_ifindex = place->ifindex,
 		.tcm_parent = place->parent ?: TC_H_ROOT,
 		.tcm_handle = place->handle,
 	};
+	struct nl_msg *request = dama_nlmsg(type, flags, &header, sizeof(header));
 
-	if (request && !nlmsg_append(request, &header, sizeof(header), NLMSG_ALIGNTO) &&
-	    !nla_put_string(request, TCA_KIND, KIND) &&
+	if (request && !nla_put_string(request, TCA_KIND, KIND) &&
 	    !(words && dama_options_put(request, words)))
 		return request;
 	nlmsg_free(request);

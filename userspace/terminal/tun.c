@@ -3,11 +3,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/nsfs.h>
-#include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "terminal/tun.h"
+#include "util/memory.h"
 
 #define PATIENCE_SECONDS 10
 
@@ -195,14 +195,12 @@ struct dama_terminal *dama_tun_terminal_open(const struct dama_place *place,
 					     struct dama_error *error)
 {
 	struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
-	struct tun_terminal *tun = calloc(1, sizeof(*tun));
+	struct tun_terminal *tun = dama_alloc(1, sizeof(*tun), error);
 	struct sockaddr_un address;
 	socklen_t length = dama_tun_address(place->ifindex, &address);
 
-	if (!tun) {
-		dama_error_set(error, "out of memory");
+	if (!tun)
 		return NULL;
-	}
 	tun->terminal = (struct dama_terminal){ &tun_ops, *place };
 	tun->connection = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
 	setsockopt(tun->connection, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));

@@ -108,12 +108,11 @@ static void split_value(char *text, struct dama_ini_entry *entry)
 	entry->value = text;
 }
 
-static int note_key(void *context, const char *section, const char *key, const char *value)
+static int note_key(void *context, const char *section __always_unused, const char *key,
+		    const char *value __always_unused)
 {
 	struct reading *reading = context;
 
-	(void)section;
-	(void)value;
 	snprintf(reading->key, sizeof(reading->key), "%s", key ?: "");
 	return 1;
 }

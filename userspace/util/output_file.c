@@ -13,11 +13,6 @@
 
 #define NEW_FILE_MODE 0666
 
-static bool same_inode(const struct stat *one, const struct stat *other)
-{
-	return one->st_dev == other->st_dev && one->st_ino == other->st_ino;
-}
-
 /* The absolute name of a file that need not exist yet, or NULL. */
 static char *resolve(const char *path)
 {
@@ -102,7 +97,7 @@ int dama_output_open(struct dama_output *output, const char *path, FILE *standar
 	output->borrowed = standard &&
 			   (!strcmp(path, "-") ||
 			    (exists && !fstat(fileno(standard), &status) &&
-			     same_inode(&old, &status)));
+			     old.st_dev == status.st_dev && old.st_ino == status.st_ino));
 	if (output->borrowed)
 		output->file = standard;
 	else if (exists && !S_ISREG(old.st_mode))
