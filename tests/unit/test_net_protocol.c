@@ -45,8 +45,8 @@ static u32 slots_ordered(struct dama_state_report first, struct dama_state_repor
 	assert_true(dama_controller_open(&controller, &wire));
 	dama_controller_reset(&controller);
 	dama_controller_tick(&controller, 0);
-	dama_controller_hear(&controller, &(struct dama_message) { .report = first });
-	dama_controller_hear(&controller, &(struct dama_message) { .report = second });
+	dama_controller_read(&controller, &(struct dama_message) { .report = first });
+	dama_controller_read(&controller, &(struct dama_message) { .report = second });
 	dama_controller_decide(&controller);
 	while (dama_orderwire_receive(&wire, &message, 0))
 		slots += message.order.slots;

@@ -10,9 +10,8 @@
 #define NETEM_SEED 14
 
 /*
- * netem holds only what the terminal sends within twice the jitter, so the
- * terminal's rate bounds it. Any limit short of this could be outgrown by a
- * later change to that rate, and would then show as loss.
+ * netem holds only what the terminal sends within twice the jitter, so it needs no limit. A
+ * lower limit could show as loss if the terminal's rate were later raised.
  */
 #define NETEM_LIMIT INT_MAX
 
@@ -26,7 +25,7 @@ static u32 share(u32 parts)
 	return probability((double)parts / DAMA_CERTAIN);
 }
 
-/* With a rate, netem never lets a packet leave before the one ahead. This one takes no time. */
+/* With a rate set, netem keeps packets in order. This rate is so high that it adds no delay. */
 static void put_order(struct nl_msg *request, bool reorder)
 {
 	struct tc_netem_rate rate = { .rate = reorder ? 0 : U32_MAX };

@@ -6,7 +6,7 @@
 #include "channel/random_loss.h"
 #include "os/netlink.h"
 
-/* Adds or changes the root qdisc of a device of ours. Linux 6.6 and later heed @seed. */
+/* Adds or changes the device's root qdisc. Kernels before 6.6 ignore @seed. */
 int dama_netem_set(struct nl_sock *route, int ifindex, const struct dama_path_settings *path,
 		   u64 seed, struct dama_error *error);
 

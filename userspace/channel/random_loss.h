@@ -18,7 +18,7 @@ struct dama_channel_model {
 	u64 last_arrival;		/* ns */
 };
 
-/* What a live link's path is told. */
+/* The settings of a live link's radio path. */
 struct dama_path_settings {
 	struct dama_channel channel;
 	u64 delay;			/* ns; see dama_path_delay() */
@@ -30,7 +30,7 @@ enum dama_outcome {
 	DAMA_CORRUPTED,
 };
 
-/* A Gilbert-Elliott chain that loses every packet in its bad state, and none else. */
+/* A Gilbert-Elliott chain. It loses every packet in its bad state, and none in its good state. */
 struct dama_bursts {
 	double begin, end;		/* probabilities, for each packet */
 };
@@ -39,8 +39,8 @@ struct dama_bursts {
 bool dama_channel_bursts(const struct dama_channel *channel, struct dama_bursts *bursts);
 
 /*
- * Jitter can only bring a packet forward from a delay that is still to come. So
- * a live link takes this much of the delay from the terminal to the path.
+ * The part of the delay that the path applies in place of the terminal, so that jitter can
+ * shorten the delay as well as lengthen it.
  */
 static inline u64 dama_path_delay(const struct dama_config *config)
 {
@@ -53,11 +53,11 @@ void dama_channel_start(struct dama_channel_model *path, u64 seed);
 enum dama_outcome dama_channel_outcome(struct dama_channel_model *path,
 				       const struct dama_channel *channel);
 
-/* When a packet that enters at @now arrives: @delay later, give or take the jitter. */
+/* Returns the arrival time of a packet sent at @now: @delay later, plus or minus the jitter. */
 u64 dama_channel_arrival(struct dama_channel_model *path, const struct dama_channel *channel,
 			 u64 now, u64 delay);
 
-/* Puts a packet among those in flight, in the order of their tags' times. */
+/* Inserts @packet into @fifo, which is sorted by tag.when. */
 void dama_channel_insert(struct dama_fifo *fifo, struct dama_packet *packet);
 
 /* Flips one bit. */

@@ -102,7 +102,7 @@ static int build(struct dama_link *link, const struct dama_link_plan *plan,
 	if (set_path(link, DAMA_NEAR, error) || set_path(link, DAMA_FAR, error) ||
 	    bring_up(link, DAMA_NEAR, error) || bring_up(link, DAMA_FAR, error))
 		return -1;
-	/* Far first, so that without delay an answer just misses a frame, as over TUN. */
+	/* Start the far end first. With no delay, a reply then just misses a frame, as on TUN. */
 	for (side = DAMA_FAR; side >= DAMA_NEAR; side--)
 		if (add_terminal(&link->ends[side], &plan->words[side], terminals[side].delay, error))
 			return -1;

@@ -41,7 +41,7 @@ static int start_process(struct dama_link *link, struct dama_tun_hop *hops, bool
 				       error))
 			return -1;
 	}
-	/* Born in the path's namespace, it can be found there whatever befalls us. */
+	/* Fork in the path's namespace, so that the process can be found there if we crash. */
 	home = dama_netns_visit(link->path_netns, error);
 	if (home < 0)
 		return -1;

@@ -11,7 +11,7 @@
 #include "os/process.h"
 #include "util/clock.h"
 
-#define STOP_PATIENCE (20 * NSEC_PER_SEC)
+#define STOP_TIMEOUT (20 * NSEC_PER_SEC)
 
 static int open_controller(struct dama_net_record *net, struct dama_run *run,
 			   struct dama_error *error)
@@ -26,7 +26,7 @@ static int open_controller(struct dama_net_record *net, struct dama_run *run,
 	return dama_run_open(run, net->topology, error);
 }
 
-/* The controller is a run without traffic. It closes @ready, unless that is -1, once it is open. */
+/* The controller is a run without traffic. Once running, it closes @ready, unless that is -1. */
 static int serve(const char *name, int ready, struct dama_error *error)
 {
 	struct dama_net_record net;
@@ -92,7 +92,7 @@ pid_t dama_daemon_find(const char *name)
 
 int dama_daemon_stop(const char *name, struct dama_error *error)
 {
-	u64 deadline = dama_now() + STOP_PATIENCE;
+	u64 deadline = dama_now() + STOP_TIMEOUT;
 	pid_t process = dama_daemon_find(name);
 
 	if (process < 0)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The process that is a lasting net's controller. It can die at any moment, in any way. */
+/* A lasting net's controller process. The net survives if it crashes or is killed. */
 #ifndef DAMA_LIVE_CONTROLLER_DAEMON_H
 #define DAMA_LIVE_CONTROLLER_DAEMON_H
 
@@ -7,16 +7,16 @@
 
 #include "util/error.h"
 
-/* Makes the caller the controller. It returns on a failure, or when no terminal is left. */
+/* Runs the controller in this process, until it fails or no terminal is left. */
 int dama_daemon_serve(const char *name, struct dama_error *error);
 
-/* The same in a new process. It returns once that process is running. */
+/* Runs the controller in a new process, and returns once that is running. */
 int dama_daemon_start(const char *name, struct dama_error *error);
 
 /* Returns its process id, 0 if there is none, or -1 if it is in another PID namespace. */
 pid_t dama_daemon_find(const char *name);
 
-/* Returns when it is gone. It succeeds if none was running. */
+/* Kills the controller and waits for it to end. Succeeds if none was running. */
 int dama_daemon_stop(const char *name, struct dama_error *error);
 
 #endif /* DAMA_LIVE_CONTROLLER_DAEMON_H */

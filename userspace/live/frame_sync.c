@@ -9,7 +9,7 @@ static u64 in_net_frames(u64 own, s64 ahead)
 	return own == DAMA_NEVER ? own : (u64)max((s64)own - ahead, (s64)0);
 }
 
-/* After a failure the view stays as it was, which never understates what is held. */
+/* After a failure the old view is kept, so the slots held are never understated. */
 u64 dama_frame_sync_look(struct dama_run *run, const struct dama_timing *timing, u32 hop)
 {
 	struct dama_terminal *terminal = run->terminals[hop];

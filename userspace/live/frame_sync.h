@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Views of live terminals in a net's frame numbers. Each terminal may number its own otherwise. */
+/* Reads live terminals, and converts each one's own frame numbers to the net's. */
 #ifndef DAMA_LIVE_FRAME_SYNC_H
 #define DAMA_LIVE_FRAME_SYNC_H
 
@@ -17,12 +17,12 @@ static inline u64 dama_frame_ending_at(const struct dama_timing *timing, u64 end
 }
 
 /*
- * Renews a hop's view, and returns when its frame ends, or 0 if it did not answer.
- * A terminal that is gone becomes NULL in run->terminals.
+ * Updates a hop's view. Returns the end of its current frame, or 0 if it did not answer. If the
+ * terminal is gone, its entry in run->terminals becomes NULL.
  */
 u64 dama_frame_sync_look(struct dama_run *run, const struct dama_timing *timing, u32 hop);
 
-/* Renews every view. Returns false if some terminal has never answered: it might hold anything. */
+/* Updates every view. Returns false if some terminal has never answered. */
 bool dama_frame_sync_read(struct dama_run *run, const struct dama_timing *timing);
 
 #endif /* DAMA_LIVE_FRAME_SYNC_H */

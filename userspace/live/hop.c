@@ -78,12 +78,12 @@ int dama_live_hop_open(struct dama_live_hop *hop, bool paused, struct dama_error
 	    hop->link->backend->count_lost(hop->link, hop->side, &hop->lost_before, error) ||
 	    read_status(hop, error))
 		return -1;
-	/* Only a terminal that has just begun can play from its own frame 0. */
+	/* If it is too late for the terminal's frame 0, start with its next frame. */
 	if (!paused && (hop->status.link.frame || dama_now() > middle_of_frame(hop))) {
 		hop->before = hop->status;
 		hop->first_frame = hop->status.link.frame + 1;
 	}
-	/* Once it starts, what is left of frame 0 may be too short for these. */
+	/* Send frame 0's packets now, since little of that frame may be left after the start. */
 	for (; paused && !dama_arrival_frame(dama_arrivals_peek(arrivals)); dama_arrivals_pop(arrivals))
 		if (dama_live_hop_send(hop, dama_arrivals_peek(arrivals), error))
 			return -1;
@@ -138,18 +138,21 @@ static u64 between_departures(const struct dama_live_hop *hop, const struct dama
 	return in_frame + config->terminal.delay - dama_path_delay(config);
 }
 
-/* An event's loss is for the packets sent from its frame on, as in the simulator. */
+/*
+ * Applies the next event. A path change waits until earlier frames' packets have passed, so that
+ * it affects the same packets as in the simulator.
+ */
 static int make_change(struct dama_live_hop *hop, struct dama_error *error)
 {
 	struct dama_config before = hop->input->events.config;
 	struct dama_terminal *terminal = terminal_of(hop);
 	struct dama_due_path **last = &hop->paths;
-	struct dama_link_change parted;
+	struct dama_link_change split;
 	struct dama_change change;
 
 	if (dama_events_next(&hop->input->events, &change, error) ||
-	    dama_link_change_prepare(&parted, &before, &change.words, error) ||
-	    terminal->ops->change(terminal, &parted.terminal, error))
+	    dama_link_change_prepare(&split, &before, &change.words, error) ||
+	    terminal->ops->change(terminal, &split.terminal, error))
 		return -1;
 	hop->run->late += hop->first_frame + change.frame <= hop->status.link.frame;
 	if (!dama_ids_any(dama_ids_minus(change.words.given, DAMA_TERMINAL_SETTINGS)) &&
@@ -160,7 +163,7 @@ static int make_change(struct dama_live_hop *hop, struct dama_error *error)
 	*last = dama_alloc(1, sizeof(**last), error);
 	if (!*last)
 		return -1;
-	(*last)->path = parted.path;
+	(*last)->path = split.path;
 	(*last)->when = between_departures(hop, &before);
 	return 0;
 }
@@ -184,13 +187,13 @@ int dama_live_hop_stop(struct dama_live_hop *hop, struct dama_error *error)
 {
 	const struct dama_config *config = &hop->input->events.config;
 
-	if (hop->settled)
+	if (hop->drained)
 		return 0;
 	if (read_status(hop, error))
 		return -1;
-	hop->settled = dama_now();
+	hop->drained = dama_now();
 	if (hop->receiver.open)
-		hop->settled = between_departures(hop, config) + dama_path_delay(config) +
+		hop->drained = between_departures(hop, config) + dama_path_delay(config) +
 				  config->channel.jitter;
 	return 0;
 }
@@ -245,17 +248,17 @@ int dama_live_hop_step(struct dama_live_hop *hop, u64 *wake, struct dama_error *
 
 	if (hop->done)
 		return 0;
-	if ((!hop->settled && play_frame(hop, wake, error)) ||
+	if ((!hop->drained && play_frame(hop, wake, error)) ||
 	    change_paths(hop, wake, error))
 		return -1;
-	if (hop->settled && dama_now() >= hop->settled) {
+	if (hop->drained && dama_now() >= hop->drained) {
 		/* Any request makes a TUN process that is behind deliver what is due. */
 		if (hop->link->backend->count_lost(hop->link, hop->side, &lost, error))
 			return -1;
 		hop->done = true;
 	}
-	if (hop->settled)
-		*wake = min(*wake, hop->settled);
+	if (hop->drained)
+		*wake = min(*wake, hop->drained);
 	return receive(hop, error);
 }
 

@@ -2,8 +2,8 @@
 /*
  * One hop of a run, played on one direction of a live link.
  *
- * A frame's arrivals are sent in its first half, and the next frame's events are
- * made at its middle. Waking up to half a frame late thus changes no result.
+ * A frame's packets are sent in its first half, and the next frame's events are applied at its
+ * middle. So waking up to half a frame late changes no result.
  */
 #ifndef DAMA_LIVE_HOP_H
 #define DAMA_LIVE_HOP_H
@@ -29,7 +29,7 @@ struct dama_live_hop {
 	u64 first_frame;			/* the terminal's number for frame 0 */
 	u64 recorded;				/* frames */
 	u64 max_extra_slots;
-	u64 settled;				/* when the last packet will have arrived; 0 until it stops */
+	u64 drained;				/* when the last packet arrives; 0 until stopped */
 	bool done;
 };
 
@@ -37,12 +37,12 @@ struct dama_live_hop {
 int dama_live_hop_open(struct dama_live_hop *hop, bool paused, struct dama_error *error);
 
 /*
- * Does what is due, and lowers @wake to when more will be. Call it again then,
- * or when its receiver is readable, until it is done.
+ * Does the work that is due, and lowers @wake to the time of the next. Until hop->done is set,
+ * call it again at that time, or when the receiver is readable.
  */
 int dama_live_hop_step(struct dama_live_hop *hop, u64 *wake, struct dama_error *error);
 
-/* How many frames have had all their arrivals. */
+/* Returns the number of frames whose packets have all been sent. */
 u64 dama_live_hop_played(const struct dama_live_hop *hop);
 
 int dama_live_hop_send(struct dama_live_hop *hop, const struct dama_arrival *arrival,
@@ -52,7 +52,7 @@ int dama_live_hop_send(struct dama_live_hop *hop, const struct dama_arrival *arr
 int dama_live_hop_record(struct dama_live_hop *hop, struct tc_dama_frame *frame,
 			 struct dama_error *error);
 
-/* Ends it with the frames played so far. It still needs steps until it is done. */
+/* Ends the hop early. Keep stepping it until hop->done is set. */
 int dama_live_hop_stop(struct dama_live_hop *hop, struct dama_error *error);
 
 int dama_live_hop_result(struct dama_live_hop *hop, struct dama_result *result,

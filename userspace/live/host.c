@@ -70,7 +70,6 @@ static int live_open(struct dama_run *run, struct dama_error *error)
 	return options->link ? 0 : start_network(run, began, error);
 }
 
-/* Waits for @wake, a signal, a packet to receive, or whatever the caller watches. */
 static void wait_until(const struct dama_run *run, u64 wake)
 {
 	const struct dama_live_options *options = run->options;
@@ -86,7 +85,7 @@ static void wait_until(const struct dama_run *run, u64 wake)
 	dama_poll_until(watches, count, min(wake, options->wake ?: U64_MAX));
 }
 
-/* Lets each hop do what is due. Returns 1 if all are done, else 0, or -1. */
+/* Steps every hop. Returns 1 if all are done, 0 if not, or -1. */
 static int step_hops(struct dama_run *run, u64 *wake, struct dama_error *error)
 {
 	bool stop = ((struct dama_live_options *)run->options)->stop ||
@@ -168,7 +167,7 @@ static int live_send(struct dama_run *run, u32 index, const struct dama_arrival 
 	return dama_live_hop_send(hop_of(run, index), packet, error);
 }
 
-/* With the first hop's result, it says how the whole run fell short of its scenario. */
+/* The first hop's call also warns of late or resized packets in the whole run. */
 static int live_result(struct dama_run *run, u32 index, struct dama_result *result,
 		       struct dama_error *error)
 {

@@ -9,7 +9,7 @@
 #include "run/run.h"
 
 struct dama_live_options {
-	/* A built link for a link's topology. If it is NULL, the host builds the topology. */
+	/* An existing link to play on. If it is NULL, the host builds the topology's links. */
 	struct dama_link *link;
 	const struct dama_backend *backend;	/* to build with; NULL is the best that works */
 
@@ -29,8 +29,8 @@ struct dama_device_options {
 };
 
 /*
- * Follows one running terminal, from the start of its history. It ends after the
- * scenario's length if that is given, with the terminal, or when the context is stopped.
+ * Follows one running terminal from the start of its history. The run ends after the scenario's
+ * length, when the terminal is removed, or when the context is stopped.
  */
 extern const struct dama_host dama_device_host;
 

@@ -4,7 +4,7 @@
 #include "util/clock.h"
 #include "util/memory.h"
 
-/* A link that is gone holds no slots. One that cannot be reached may, so that is a failure. */
+/* A removed link holds no slots, so it is skipped. An unreachable one may, so it is an error. */
 static int lasting_open(struct dama_run *run, struct dama_error *error)
 {
 	const struct dama_net_record *net = run->options;
@@ -34,7 +34,7 @@ static bool lasting_look(struct dama_run *run, u32 hop)
 	return dama_frame_sync_look(run, &((struct dama_net_record *)run->options)->timing, hop);
 }
 
-/* When the current frame ends, by the first terminal that answers. It is 0 if all are gone. */
+/* Asks the terminals when the current frame ends. Returns 0 if all of them are gone. */
 static u64 end_of_frame(struct dama_run *run, const struct dama_timing *timing)
 {
 	bool any = false;
@@ -69,7 +69,7 @@ static int lasting_advance(struct dama_run *run, u64 until __always_unused,
 	return 0;
 }
 
-/* A terminal that is gone has done nothing. */
+/* A removed terminal gives a result of zeroes. */
 static int lasting_result(struct dama_run *run, u32 hop, struct dama_result *result,
 			  struct dama_error *error)
 {

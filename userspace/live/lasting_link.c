@@ -8,7 +8,7 @@
 #include "util/clock.h"
 
 #define PATH_PIN	"path"
-#define LOAN		"loan"
+#define LOCK_FILE		"loan"
 
 int dama_lasting_check_name(const char *name, struct dama_error *error)
 {
@@ -18,7 +18,7 @@ int dama_lasting_check_name(const char *name, struct dama_error *error)
 	return 0;
 }
 
-/* Even after a failure, the link has whichever namespaces there are. */
+/* Opens whichever of the link's namespaces exist, even if the record cannot be read. */
 static int load(const char *name, struct dama_record *record, struct dama_error *error)
 {
 	struct dama_link *link = &record->link;
@@ -33,7 +33,7 @@ static int load(const char *name, struct dama_record *record, struct dama_error 
 	return dama_record_read(record, name, error);
 }
 
-static int dismantle(const char *name, struct dama_link *link, struct dama_error *error)
+static int tear_down(const char *name, struct dama_link *link, struct dama_error *error)
 {
 	enum dama_side side;
 
@@ -92,7 +92,7 @@ int dama_lasting_up(const char *name, const struct dama_link_plan *plan,
 		dama_link_close(link);
 	else if (dama_record_write(record, name, error) || pin(name, link, error) ||
 		 dama_link_build(link, plan, error) || dama_record_write(record, name, error))
-		dismantle(name, link, &ignored);
+		tear_down(name, link, &ignored);
 	else
 		result = 0;
 	close(held);
@@ -123,10 +123,10 @@ int dama_lasting_open(const char *name, struct dama_record *record, struct dama_
 	return result;
 }
 
-/* A scenario puts back the settings that it found, so nothing else may change them meanwhile. */
+/* A scenario restores the settings when it ends, so nothing else may change them meanwhile. */
 static int borrow_locked(const char *name, struct dama_record *record, struct dama_error *error)
 {
-	struct dama_path path = dama_registry_path(&dama_links, name, LOAN);
+	struct dama_path path = dama_registry_path(&dama_links, name, LOCK_FILE);
 	int file;
 
 	if (open_locked(name, record, error))
@@ -145,7 +145,7 @@ static int borrow_locked(const char *name, struct dama_record *record, struct da
 	return -1;
 }
 
-/* Other commands learn the paths' settings only from the record, so it must stay true. */
+/* Other commands read the path settings from the record, so keep it up to date. */
 static int record_paths(struct dama_link *link, struct dama_error *error)
 {
 	const struct dama_record *record = (struct dama_record *)link;
@@ -163,32 +163,32 @@ static int record_paths(struct dama_link *link, struct dama_error *error)
 
 int dama_lasting_borrow(const char *name, struct dama_record *record, struct dama_error *error)
 {
-	int held = dama_registry_lock(&dama_links, name, error), loan;
+	int held = dama_registry_lock(&dama_links, name, error), lock;
 
 	if (held < 0)
 		return -1;
-	loan = borrow_locked(name, record, error);
+	lock = borrow_locked(name, record, error);
 	record->name = name;
 	record->link.on_path_change = record_paths;
 	close(held);
-	return loan;
+	return lock;
 }
 
 int dama_lasting_change(const char *name, const struct dama_words *words,
 			struct dama_config *configs, struct dama_error *error)
 {
-	int held = dama_registry_lock(&dama_links, name, error), loan, result = -1;
+	int held = dama_registry_lock(&dama_links, name, error), lock, result = -1;
 	struct dama_record record;
 
 	if (held < 0)
 		return -1;
-	loan = borrow_locked(name, &record, error);
-	if (loan >= 0) {
+	lock = borrow_locked(name, &record, error);
+	if (lock >= 0) {
 		result = dama_link_change(&record.link, words, error) ?:
 			 dama_record_write(&record, name, error) ?:
 			 dama_link_configs(&record.link, configs, error);
 		dama_link_close(&record.link);
-		close(loan);
+		close(lock);
 	}
 	close(held);
 	return result;
@@ -203,7 +203,7 @@ int dama_lasting_down(const char *name, struct dama_error *error)
 	if (held < 0)
 		return -1;
 	load(name, &record, &ignored);
-	result = dismantle(name, &record.link, error);
+	result = tear_down(name, &record.link, error);
 	close(held);
 	return result;
 }

@@ -7,22 +7,22 @@
 
 int dama_lasting_check_name(const char *name, struct dama_error *error);
 
-/* These two leave the record's link for the caller to close, unless they fail. */
+/* After either of these succeeds, the caller must close record->link. */
 int dama_lasting_up(const char *name, const struct dama_link_plan *plan,
 		    struct dama_record *record, struct dama_error *error);
 int dama_lasting_open(const char *name, struct dama_record *record, struct dama_error *error);
 
 /*
- * Opens it to change it, and returns a descriptor. Until that is closed, no other
- * command may change the link. Each change to a path is written to the record.
+ * Opens the link and returns a lock descriptor. No other command can change the link until that
+ * is closed. Each path change is written to the record.
  */
 int dama_lasting_borrow(const char *name, struct dama_record *record, struct dama_error *error);
 
-/* Each array has an entry for each direction. @configs are the results. */
+/* @words and @configs have an entry for each direction. @configs receives the new settings. */
 int dama_lasting_change(const char *name, const struct dama_words *words,
 			struct dama_config *configs, struct dama_error *error);
 
-/* Removes all that there is of it, whole or not. */
+/* Removes the link, even if it is broken or half built. */
 int dama_lasting_down(const char *name, struct dama_error *error);
 
 #endif /* DAMA_LIVE_LASTING_LINK_H */

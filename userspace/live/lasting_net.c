@@ -37,7 +37,7 @@ struct dama_terminal *dama_net_open_terminal(const char *name, u32 terminal,
 	return opened;
 }
 
-/* How many links it has, or was to have. */
+/* Returns the number of links in the net's record, whether or not they were built. */
 static u32 count_links(const char *name)
 {
 	struct dama_net_record net;
@@ -50,7 +50,7 @@ static u32 count_links(const char *name)
 	return count;
 }
 
-static int dismantle(const char *name, struct dama_error *error)
+static int tear_down(const char *name, struct dama_error *error)
 {
 	u32 terminal = count_links(name);
 	int hub;
@@ -78,7 +78,7 @@ int dama_net_down(const char *name, struct dama_error *error)
 
 	if (held < 0)
 		return -1;
-	result = dismantle(name, error);
+	result = tear_down(name, error);
 	close(held);
 	return result;
 }
@@ -110,7 +110,7 @@ static int add_hub(const struct dama_context *context, const char *name, struct 
 	return result;
 }
 
-/* A link sets the MSS only in namespaces of its own, and the hub is the net's. */
+/* A link sets the MSS only in namespaces that it created. The net created the hub. */
 static int set_hub_mss(struct dama_link *link, struct dama_error *error)
 {
 	const struct dama_end *near = &link->ends[DAMA_NEAR], *hub = &link->ends[DAMA_FAR];
@@ -179,7 +179,7 @@ int dama_net_up(const char *name, const struct dama_scenario *scenario,
 	topology = dama_topology_star(scenario, scenario->seed, error);
 	result = topology ? claim(name, topology->hop_count, error) : -1;
 	if (!result && build(name, topology, backend, error)) {
-		dismantle(name, &ignored);
+		tear_down(name, &ignored);
 		result = -1;
 	}
 	dama_topology_free(topology);

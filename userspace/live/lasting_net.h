@@ -9,11 +9,11 @@
 int dama_net_check_name(const char *name, struct dama_error *error);
 struct dama_path dama_net_link_name(const char *name, u32 terminal);
 
-/* After a failure nothing is left. @scenario has passed dama_network_check(). */
+/* A failure leaves nothing behind. @scenario must have passed dama_network_check(). */
 int dama_net_up(const char *name, const struct dama_scenario *scenario,
 		const struct dama_backend *backend, struct dama_error *error);
 
-/* Removes all that there is of it, whole or not, and ends the programs in it. */
+/* Removes the net, even if it is broken or half built, and ends the programs in it. */
 int dama_net_down(const char *name, struct dama_error *error);
 
 struct dama_terminal *dama_net_open_terminal(const char *name, u32 terminal,

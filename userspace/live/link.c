@@ -169,8 +169,8 @@ int dama_link_adopt_device(struct dama_link *link, enum dama_side side, struct d
 }
 
 /*
- * The user's device keeps its qdisc and its place, and this machine's firewall
- * for bridges never sees the traffic.
+ * Attaches through a macvlan, so the user's device keeps its qdisc and namespace, and the host's
+ * bridge firewall never sees the traffic.
  */
 static int bridge_end(struct dama_end *end, struct dama_error *error)
 {
@@ -202,7 +202,7 @@ static int address_end(struct dama_link *link, enum dama_side side, int family,
 		return -1;
 	if (end->own && end->mss && dama_route_add(end->route, &route, error))
 		return -1;
-	/* Elsewhere it would only send name look-ups down the link, to no one. */
+	/* Add a default route only towards an existing namespace. A new one has no name server. */
 	route.everywhere = end->own && !link->ends[dama_other_side(side)].own;
 	return route.everywhere ? dama_route_add(end->route, &route, error) : 0;
 }
@@ -315,7 +315,7 @@ static void delete_device(int netns, const char *name, int ifindex)
 	nl_socket_free(route);
 }
 
-/* The kernel empties a namespace some time after its last use, so delete what shows outside. */
+/* The kernel frees a namespace lazily, so delete the devices that are visible outside it now. */
 void dama_link_destroy(struct dama_link *link)
 {
 	enum dama_side side;

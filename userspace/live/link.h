@@ -43,16 +43,16 @@ static inline const char *dama_direction_name(enum dama_side side)
 
 enum { DAMA_IPV4, DAMA_IPV6, DAMA_FAMILIES };
 
-/* What is asked for. A zeroed plan gives default settings between two new namespaces. */
+/* The link to build. A zeroed plan gives default settings between two new namespaces. */
 struct dama_link_plan {
 	const struct dama_backend *backend;		/* NULL is the best that works */
 	struct dama_words words[DAMA_SIDES];
 	const char *namespaces[DAMA_SIDES];		/* existing ones; see dama_netns_open() */
-	const char *wires[DAMA_SIDES];			/* or both, devices to bridge */
+	const char *wires[DAMA_SIDES];			/* devices to bridge: both or none */
 	struct dama_prefix subnets[DAMA_FAMILIES];
 	u64 seeds[DAMA_SIDES];				/* 0 is a random one */
 	u32 mtu;
-	u32 mss;					/* TCP's; 0 suits it to the link */
+	u32 mss;					/* TCP's; 0 chooses by link speed */
 	bool lasting;					/* to outlive the caller */
 };
 
@@ -64,7 +64,7 @@ struct dama_end {
 	struct dama_address_text addresses[DAMA_FAMILIES];	/* empty if it has none */
 	struct dama_path_settings path;
 	u64 seed;
-	u32 mss;					/* on its routes if it is own, or 0 */
+	u32 mss;					/* for its routes, if @own; or 0 */
 	struct nl_sock *route;
 	struct dama_terminal *terminal;
 };
@@ -78,11 +78,10 @@ struct dama_link {
 	struct nl_sock *path_route;
 	pid_t tun_process;			/* if it is our child */
 	u32 mtu;
-	/* Told of each change to a radio path, or NULL. */
+	/* Called after each change to a radio path. May be NULL. */
 	int (*on_path_change)(struct dama_link *link, struct dama_error *error);
 };
 
-/* A link's back end. */
 struct dama_backend {
 	const char *name;
 	/* Makes each end's device, and brings it up with its terminal and path. */
@@ -96,10 +95,13 @@ struct dama_backend {
 
 extern const struct dama_backend dama_kernel_backend, dama_tun_backend;
 
-/* "kernel" or "tun"; otherwise NULL. */
+/* Returns NULL unless @name is "kernel" or "tun". */
 const struct dama_backend *dama_backend_find(const char *name);
 
-/* What the kernel lacks for its back end, or NULL. @route is in a namespace of ours. */
+/*
+ * Says which module the kernel back end lacks, or returns NULL. @route must be in a scratch
+ * namespace, since the test adds qdiscs to its loopback device.
+ */
 const char *dama_kernel_missing(struct nl_sock *route);
 
 /* The MSS that a receiver should announce to @terminal, or 0 for the usual one. */
@@ -120,18 +122,18 @@ int dama_link_build(struct dama_link *link, const struct dama_link_plan *plan,
 /* Opens the terminals of a link that an earlier process built. */
 int dama_link_attach(struct dama_link *link, struct dama_error *error);
 
-/* Lets go of it. Unless it is pinned or in use, the kernel then removes it in its own time. */
+/* Closes the descriptors. The kernel later removes the link, unless it is pinned or in use. */
 void dama_link_close(struct dama_link *link);
 
 /* Ends the processes in its own namespaces, deletes its devices, and closes it. */
 void dama_link_destroy(struct dama_link *link);
 
-/* For back ends: gives an end's new device its MTU and index, and keeps it quiet. */
+/* For back ends: sets a new device's MTU, notes its index, and turns off IPv6 autoconfiguration. */
 int dama_link_adopt_device(struct dama_link *link, enum dama_side side, struct dama_error *error);
 
-/* Using it: link_control.c */
+/* Reading and changing a link: link_control.c */
 
-/* Reads the settings of both directions. */
+/* @configs receives the settings of both directions. */
 int dama_link_configs(struct dama_link *link, struct dama_config *configs, struct dama_error *error);
 
 /* A change, divided between a direction's terminal and its path. */
@@ -154,7 +156,6 @@ int dama_link_set_path(struct dama_link *link, enum dama_side side,
 /* Whether no packet waits or is in flight. */
 bool dama_link_is_empty(struct dama_link *link);
 
-/* Logs which back end runs the link, and why if it is the fallback. */
 void dama_link_announce(const struct dama_context *context, const struct dama_link *link);
 
 #endif /* DAMA_LIVE_LINK_H */

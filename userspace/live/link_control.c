@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Reading and changing a link that is up. */
 #include "live/link.h"
 
 int dama_link_configs(struct dama_link *link, struct dama_config *configs, struct dama_error *error)

@@ -223,7 +223,7 @@ int dama_network_start(const struct dama_topology *topology, struct dama_termina
 		if (terminals[i]->ops->change(terminals[i], &words, error))
 			return -1;
 	}
-	/* Aligned terminals follow a step of the clock one by one, and a slot could then overlap. */
+	/* Aligned terminals shift their frames if the clock steps. Spare an unaligned net. */
 	dama_words_put(&unaligned, dama_setting_find("align"), 0);
 	dama_words_put(&unaligned, dama_setting_find("base-time"), 0);
 	for (i = 0; i < topology->hop_count && !first.terminal.align; i++)

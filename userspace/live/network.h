@@ -28,14 +28,14 @@ static inline u32 dama_network_link_of(const struct dama_topology *topology, u32
 	return min(hop, topology->hops[hop].back);
 }
 
-/* Whether a net that can be simulated can also be live. */
+/* Refuses a scenario that can be simulated but cannot run as a live net. */
 int dama_network_check(const struct dama_scenario *scenario, struct dama_error *error);
 
 /* Sets the words and seeds of the link whose way out is @hop. */
 int dama_network_plan(const struct dama_topology *topology, u32 hop, struct dama_link_plan *plan,
 		      struct dama_error *error);
 
-/* The same with a subnet, and terminals that stay in frame 0 until dama_network_start(). */
+/* Also sets a subnet, and holds the terminals in frame 0 until dama_network_start(). */
 int dama_network_plan_paused(const struct dama_topology *topology, u32 hop,
 			     struct dama_link_plan *plan, struct dama_error *error);
 
@@ -44,17 +44,17 @@ int dama_network_build(struct dama_network *network, const struct dama_topology 
 		       const struct dama_backend *backend, struct dama_error *error);
 void dama_network_destroy(struct dama_network *network);
 
-/* Gives paused terminals their true frames, all from the same boundary. */
+/* Starts paused terminals with their real frame length, all at the same frame boundary. */
 int dama_network_start(const struct dama_topology *topology, struct dama_terminal *const *terminals,
 		       struct dama_timing *timing, struct dama_error *error);
 
 /* Returns a new namespace that routes, or -1. */
 int dama_router_create(const struct dama_context *context, struct dama_error *error);
 
-/* Lets the process open the descriptors that a large network needs. */
+/* Raises the limit on open files, which a large network would exceed. */
 void dama_raise_file_limit(void);
 
-/* The IPv4 address at the start of a hop that was planned as paused. */
+/* The IPv4 address of @hop's sending end, as dama_network_plan_paused() assigns it. */
 struct dama_address_text dama_network_address(u32 hop);
 
 #endif /* DAMA_LIVE_NETWORK_H */

@@ -10,7 +10,7 @@
 #include "os/netns.h"
 
 #define BUFFER_BYTES	(64 << 20)
-#define UDP_CHECKSUM	6	/* its offset */
+#define UDP_CHECKSUM	6	/* offset in the header */
 
 int dama_receiver_open(struct dama_receiver *receiver, const struct dama_end *end,
 		       struct dama_error *error)

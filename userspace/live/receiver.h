@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Counts what arrives over a link by priority, which netem does not. */
+/* Counts a link's arriving packets by priority, since netem keeps only a total. */
 #ifndef DAMA_LIVE_RECEIVER_H
 #define DAMA_LIVE_RECEIVER_H
 
@@ -18,8 +18,8 @@ int dama_receiver_open(struct dama_receiver *receiver, const struct dama_end *en
 		       struct dama_error *error);
 
 /*
- * Counts one packet by the DSCP map in @settings, or returns false if none has come.
- * It sets the delivery's size and priority. Priority 0 means corrupt or bypassing.
+ * Reads and counts one packet, or returns false if none is waiting. Sets the delivery's size and
+ * priority. The priority is 0 if the packet is corrupt or bypassed the queues.
  */
 bool dama_receiver_read(struct dama_receiver *receiver, const struct dama_settings *settings,
 			struct dama_delivery *delivery);

@@ -21,7 +21,8 @@ struct dama_path dama_registry_path(const struct dama_registry *registry, const 
 {
 	struct dama_path path;
 
-	snprintf(path.text, sizeof(path.text), "%.32s/%.64s/%.255s", registry->folder, name, file);
+	snprintf(path.text, sizeof(path.text), "%.32s/%.64s/%.255s", registry->directory, name,
+		 file);
 	return path;
 }
 
@@ -72,12 +73,12 @@ int dama_registry_lock(const struct dama_registry *registry, const char *existin
 
 	if (existing && dama_registry_check_exists(registry, existing, error))
 		return -1;
-	if (!mkdir(registry->folder, 0755) || errno == EEXIST)
+	if (!mkdir(registry->directory, 0755) || errno == EEXIST)
 		file = open(dama_registry_path(registry, "", ".lock").text,
 			    O_RDWR | O_CREAT | O_CLOEXEC, 0600);
 	if (file < 0)
 		return dama_fail(error, "cannot write in %s: %m; lasting %ss need root, so run it with sudo, or use \"%s\"",
-				 registry->folder, registry->kind, registry->rootless);
+				 registry->directory, registry->kind, registry->rootless);
 	TEMP_FAILURE_RETRY(flock(file, LOCK_EX));
 	/* Another command may have removed it while this one waited. */
 	if (!existing || !dama_registry_check_exists(registry, existing, error))
@@ -99,14 +100,14 @@ int dama_registry_remove(const struct dama_registry *registry, const char *name,
 			 struct dama_error *error)
 {
 	struct dama_path path = dama_registry_path(registry, name, "");
-	DIR *folder = opendir(path.text);
+	DIR *directory = opendir(path.text);
 	const struct dirent *entry;
 
-	while (folder && (entry = readdir(folder)))
+	while (directory && (entry = readdir(directory)))
 		if (entry->d_type != DT_DIR && strcmp(entry->d_name, registry->record) != 0)
 			dama_netns_unpin(dama_registry_path(registry, name, entry->d_name).text);
-	if (folder)
-		closedir(folder);
+	if (directory)
+		closedir(directory);
 	unlink(dama_registry_path(registry, name, registry->record).text);
 	return rmdir(path.text) ? dama_fail(error, "cannot remove %s: %m", path.text) : 0;
 }
@@ -155,7 +156,7 @@ void dama_registry_each(const struct dama_registry *registry,
 			void (*visit)(const char *name, void *context), void *context)
 {
 	struct dirent **entries = NULL;
-	int count = scandir(registry->folder, &entries, NULL, alphasort), i;
+	int count = scandir(registry->directory, &entries, NULL, alphasort), i;
 
 	for (i = 0; i < count; i++) {
 		if (dama_is_valid_name(entries[i]->d_name, DAMA_LONGEST_NAME))

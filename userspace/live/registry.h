@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Links and nets that have a name, and outlive the command that made them. Each has a
- * folder under /run, with its files and its pinned namespaces. The folder is made first
- * and removed last, so it leads to whatever a crash left behind.
+ * Named links and nets that outlive the command that made them. Each has a directory under /run
+ * for its files and pinned namespaces. The directory is made first and removed last, so that
+ * anything left by a crash can be found.
  */
 #ifndef DAMA_LIVE_REGISTRY_H
 #define DAMA_LIVE_REGISTRY_H
@@ -13,7 +13,7 @@
 
 struct dama_registry {
 	const char *kind;	/* the command that manages them */
-	const char *folder;
+	const char *directory;
 	const char *record;	/* the file that describes one */
 	const char *rootless;	/* the command to suggest to a user who is not root */
 };
@@ -24,7 +24,7 @@ struct dama_path {
 	char text[384];
 };
 
-/* With "" for @file, it is the folder. */
+/* If @file is "", returns the directory. */
 struct dama_path dama_registry_path(const struct dama_registry *registry, const char *name,
 				    const char *file);
 
@@ -34,7 +34,7 @@ struct dama_path dama_public_netns(const char *name, const char *role);
 /* Letters, digits, "-", "_" and ".", beginning with a letter or digit. */
 bool dama_is_valid_name(const char *name, size_t longest);
 
-/* Whether there is any trace of @name. The two checks fail if there is none, or if there is. */
+/* Whether @name has a directory, even one left by a crash. */
 bool dama_registry_has(const struct dama_registry *registry, const char *name);
 int dama_registry_check_exists(const struct dama_registry *registry, const char *name,
 			       struct dama_error *error);
@@ -42,8 +42,8 @@ int dama_registry_check_free(const struct dama_registry *registry, const char *n
 			     struct dama_error *error);
 
 /*
- * Keeps other commands out of the registry until the returned descriptor is closed.
- * It fails unless @existing is NULL or is registered.
+ * Locks the registry until the returned descriptor is closed. Fails if @existing is not NULL and
+ * is not registered.
  */
 int dama_registry_lock(const struct dama_registry *registry, const char *existing,
 		       struct dama_error *error);
@@ -53,7 +53,7 @@ int dama_registry_create(const struct dama_registry *registry, const char *name,
 int dama_registry_remove(const struct dama_registry *registry, const char *name,
 			 struct dama_error *error);
 
-/* Pins a namespace in the folder and, if @public, for "ip netns" too. */
+/* Pins a namespace in @name's directory and, if @public, for "ip netns" too. */
 int dama_registry_pin(const struct dama_registry *registry, const char *name, const char *role,
 		      int netns, bool public, struct dama_error *error);
 

@@ -25,7 +25,7 @@ int dama_sender_open(struct dama_sender *sender, const struct dama_link *link, e
 	if (bind(sender->sink, (struct sockaddr *)&address, size) ||
 	    getsockname(sender->sink, (struct sockaddr *)&address, &size))
 		return dama_fail(error, "cannot send to %s: %m", peer->addresses[DAMA_IPV4].text);
-	/* Not connected, or ICMP about a corrupted packet would fail a later send. */
+	/* The socket stays unconnected, or an ICMP error for a corrupt packet would fail a send. */
 	sender->peer = address;
 	return 0;
 }
@@ -53,7 +53,7 @@ int dama_sender_send(struct dama_sender *sender, const struct dama_arrival *arri
 	u32 bytes = min(max(arrival->bytes, (u32)DAMA_SMALLEST_PACKET), sender->mtu);
 	static const char zeroes[DAMA_LARGEST_MTU];
 
-	/* These would take no capacity, which a UDP packet cannot imitate. */
+	/* Skip packets that bypass the queues, since a UDP packet in their place would not. */
 	if (arrival->neighbour && settings->bypass)
 		return 0;
 	if (mark(sender, arrival, settings, error))

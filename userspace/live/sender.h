@@ -13,9 +13,9 @@
 struct dama_sender {
 	bool open;
 	int socket;
-	int sink;		/* at the other end, which would otherwise answer with ICMP */
+	int sink;		/* receives the packets, so that no ICMP error comes back */
 	struct sockaddr_in peer;
-	int dscp;		/* that the socket has */
+	int dscp;		/* currently set on the socket */
 	u32 mtu;
 };
 

@@ -17,35 +17,35 @@
 #define DAMA_NET_STATE "state"
 
 struct dama_record {
-	struct dama_link link;		/* first, so that a pointer to it is one to the record */
+	struct dama_link link;		/* must be first: record_paths() casts it */
 	const char *name;		/* while it is borrowed */
 	char places[DAMA_SIDES][256];	/* each end's namespace, as the user knows it */
 };
 
 int dama_record_write(const struct dama_record *record, const char *name, struct dama_error *error);
 
-/* Fills in all but the link's descriptors. */
+/* Fills in everything except the link's descriptors. */
 int dama_record_read(struct dama_record *record, const char *name, struct dama_error *error);
 
-/* It must not be moved once open. */
+/* An open record points into itself, so do not move it. */
 struct dama_net_record {
 	const char *name;
 	struct dama_context context;
 	struct dama_scenario scenario;
-	struct dama_topology *topology;	/* its medium's counters are the file's */
+	struct dama_topology *topology;	/* its counters are mapped from the state file */
 	struct dama_timing timing;
 	void *mapping;
 	size_t size;
 	int state;
 };
 
-/* The first is written before any link is made, and the second after all of them. */
+/* Write the scenario before making any link, and the state after making all of them. */
 int dama_net_write_scenario(const char *name, const struct dama_topology *topology,
 			    struct dama_error *error);
 int dama_net_write_state(const char *name, const struct dama_topology *topology,
 			 struct dama_timing timing, struct dama_error *error);
 
-/* Close it even after a failure. It then still has a topology, if net.ini could be read. */
+/* Close @net even after a failure. net->topology is set whenever net.ini could be read. */
 int dama_net_record_open(struct dama_net_record *net, const char *name, struct dama_error *error);
 void dama_net_record_close(struct dama_net_record *net);
 

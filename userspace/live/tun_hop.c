@@ -121,7 +121,7 @@ int dama_tun_hop_receive(struct dama_tun_hop *hop)
 	return 0;
 }
 
-static void hand_over(struct dama_tun_hop *hop, struct dama_packet *packet)
+static void write_packet(struct dama_tun_hop *hop, struct dama_packet *packet)
 {
 	struct datagram *datagram = (struct datagram *)packet;
 
@@ -137,7 +137,7 @@ static void transmit(struct dama_tun_hop *hop, struct dama_packet *packet)
 	enum dama_outcome outcome;
 
 	if (packet->tag.fate == DAMA_BYPASSED) {
-		hand_over(hop, packet);
+		write_packet(hop, packet);
 		return;
 	}
 	outcome = dama_channel_outcome(&hop->path, &path->channel);
@@ -163,13 +163,13 @@ u64 dama_tun_hop_deliver(struct dama_tun_hop *hop)
 	while ((packet = dama_take_sent(&hop->engine, hop->now)))
 		transmit(hop, packet);
 	while (travelling->head && travelling->head->tag.when <= hop->now)
-		hand_over(hop, dama_fifo_pop(travelling));
+		write_packet(hop, dama_fifo_pop(travelling));
 	free_dropped(hop);
 	next = dama_next_event(&hop->engine);
 	return travelling->head ? min(next, travelling->head->tag.when) : next;
 }
 
-/* The same refusals as the module's. */
+/* Makes the same checks as the kernel module. */
 static int order_slots(struct dama_engine *engine, const struct dama_tun_request *request,
 		       struct dama_error *error)
 {
@@ -228,7 +228,7 @@ static int set_path(struct dama_tun_hop *hop, const struct dama_path_settings *p
 	return 0;
 }
 
-/* Root in a container at one end may ask too, so no value is taken on trust. */
+/* The client may be root in a container at one end, so check every value. */
 static int alter(struct dama_tun_hop *hop, const struct dama_tun_request *request, bool privileged,
 		 struct dama_tun_reply *reply)
 {

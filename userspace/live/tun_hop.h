@@ -25,10 +25,10 @@ int dama_tun_hop_start(struct dama_tun_hop *hop, const struct dama_settings *set
 		       u64 now, struct dama_error *error);
 void dama_tun_hop_stop(struct dama_tun_hop *hop);
 
-/* Offers the terminal what waits in the device. Fails once the device is gone. */
+/* Reads waiting packets from the device into the terminal. Fails once the device is gone. */
 int dama_tun_hop_receive(struct dama_tun_hop *hop);
 
-/* Delivers what is due, and returns when there will be more, or DAMA_NEVER. */
+/* Delivers the packets that are due. Returns the time of the next event, or DAMA_NEVER. */
 u64 dama_tun_hop_deliver(struct dama_tun_hop *hop);
 
 /* Returns the length of the reply. */

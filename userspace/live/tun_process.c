@@ -17,7 +17,7 @@
 #define CLIENTS_PER_HOP	32
 
 /* Other users may fill only this many, so they cannot lock the owner out. */
-#define GUEST_CLIENTS	16
+#define OTHER_CLIENTS	16
 
 /* Each hop has this many entries in the poll table. */
 enum { DEVICE, LISTENER, FIRST_CLIENT, WATCHES = FIRST_CLIENT + CLIENTS_PER_HOP };
@@ -64,7 +64,7 @@ static void accept_client(struct pollfd *watches)
 
 	if (connection < 0)
 		return;
-	i = is_privileged(connection) ? FIRST_CLIENT : WATCHES - GUEST_CLIENTS;
+	i = is_privileged(connection) ? FIRST_CLIENT : WATCHES - OTHER_CLIENTS;
 	while (i < WATCHES && watches[i].fd >= 0)
 		i++;
 	if (i < WATCHES)

@@ -6,15 +6,14 @@
 #include "live/tun_hop.h"
 
 /*
- * Makes a TUN device, or a TAP device if the hop is @ethernet, in the caller's
- * namespace, as the hop's "from", and opens its listener.
+ * Opens hop->from as a new TUN device (TAP if hop->ethernet) in the caller's namespace, and
+ * opens hop->listener.
  */
 int dama_tun_hop_open_device(struct dama_tun_hop *hop, const char *name, struct dama_error *error);
 
 /*
- * Forks a process that takes over copies of started @hops, in the caller's
- * namespace. It ends when a device is deleted, or on SIGTERM; and unless it is
- * @lasting, with the caller. Returns its id, or -1.
+ * Forks a process to run @hops, which must be started. Returns its id, or -1. It ends on
+ * SIGTERM, when a device is deleted or, unless @lasting, when the caller ends.
  */
 pid_t dama_tun_process_start(struct dama_tun_hop *hops, size_t count, bool lasting,
 			     struct dama_error *error);

@@ -12,15 +12,15 @@ static int open_request(const struct dama_slot_view *view)
 	return view->due == DAMA_NEVER ? view->request : 0;
 }
 
-static bool has_new_request(const struct dama_state_report *told, const struct dama_slot_view *view)
+static bool has_new_request(const struct dama_state_report *sent, const struct dama_slot_view *view)
 {
-	return open_request(view) && (!told->request || told->request_frame != view->request_frame);
+	return open_request(view) && (!sent->request || sent->request_frame != view->request_frame);
 }
 
-static bool has_news(const struct dama_state_report *told, const struct dama_slot_view *view)
+static bool has_changed(const struct dama_state_report *sent, const struct dama_slot_view *view)
 {
-	return !told->serial || told->target != target_of(view) ||
-	       told->request != open_request(view) || has_new_request(told, view);
+	return !sent->serial || sent->target != target_of(view) ||
+	       sent->request != open_request(view) || has_new_request(sent, view);
 }
 
 /* Returns whether the terminal obeyed. One that is gone holds nothing, which counts as obeying. */
@@ -42,7 +42,7 @@ static bool grant(const struct dama_net_config *config, u32 index, u32 slots, u6
 	return (config->look(config->context, index) && !failed) || !config->terminals[index];
 }
 
-/* If the terminal does not answer, the last value that it gave will do. */
+/* If the terminal does not answer, use the last value that it gave. */
 static u32 grant_delay(struct dama_agent *agent, struct dama_terminal *terminal)
 {
 	struct dama_error ignored;
@@ -57,33 +57,34 @@ static void report(struct dama_agent *agent, u32 terminal, struct dama_orderwire
 {
 	const struct dama_net_config *config = wire->config;
 	const struct dama_slot_view *view = &config->views[terminal];
-	struct dama_state_report *told = &agent->told;
+	struct dama_state_report *sent = &agent->sent;
 
-	if (has_new_request(told, view))
-		told->earliest = view->request_frame + grant_delay(agent, config->terminals[terminal]);
-	told->serial++;
-	told->obeyed = agent->obeyed;
-	told->due = view->due == DAMA_NEVER ? 0 : view->due;
-	told->request_frame = view->request_frame;
-	told->held = view->held;
-	told->target = target_of(view);
-	told->request = open_request(view);
-	told->wants_receipt = agent->unheard;
+	if (has_new_request(sent, view))
+		sent->earliest = view->request_frame +
+				 grant_delay(agent, config->terminals[terminal]);
+	sent->serial++;
+	sent->obeyed = agent->obeyed;
+	sent->due = view->due == DAMA_NEVER ? 0 : view->due;
+	sent->request_frame = view->request_frame;
+	sent->held = view->held;
+	sent->target = target_of(view);
+	sent->request = open_request(view);
+	sent->wants_receipt = agent->unacked;
 	agent->resend_at = now + dama_retry_frames(&config->settings);
-	dama_orderwire_send(wire, &(struct dama_message) { terminal, false, .report = *told }, now);
+	dama_orderwire_send(wire, &(struct dama_message) { terminal, false, .report = *sent }, now);
 }
 
 /*
- * A standing request keeps the rule from releasing, and would bring a slot that
- * is no longer needed. It gets as long as a prompt answer would take.
+ * Withdraws a request that the rule no longer needs, once a prompt answer would have arrived.
+ * Left open, it would block releases and bring an unwanted slot.
  */
-static void withdraw_stale_request(const struct dama_state_report *told, u32 terminal,
+static void withdraw_stale_request(const struct dama_state_report *sent, u32 terminal,
 				   const struct dama_net_config *config, u64 now)
 {
 	const struct dama_slot_view *view = &config->views[terminal];
 
-	if (open_request(view) <= 0 || has_new_request(told, view) || now < told->earliest ||
-	    now <= told->request_frame + 2ULL * dama_longest_delay(&config->settings) ||
+	if (open_request(view) <= 0 || has_new_request(sent, view) || now < sent->earliest ||
+	    now <= sent->request_frame + 2ULL * dama_longest_delay(&config->settings) ||
 	    view->needs_more)
 		return;
 	if (grant(config, terminal, view->held, now + 1))
@@ -94,26 +95,26 @@ bool dama_agent_step(struct dama_agent *agent, u32 terminal, struct dama_orderwi
 {
 	const struct dama_net_config *config = wire->config;
 
-	withdraw_stale_request(&agent->told, terminal, config, now);
-	if (has_news(&agent->told, &config->views[terminal])) {
-		agent->unheard = agent->told.serial + 1;
+	withdraw_stale_request(&agent->sent, terminal, config, now);
+	if (has_changed(&agent->sent, &config->views[terminal])) {
+		agent->unacked = agent->sent.serial + 1;
 		report(agent, terminal, wire, now);
-	} else if (agent->unheard && now >= agent->resend_at) {
+	} else if (agent->unacked && now >= agent->resend_at) {
 		config->counters->terminals[terminal].retries++;
 		report(agent, terminal, wire, now);
 	}
-	return !agent->unheard && !agent->told.request && config->views[terminal].due == DAMA_NEVER;
+	return !agent->unacked && !agent->sent.request && config->views[terminal].due == DAMA_NEVER;
 }
 
-/* The report that answers an order needs no receipt: without it, the order comes again. */
-void dama_agent_hear(struct dama_agent *agent, const struct dama_message *message,
+/* A report that answers an order needs no receipt. If it is lost, the order is repeated. */
+void dama_agent_read(struct dama_agent *agent, const struct dama_message *message,
 		     struct dama_orderwire *wire, u64 now)
 {
 	const struct dama_net_config *config = wire->config;
 	const struct dama_order *order = &message->order;
 
-	if (order->heard >= agent->unheard)
-		agent->unheard = 0;
+	if (order->acked >= agent->unacked)
+		agent->unacked = 0;
 	if (order->serial > agent->obeyed &&
 	    grant(config, message->terminal, order->slots, order->frame))
 		agent->obeyed = order->serial;

@@ -3,33 +3,33 @@
 
 #include "net/controller.h"
 
-#define NOBODY		U32_MAX
+#define NO_PARTNER		U32_MAX
 #define FRAME_BITS	41	/* enough for the longest run */
 #define TIE_BITS	12
 
-/* A terminal's one timer means something else in each state. */
+/* Each terminal has one timer, whose meaning depends on the state. */
 enum state {
 	UNKNOWN,
 	SETTLED,
-	QUEUED,		/* until its patience ends */
-	PROMISED,	/* the slot that its partner has been ordered to give up */
+	QUEUED,		/* until the request times out */
+	PROMISED,	/* waits for the slot that its partner must give up */
 	ORDERED,	/* until the order is to be repeated */
 	CHANGING,	/* until the order takes effect; another would replace it */
 };
 
 struct dama_holding {
 	enum state state;
-	u32 claim;		/* the most that it may hold, but for those leaving */
+	u32 claim;		/* the most that it may hold, not counting @leaving */
 	u32 goal;		/* what it will hold once it has obeyed */
 	u32 leaving;		/* slots that it holds until @leaving_at */
 	u32 partner;		/* in a pre-emption, or NOBODY */
 	bool denied;		/* the order changes nothing */
-	u64 leaving_at;		/* never before its newest slot has left the last holder */
+	u64 leaving_at;		/* no earlier than its newest slot became free */
 	u64 request_frame, earliest;
 	struct dama_order order;
 };
 
-/* Among equals, no terminal should always be first. */
+/* A hash that orders equal terminals, so that none is always first. */
 static u64 tie_break(u32 terminal, u64 salt)
 {
 	u64 mixed = (terminal + (salt << 16) + 1) * 0x9e3779b97f4a7c15ULL;
@@ -37,7 +37,7 @@ static u64 tie_break(u32 terminal, u64 salt)
 	return ((mixed ^ mixed >> 29) * 0x9e3779b97f4a7c15ULL) >> (64 - TIE_BITS);
 }
 
-static u64 place_in_queue(const struct dama_controller *controller, u32 terminal)
+static u64 queue_key(const struct dama_controller *controller, u32 terminal)
 {
 	const struct dama_holding *holding = &controller->holdings[terminal];
 	u32 policy = controller->config->settings.policy;
@@ -57,15 +57,18 @@ static bool is_busy(const struct dama_holding *holding)
 	       (holding->state == ORDERED && !holding->denied);
 }
 
-/* By precedence if that counts, else the richest first. One that is busy yields to its equals. */
-static u64 place_among_holders(const struct dama_controller *controller, u32 terminal)
+/*
+ * The key that orders terminals for pre-emption: lowest precedence first under that policy, and
+ * otherwise most slots first. Among equals, a busy terminal comes last.
+ */
+static u64 holder_key(const struct dama_controller *controller, u32 terminal)
 {
 	const struct dama_holding *holding = &controller->holdings[terminal];
-	u64 poverty = TC_DAMA_MAX_SLOTS - holding->goal, rank = poverty;
+	u64 deficit = TC_DAMA_MAX_SLOTS - holding->goal, rank = deficit;
 
 	if (controller->config->settings.policy == DAMA_PRECEDENCE)
 		rank = DAMA_LOWEST_PRECEDENCE - controller->config->precedences[terminal];
-	return ((rank << 1 | is_busy(holding)) << 16 | poverty) << TIE_BITS |
+	return ((rank << 1 | is_busy(holding)) << 16 | deficit) << TIE_BITS |
 	       tie_break(terminal, holding->order.serial);
 }
 
@@ -75,20 +78,20 @@ static void enter(struct dama_controller *controller, u32 terminal, enum state s
 	struct dama_holding *holding = &controller->holdings[terminal];
 
 	if (holding->state == PROMISED) {
-		controller->holdings[holding->partner].partner = NOBODY;
-		holding->partner = NOBODY;
+		controller->holdings[holding->partner].partner = NO_PARTNER;
+		holding->partner = NO_PARTNER;
 		controller->promised--;
 	}
 	holding->state = state;
 	controller->promised += state == PROMISED;
 
 	if (state == QUEUED)
-		dama_heap_set(&controller->queue, terminal, place_in_queue(controller, terminal));
+		dama_heap_set(&controller->queue, terminal, queue_key(controller, terminal));
 	else
 		dama_heap_remove(&controller->queue, terminal);
 	if (holding->goal)
 		dama_heap_set(&controller->holders, terminal,
-			      place_among_holders(controller, terminal));
+			      holder_key(controller, terminal));
 	else
 		dama_heap_remove(&controller->holders, terminal);
 	if (timer != DAMA_NEVER)
@@ -140,7 +143,7 @@ static void order(struct dama_controller *controller, u32 terminal, u32 slots, u
 	send_order(controller, terminal);
 }
 
-/* @free_at is the frame from which the slot is nobody else's. */
+/* @free_at is the first frame in which no other terminal holds the slot. */
 static void grant(struct dama_controller *controller, u32 terminal, u64 free_at)
 {
 	struct dama_holding *holding = &controller->holdings[terminal];
@@ -163,7 +166,7 @@ static void take_away(struct dama_controller *controller, u32 terminal, u32 coun
 	order(controller, terminal, controller->holdings[terminal].goal - count, frame);
 }
 
-/* With no patience at all, the request is answered in this very frame. */
+/* With patience 0 no timer is needed, since the request is answered in this frame. */
 static void enqueue(struct dama_controller *controller, u32 terminal)
 {
 	u32 patience = controller->config->settings.patience;
@@ -182,24 +185,24 @@ static void free_leaving(struct dama_controller *controller, u32 terminal, u32 c
 		dama_heap_remove(&controller->leaving, terminal);
 }
 
-/* The report says that the terminal keeps no more than its target. */
+/* Frees the slots that the terminal had claimed beyond the target in its report. */
 static void take_back(struct dama_controller *controller, u32 terminal,
 		      const struct dama_state_report *report)
 {
 	struct dama_holding *holding = &controller->holdings[terminal];
 	u32 freed = holding->claim - report->target;
-	u32 heir = holding->state == ORDERED ? holding->partner : NOBODY;
+	u32 winner = holding->state == ORDERED ? holding->partner : NO_PARTNER;
 
 	holding->claim = report->target;
 	set_goal(controller, holding, report->target);
 	if (freed)
 		holding->leaving_at = max(holding->leaving_at, report->due);
-	if (heir != NOBODY && freed && controller->surplus > 0) {
+	if (winner != NO_PARTNER && freed && controller->surplus > 0) {
 		freed--;
 		controller->spare++;
-		grant(controller, heir, holding->leaving_at);
-	} else if (heir != NOBODY) {
-		enqueue(controller, heir);
+		grant(controller, winner, holding->leaving_at);
+	} else if (winner != NO_PARTNER) {
+		enqueue(controller, winner);
 	}
 	if (freed) {
 		holding->leaving += freed;
@@ -226,16 +229,16 @@ static void take_request(struct dama_controller *controller, u32 terminal,
 		enter(controller, terminal, SETTLED, DAMA_NEVER);
 }
 
-void dama_controller_hear(struct dama_controller *controller, const struct dama_message *message)
+void dama_controller_read(struct dama_controller *controller, const struct dama_message *message)
 {
 	struct dama_holding *holding = &controller->holdings[message->terminal];
 	const struct dama_state_report *report = &message->report;
 	u64 orders = holding->order.serial;
 
-	if (report->serial <= holding->order.heard)
+	if (report->serial <= holding->order.acked)
 		return;
-	holding->order.heard = report->serial;
-	/* One that crossed an order says nothing of what the terminal will hold. */
+	holding->order.acked = report->serial;
+	/* A report sent before the latest order arrived is out of date. */
 	if (report->obeyed == orders) {
 		if (holding->state == UNKNOWN) {
 			controller->unknown--;
@@ -246,23 +249,24 @@ void dama_controller_hear(struct dama_controller *controller, const struct dama_
 		take_request(controller, message->terminal, report);
 	}
 	if (report->wants_receipt && orders == holding->order.serial)
-		send_to(controller, message->terminal, (struct dama_order) { .heard = report->serial });
+		send_to(controller, message->terminal,
+			(struct dama_order) { .acked = report->serial });
 }
 
-/* A slot that another gives up by the time that an order could arrive is as good as free. */
+/* A slot counts as free if its holder gives it up before the grant could take effect. */
 static bool grant_free_slot(struct dama_controller *controller, u32 terminal)
 {
 	u64 arrival = controller->now + dama_longest_delay(&controller->config->settings);
 	u64 horizon = max(controller->holdings[terminal].earliest, arrival + 1);
 	u64 free_at = controller->spare_from;
-	u32 giver;
+	u32 holder;
 
-	while (controller->spare < 1 && dama_heap_first(&controller->leaving, horizon, &giver)) {
-		free_at = max(free_at, controller->holdings[giver].leaving_at);
-		/* It covers a grant by an earlier controller, which may yet be handed back. */
+	while (controller->spare < 1 && dama_heap_first(&controller->leaving, horizon, &holder)) {
+		free_at = max(free_at, controller->holdings[holder].leaving_at);
+		/* This slot repays an overdraft, so later grants must wait for it too. */
 		if (controller->spare < 0)
 			controller->spare_from = free_at;
-		free_leaving(controller, giver, 1);
+		free_leaving(controller, holder, 1);
 	}
 	if (controller->spare < 1)
 		return false;
@@ -286,7 +290,7 @@ static bool find_victim(const struct dama_controller *controller, u32 *victim)
 	       !is_busy(&controller->holdings[*victim]);
 }
 
-/* The victim keeps the slot while its order, its answer and the heir's order travel. */
+/* The victim keeps the slot for three trips: its order, its report and the new holder's order. */
 static bool preempt_for(struct dama_controller *controller, u32 terminal)
 {
 	u64 handover = controller->now + 3ULL * controller->config->settings.delay + 1;
@@ -358,7 +362,7 @@ void dama_controller_reset(struct dama_controller *controller)
 	u32 i;
 
 	for (i = 0; i < config->count; i++)
-		controller->holdings[i] = (struct dama_holding) { UNKNOWN, .partner = NOBODY };
+		controller->holdings[i] = (struct dama_holding) { UNKNOWN, .partner = NO_PARTNER };
 	dama_heap_clear(&controller->queue);
 	dama_heap_clear(&controller->holders);
 	dama_heap_clear(&controller->leaving);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a net counts. A lasting net keeps it in a file, so change nothing without the version. */
+/* A net's counters. A lasting net maps them from a file, so raise the version with any change. */
 #ifndef DAMA_NET_COUNTERS_H
 #define DAMA_NET_COUNTERS_H
 
@@ -7,13 +7,13 @@
 
 #define DAMA_COUNTERS_VERSION 1
 
-/* Of one terminal, or of several together. */
+/* The counts of one terminal, or the sum over several. */
 struct dama_net_counts {
-	u64 requests;		/* for a slot more */
+	u64 requests;		/* for one more slot */
 	u64 waits;		/* that ended in a grant */
 	u64 wait_frames;	/* summed over those */
 	u64 longest_wait;	/* whether it ended in a grant or not */
-	u64 waiting_frames;	/* in which a request stood, granted in the end or not */
+	u64 waiting_frames;	/* frames with a request open, granted or not */
 	u64 denials;
 	u64 withdrawals;
 	u64 preemptions;	/* slots taken from it */
@@ -22,7 +22,7 @@ struct dama_net_counts {
 	u64 retries;		/* messages sent again */
 	u64 contentions;	/* tries in a random-access slot */
 	u64 collisions;		/* those of them that failed */
-	u64 random_bytes;	/* sent in the rest */
+	u64 random_bytes;	/* bytes sent in the tries that succeeded */
 };
 
 struct dama_net_counters {

@@ -4,9 +4,9 @@
 #include "net/random_access.h"
 #include "util/memory.h"
 
-#define RESTLESS U32_MAX
+#define ACTIVE U32_MAX
 
-/* A wait lasts from the first request, through any denials, until a slot comes. */
+/* A wait lasts from the first request, through any denials, until a slot is granted. */
 struct wait_timer {
 	u64 since;
 	u32 held;
@@ -19,7 +19,7 @@ struct dama_net {
 	struct dama_controller controller;
 	struct dama_agent *agents;
 	struct wait_timer *wait_timers;
-	u32 *resting;			/* the slots with which each needs no attention, or RESTLESS */
+	u32 *idle_slots;		/* by terminal: slots held while it is idle, or ACTIVE */
 	u64 unseen;			/* the first frame since the last step */
 	u64 next_crash, next_start;	/* or DAMA_NEVER */
 	bool running;
@@ -39,8 +39,8 @@ struct dama_net *dama_net_open(const struct dama_net_config *config)
 			  settings->crash_every ?: DAMA_NEVER;
 	net->agents = calloc(config->count, sizeof(*net->agents));
 	net->wait_timers = calloc(config->count, sizeof(*net->wait_timers));
-	net->resting = calloc(config->count, sizeof(*net->resting));
-	if (net->agents && net->wait_timers && net->resting &&
+	net->idle_slots = calloc(config->count, sizeof(*net->idle_slots));
+	if (net->agents && net->wait_timers && net->idle_slots &&
 	    dama_orderwire_open(&net->wire, &net->config) &&
 	    dama_controller_open(&net->controller, &net->wire) &&
 	    dama_random_access_open(&net->access, &net->config))
@@ -56,13 +56,13 @@ void dama_net_close(struct dama_net *net)
 	dama_random_access_close(&net->access);
 	dama_controller_close(&net->controller);
 	dama_orderwire_close(&net->wire);
-	free(net->resting);
+	free(net->idle_slots);
 	free(net->wait_timers);
 	free(net->agents);
 	free(net);
 }
 
-/* On any other orderwire, an answer can arrive after its request was withdrawn. */
+/* With delay or loss on the orderwire, an answer can arrive after its request was withdrawn. */
 bool dama_net_only_answers(const struct dama_net_settings *settings)
 {
 	return settings->policy == DAMA_FIRST_COME && !settings->random_slots &&
@@ -73,7 +73,7 @@ bool dama_net_only_answers(const struct dama_net_settings *settings)
 static void start(struct dama_net *net)
 {
 	memset(net->agents, 0, net->config.count * sizeof(*net->agents));
-	memset(net->resting, 0xff, net->config.count * sizeof(*net->resting));
+	memset(net->idle_slots, 0xff, net->config.count * sizeof(*net->idle_slots));
 	dama_orderwire_clear(&net->wire);
 	dama_controller_reset(&net->controller);
 	dama_random_access_reset(&net->access);
@@ -102,52 +102,51 @@ static void time_wait(struct dama_net *net, u32 terminal, u64 now)
 {
 	struct dama_net_counts *counts = &net->config.counters->terminals[terminal];
 	const struct dama_slot_view *view = &net->config.views[terminal];
-	struct wait_timer *watch = &net->wait_timers[terminal];
+	struct wait_timer *timer = &net->wait_timers[terminal];
 
-	/* A terminal that is never served has waited longest of all. */
-	if (watch->running)
-		counts->longest_wait = max(counts->longest_wait, now - watch->since);
-	if (watch->running && view->held > watch->held) {
+	/* Count unfinished waits too, since a starved terminal's wait never ends. */
+	if (timer->running)
+		counts->longest_wait = max(counts->longest_wait, now - timer->since);
+	if (timer->running && view->held > timer->held) {
 		counts->waits++;
-		counts->wait_frames += now - watch->since;
-		watch->running = false;
+		counts->wait_frames += now - timer->since;
+		timer->running = false;
 	}
-	if (!watch->running)
-		watch->since = min(view->request_frame, now);
-	watch->running = view->request > 0;
-	watch->held = view->held;
-	counts->waiting_frames += watch->running;
-	counts->requests += watch->running && view->request_frame >= min(net->unseen, now);
+	if (!timer->running)
+		timer->since = min(view->request_frame, now);
+	timer->running = view->request > 0;
+	timer->held = view->held;
+	counts->waiting_frames += timer->running;
+	counts->requests += timer->running && view->request_frame >= min(net->unseen, now);
 }
 
-static __attribute__((__noinline__)) void attend(struct dama_net *net, u32 terminal, u64 now)
+static __attribute__((__noinline__)) void step_terminal(struct dama_net *net, u32 terminal, u64 now)
 {
-	bool rests;
+	bool idle;
 
 	time_wait(net, terminal, now);
-	rests = net->running && dama_agent_step(&net->agents[terminal], terminal, &net->wire, now);
-	net->resting[terminal] = rests ? net->config.views[terminal].held : RESTLESS;
+	idle = net->running && dama_agent_step(&net->agents[terminal], terminal, &net->wire, now);
+	net->idle_slots[terminal] = idle ? net->config.views[terminal].held : ACTIVE;
 }
 
 static void watch_terminals(struct dama_net *net, u64 now)
 {
 	const struct dama_slot_view *view = net->config.views;
 	struct dama_net_counters *counters = net->config.counters;
-	const u32 *resting = net->resting;
+	const u32 *idle_slots = net->idle_slots;
 	u32 count = net->config.count, i;
 	u64 held = 0;
 
 	for (i = 0; i < count; i++, view++) {
 		held += view->held;
-		if (view->request || view->held != resting[i] || view->due != DAMA_NEVER)
-			attend(net, i, now);
+		if (view->request || view->held != idle_slots[i] || view->due != DAMA_NEVER)
+			step_terminal(net, i, now);
 	}
 	counters->frames++;
 	counters->most_held = max(counters->most_held, held);
 	net->unseen = now + 1;
 }
 
-/* Returns whether there were any. */
 static bool deliver_messages(struct dama_net *net, u64 now)
 {
 	struct dama_message message;
@@ -155,10 +154,10 @@ static bool deliver_messages(struct dama_net *net, u64 now)
 
 	while (net->wire.in_flight && dama_orderwire_receive(&net->wire, &message, now)) {
 		if (message.is_order) {
-			dama_agent_hear(&net->agents[message.terminal], &message, &net->wire, now);
-			net->resting[message.terminal] = RESTLESS;
+			dama_agent_read(&net->agents[message.terminal], &message, &net->wire, now);
+			net->idle_slots[message.terminal] = ACTIVE;
 		} else {
-			dama_controller_hear(&net->controller, &message);
+			dama_controller_read(&net->controller, &message);
 		}
 		any = true;
 	}

@@ -17,7 +17,7 @@
 #include "terminal/terminal.h"
 
 struct dama_slot_view {
-	u64 due;		/* when @target is held, or DAMA_NEVER */
+	u64 due;		/* the frame from which @target is held, or DAMA_NEVER */
 	u64 request_frame;
 	s64 ahead;		/* the terminal's own frame number less the net's */
 	u32 held, target;
@@ -27,23 +27,23 @@ struct dama_slot_view {
 	bool known;		/* whether a live terminal has ever answered */
 };
 
-/* What it points to must outlast the net. */
+/* Everything that this points to must outlive the net. */
 struct dama_net_config {
 	struct dama_net_settings settings;	/* with the pool and random_size set */
 	u32 count;
 	struct dama_terminal *const *terminals;	/* NULL for one that is gone */
 	const struct dama_slot_view *views;
-	/* Renews one view. Returns false if the terminal did not answer. */
+	/* Updates one view. Returns false if the terminal did not answer. */
 	bool (*look)(void *context, u32 terminal);
 	void *context;
 	const u32 *precedences;			/* 1 is the highest */
-	struct dama_net_counters *counters;	/* to add to */
+	struct dama_net_counters *counters;	/* the net adds to these */
 	u64 seed;				/* each half seeds one random stream */
 };
 
 struct dama_net;
 
-/* The controller knows nothing until the terminals have reported. NULL if memory is short. */
+/* Returns NULL if memory is short. No slot is granted until every terminal has reported. */
 struct dama_net *dama_net_open(const struct dama_net_config *config);
 
 /*
@@ -52,7 +52,7 @@ struct dama_net *dama_net_open(const struct dama_net_config *config);
  */
 int dama_net_step(struct dama_net *net, u64 frame, struct dama_error *error);
 
-/* Whether a terminal with no request is left alone, as long as the pool is not overdrawn. */
+/* Whether the controller sends orders only in answer to requests, unless the pool is overdrawn. */
 bool dama_net_only_answers(const struct dama_net_settings *settings);
 
 void dama_net_close(struct dama_net *net);

@@ -12,7 +12,7 @@ bool dama_orderwire_open(struct dama_orderwire *wire, const struct dama_net_conf
 {
 	u32 size = 1;
 
-	/* A frame's first messages are sent before the last frame's batch is passed. */
+	/* One batch is spare, since a frame sends before the last frame's batch is passed. */
 	while (size <= dama_longest_delay(&config->settings) + 1)
 		size *= 2;
 	*wire = (struct dama_orderwire) {
@@ -62,7 +62,7 @@ void dama_orderwire_send(struct dama_orderwire *wire, const struct dama_message 
 		arrival += gsl_rng_uniform_int(wire->random, settings->jitter + 1);
 	if (!wire->in_flight)
 		wire->next = now;
-	/* After frames that were left out, the ring may not yet reach so far. */
+	/* If frames were skipped, the ring may not reach as far as the arrival. */
 	arrival = min(arrival, wire->next + wire->mask);
 	counts->messages++;
 	if (lost)

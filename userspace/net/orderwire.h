@@ -10,18 +10,18 @@
 struct dama_state_report {
 	u64 serial;		/* from 1 */
 	u64 obeyed;		/* the serial of the last order */
-	u64 due;		/* when @target is held, or 0 if it is already */
+	u64 due;		/* the frame from which @target is held, or 0 if it already is */
 	u64 request_frame;
-	u64 earliest;		/* in which its grant-delay lets the request take effect */
+	u64 earliest;		/* the first frame that grant-delay allows for the change */
 	u32 held, target;
 	int request;		/* 0 once it is answered */
 	bool wants_receipt;
 };
 
-/* To hold @slots from @frame on. It is a number, not a step, so a repeat does no harm. */
+/* An order to hold @slots from @frame on. The count is absolute, so a repeat does no harm. */
 struct dama_order {
 	u64 serial;		/* from 1; 0 makes it a bare receipt */
-	u64 heard;		/* the serial of the last report */
+	u64 acked;		/* the serial of the last report */
 	u64 frame;
 	u32 slots;
 };
@@ -47,7 +47,7 @@ struct dama_orderwire {
 	bool out_of_memory;
 };
 
-/* False if memory is short. Close it even then. */
+/* Returns false if memory is short. Close it even then. */
 bool dama_orderwire_open(struct dama_orderwire *wire, const struct dama_net_config *config);
 void dama_orderwire_close(struct dama_orderwire *wire);
 
@@ -63,7 +63,7 @@ static inline u32 dama_longest_delay(const struct dama_net_settings *settings)
 	return settings->delay + settings->jitter;
 }
 
-/* Frames to wait for an answer before saying it again. */
+/* Frames to wait for an answer before resending. */
 static inline u32 dama_retry_frames(const struct dama_net_settings *settings)
 {
 	return settings->retry ?: 2 * dama_longest_delay(settings) + 1;

@@ -6,18 +6,18 @@
 #define MOST_DOUBLINGS 10
 
 /* The message at the head of one queue, and how often it has collided. */
-struct record {
+struct head {
 	u64 frame, sent_before;
 	u32 collisions;
 };
 
 struct dama_bidder {
 	u64 silent_until;
-	struct record records[DAMA_BANDS];
+	struct head heads[DAMA_BANDS];
 };
 
 struct dama_try {
-	struct record *record;
+	struct head *head;
 	u32 terminal, slot;
 };
 
@@ -58,33 +58,33 @@ static struct tc_dama_contender bid(const struct dama_net_config *config, u32 te
 	return contender;
 }
 
-/* The record of the terminal's contender, or NULL if it has none. */
-static struct record *find_contender(struct dama_random_access *access, u32 terminal)
+/* Returns the state of the message that the terminal would send, or NULL if it has none. */
+static struct head *find_contender(struct dama_random_access *access, u32 terminal)
 {
 	struct tc_dama_contender contender = bid(access->config, terminal, TC_DAMA_CONTEND_ASK);
-	struct record *record;
+	struct head *head;
 
 	if (!contender.priority)
 		return NULL;
-	record = &access->bidders[terminal].records[contender.priority - 1];
-	if (record->frame != contender.frame || record->sent_before != contender.sent_before)
-		*record = (struct record) { contender.frame, contender.sent_before, 0 };
-	return record;
+	head = &access->bidders[terminal].heads[contender.priority - 1];
+	if (head->frame != contender.frame || head->sent_before != contender.sent_before)
+		*head = (struct head) { contender.frame, contender.sent_before, 0 };
+	return head;
 }
 
 static void collide(struct dama_random_access *access, const struct dama_try *try, u64 now)
 {
 	const struct dama_net_config *config = access->config;
 	u64 window = (u64)config->settings.random_backoff <<
-		     min(try->record->collisions, (u32)MOST_DOUBLINGS);
+		     min(try->head->collisions, (u32)MOST_DOUBLINGS);
 
 	config->counters->terminals[try->terminal].collisions++;
-	if (try->record->collisions++ < config->settings.random_retries) {
+	if (try->head->collisions++ < config->settings.random_retries) {
 		access->bidders[try->terminal].silent_until =
 			now + 1 + gsl_rng_uniform_int(access->random, window);
 	} else {
 		bid(config, try->terminal, TC_DAMA_CONTEND_LOST);
-		try->record->collisions = 0;
+		try->head->collisions = 0;
 	}
 }
 
@@ -98,23 +98,23 @@ void dama_random_access_step(struct dama_random_access *access, u64 now)
 		if (!config->views[terminal].backlog ||
 		    now < access->bidders[terminal].silent_until)
 			continue;
-		end->record = find_contender(access, terminal);
-		if (!end->record)
+		end->head = find_contender(access, terminal);
+		if (!end->head)
 			continue;
 		end->terminal = terminal;
 		end->slot = gsl_rng_uniform_int(access->random, config->settings.random_slots);
-		access->crowds[end++->slot]++;
+		access->slot_tries[end++->slot]++;
 	}
 	for (try = access->tries; try < end; try++) {
 		struct dama_net_counts *counts = &config->counters->terminals[try->terminal];
 
 		counts->contentions++;
-		if (access->crowds[try->slot] == 1)
+		if (access->slot_tries[try->slot] == 1)
 			counts->random_bytes += bid(config, try->terminal,
 						    TC_DAMA_CONTEND_WON).bytes;
 		else
 			collide(access, try, now);
 	}
 	for (try = access->tries; try < end; try++)
-		access->crowds[try->slot] = 0;
+		access->slot_tries[try->slot] = 0;
 }

@@ -14,10 +14,10 @@ struct dama_random_access {
 	gsl_rng *random;
 	struct dama_bidder *bidders;	/* one for each terminal */
 	struct dama_try *tries;		/* of the current frame */
-	u32 crowds[DAMA_MOST_RANDOM_SLOTS];
+	u32 slot_tries[DAMA_MOST_RANDOM_SLOTS];
 };
 
-/* False if memory is short. Close it even then. */
+/* Returns false if memory is short. Close it even then. */
 bool dama_random_access_open(struct dama_random_access *access,
 			     const struct dama_net_config *config);
 void dama_random_access_close(struct dama_random_access *access);

@@ -19,7 +19,7 @@ static bool bit_of(const u8 *bytes, unsigned int bit)
 	return bytes[bit / 8] & 0x80 >> bit % 8;
 }
 
-/* Not "this network", loopback, multicast, or IPv6's link-local, which needs a zone. */
+/* Excludes "this network", loopback, multicast, and IPv6 link-local, which needs a zone. */
 static bool is_unicast(const struct dama_prefix *subnet)
 {
 	u8 first = subnet->bytes[0];

@@ -7,7 +7,7 @@
 
 #include "os/netlink.h"
 
-/* An address, or with its host bits clear a subnet. All zeroes is none. */
+/* An address, or a subnet if its host bits are clear. A zeroed struct means none. */
 struct dama_prefix {
 	u8 family;
 	u8 length;		/* bits */
@@ -28,14 +28,14 @@ struct dama_prefix dama_own_subnet(int family, unsigned int number);
 /* Host 1 or 2 of a subnet. */
 struct dama_prefix dama_subnet_host(const struct dama_prefix *subnet, unsigned int host);
 
-/* Without the length. */
+/* Formats the address without its prefix length. */
 struct dama_address_text dama_address_text(const struct dama_prefix *address);
 
-/* Returns 1 if a route or address there overlaps @subnet, else 0, or less on an error. */
+/* Returns 1 if a route or address overlaps @subnet, 0 if none does, or a negative errno. */
 int dama_subnet_in_use(struct nl_sock *route, const struct dama_prefix *subnet,
 		       struct dama_error *error);
 
-/* Returns 1 if the device has an address that is not link-local, else 0, or less. */
+/* Returns 1 if the device has an address that is not link-local, 0 if not, or a negative errno. */
 int dama_has_address(struct nl_sock *route, int ifindex, struct dama_error *error);
 
 struct dama_route {
@@ -45,7 +45,7 @@ struct dama_route {
 	u32 mss;		/* that TCP announces; 0 is the kernel's */
 };
 
-/* These return 0 or a negative errno. The address can be used at once. */
+/* These return 0 or a negative errno. A new address skips duplicate address detection. */
 int dama_address_add(struct nl_sock *route, int ifindex, const struct dama_prefix *address,
 		     struct dama_error *error);
 int dama_route_add(struct nl_sock *route, const struct dama_route *new, struct dama_error *error);

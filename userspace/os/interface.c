@@ -13,7 +13,7 @@
 #include "util/clock.h"
 #include "util/memory.h"
 
-#define CARRIER_PATIENCE	(10 * NSEC_PER_SEC)
+#define CARRIER_TIMEOUT	(10 * NSEC_PER_SEC)
 #define CARRIER_POLL		NSEC_PER_MSEC
 
 /* Every request fits libnl's page, so only allocating it can fail. */
@@ -114,13 +114,13 @@ void dama_interface_silence(struct nl_sock *route, const char *name)
 	nla_put_u8(request, IFLA_INET6_ADDR_GEN_MODE, IN6_ADDR_GEN_MODE_NONE);
 	nla_nest_end(request, ipv6);
 	nla_nest_end(request, families);
-	/* It fails where there is no IPv6 to silence. */
+	/* This fails harmlessly if IPv6 is off. */
 	submit(route, request, "silence", name, &ignored);
 }
 
 int dama_interface_await(struct nl_sock *route, const char *name, struct dama_error *error)
 {
-	u64 deadline = dama_now() + CARRIER_PATIENCE;
+	u64 deadline = dama_now() + CARRIER_TIMEOUT;
 	struct dama_interface found;
 	int result;
 
@@ -134,7 +134,7 @@ int dama_interface_await(struct nl_sock *route, const char *name, struct dama_er
 	return result;
 }
 
-/* A request for a new device, open at the attributes of its kind. */
+/* A request for a new device, with its IFLA_INFO_DATA nest still open. */
 struct creation {
 	struct nl_msg *request;
 	struct nlattr *info, *data;

@@ -30,11 +30,11 @@ int dama_interface_get(struct nl_sock *route, const char *name, struct dama_inte
 int dama_interface_set(struct nl_sock *route, const char *name,
 		       struct dama_interface_change change, struct dama_error *error);
 
-/* With an @ifindex, only if the device still has it. */
+/* If @ifindex is not 0, deletes the device only if it still has that index. */
 int dama_interface_delete(struct nl_sock *route, const char *name, int ifindex,
 			  struct dama_error *error);
 
-/* Denies it a link-local IPv6 address, and so all chatter of its own. Call it while down. */
+/* Prevents a link-local IPv6 address, so the device sends nothing itself. Call it while down. */
 void dama_interface_silence(struct nl_sock *route, const char *name);
 
 /* Waits until a device whose carrier has just come on can send. */
@@ -44,8 +44,8 @@ int dama_veth_add(struct nl_sock *route, const char *name, const char *peer, int
 		  struct dama_error *error);
 
 /*
- * Joins two devices by a new bridge, and brings all three up. It passes every
- * frame to the other side, without learning, and says nothing itself.
+ * Joins two devices with a new bridge, and brings all three up. The bridge forwards every frame,
+ * learns no addresses, and sends nothing of its own.
  */
 int dama_bridge_add(struct nl_sock *route, const char *name, const char *one, const char *other,
 		    struct dama_error *error);

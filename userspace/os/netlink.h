@@ -8,7 +8,7 @@
 
 #include "util/error.h"
 
-/* A socket in the caller's network namespace, where it stays. */
+/* Opens a socket that stays bound to the caller's current network namespace. */
 struct nl_sock *dama_netlink_open(int protocol, struct dama_error *error);
 
 /* Returns a request that begins with @header, or NULL if memory is short. */
@@ -28,7 +28,7 @@ static inline struct nl_msg *dama_nlmsg(int type, int flags, void *header, size_
 int dama_netlink_talk(struct nl_sock *socket, struct nl_msg *request,
 		      nl_recvmsg_msg_cb_t reply, void *context, struct dama_error *error);
 
-/* Copies an attribute to a structure that may since have grown or be older. */
+/* Copies an attribute into a structure, and truncates it or pads it with zeroes to fit. */
 void dama_netlink_copy(void *structure, size_t size, const struct nlattr *attribute);
 
 #endif /* DAMA_OS_NETLINK_H */

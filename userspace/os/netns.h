@@ -8,16 +8,15 @@
 /* Where "ip netns" keeps its names. */
 #define DAMA_NETNS_DIRECTORY "/run/netns"
 
-/* @name is one of ip's, a process id, or a path. Returns a descriptor or -1. */
+/* @name is an "ip netns" name, a process id or a path. Returns a descriptor or -1. */
 int dama_netns_open(const char *name, struct dama_error *error);
 
-/* Moves the calling thread there. */
 int dama_netns_enter(const char *name, struct dama_error *error);
 
 /*
- * Leaves the machine's network for good, for an empty one. Without the privilege
- * for that, the process first becomes root of a user namespace. It must have one
- * thread. The other functions then need no further privilege.
+ * Moves the process permanently into a new, empty network namespace. If it lacks the privilege,
+ * it first becomes root of a new user namespace. It must have only one thread. The other
+ * functions then need no further privilege.
  */
 int dama_netns_isolate(struct dama_error *error);
 
@@ -25,11 +24,11 @@ int dama_netns_isolate(struct dama_error *error);
 int dama_netns_current(struct dama_error *error);
 int dama_netns_create(struct dama_error *error);
 
-/* Moves the thread to @netns, and returns the way back for the second, or -1. */
+/* Enters @netns. Returns a descriptor to pass to dama_netns_return(), or -1. */
 int dama_netns_visit(int netns, struct dama_error *error);
 void dama_netns_return(int home);
 
-/* Sockets that stay in @netns. */
+/* These open a socket in @netns without leaving the caller there. */
 int dama_netns_socket(int netns, int domain, int type, struct dama_error *error);
 struct nl_sock *dama_netns_route(int netns, struct dama_error *error);
 
@@ -44,7 +43,7 @@ bool dama_netns_listens(int netns);
 int dama_netns_pin(int netns, const char *path, struct dama_error *error);
 void dama_netns_unpin(const char *path);
 
-/* Makes the folder of ip's names, so that later names reach other mount namespaces. */
+/* Prepares DAMA_NETNS_DIRECTORY so that new names appear in other mount namespaces too. */
 int dama_netns_prepare_names(struct dama_error *error);
 
 #endif /* DAMA_OS_NETNS_H */

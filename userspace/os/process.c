@@ -13,7 +13,7 @@
 #include "util/clock.h"
 
 #define GRACE		(2 * NSEC_PER_SEC)
-#define GIVE_UP		(20 * NSEC_PER_SEC)	/* on one that even SIGKILL does not end */
+#define GIVE_UP		(20 * NSEC_PER_SEC)	/* for a process that survives SIGKILL */
 #define LONGEST_POLL	(50 * NSEC_PER_MSEC)
 #define MOST_ASKED	1024
 
@@ -111,7 +111,7 @@ static bool descends_from(pid_t process, pid_t ancestor)
 	return process == ancestor;
 }
 
-/* A shell on the link that asks for the link's end is spared. */
+/* The caller's ancestors are spared, such as a shell on the link that is being removed. */
 static bool is_victim(pid_t process, int netns)
 {
 	char path[64];
@@ -122,28 +122,27 @@ static bool is_victim(pid_t process, int netns)
 	return dama_netns_is(netns, path) && !descends_from(getpid(), process);
 }
 
-struct sweep {
+struct scan {
 	int netns;		/* or -1, for descendants */
-	bool insist;
+	bool force;
 	size_t asked_count;
 	pid_t asked[MOST_ASKED];
 };
 
-/* Returns whether it found any. */
-static bool signal_victims(struct sweep *sweep)
+static bool signal_victims(struct scan *scan)
 {
 	DIR *directory = opendir("/proc");
 	bool found = false;
 	pid_t process;
 
 	while ((process = next_number(directory)) >= 0) {
-		if (!is_victim(process, sweep->netns))
+		if (!is_victim(process, scan->netns))
 			continue;
 		found = true;
-		if (sweep->insist || sweep->asked_count == MOST_ASKED) {
+		if (scan->force || scan->asked_count == MOST_ASKED) {
 			kill(process, SIGKILL);
-		} else if (!is_among(process, sweep->asked, sweep->asked_count)) {
-			sweep->asked[sweep->asked_count++] = process;
+		} else if (!is_among(process, scan->asked, scan->asked_count)) {
+			scan->asked[scan->asked_count++] = process;
 			kill(process, SIGTERM);
 			kill(process, SIGCONT);
 		}
@@ -153,7 +152,7 @@ static bool signal_victims(struct sweep *sweep)
 	return found;
 }
 
-/* Unlike a look through /proc, this cannot miss a process that keeps forking. */
+/* Unlike a scan of /proc, this cannot miss a process that keeps forking. */
 static bool has_children(void)
 {
 	pid_t child;
@@ -176,13 +175,13 @@ static bool proc_is_ours(void)
 static void end_all(int netns)
 {
 	u64 start = dama_now(), pause = NSEC_PER_MSEC;
-	struct sweep sweep = { .netns = netns };
+	struct scan scan = { .netns = netns };
 
 	if (!proc_is_ours())
 		return;
 	while (dama_now() - start < GIVE_UP && (netns >= 0 || has_children())) {
-		sweep.insist = dama_now() - start > GRACE;
-		if (!signal_victims(&sweep) && netns >= 0)
+		scan.force = dama_now() - start > GRACE;
+		if (!signal_victims(&scan) && netns >= 0)
 			return;
 		dama_sleep_until(dama_now() + pause);
 		pause = min(2 * pause, (u64)LONGEST_POLL);

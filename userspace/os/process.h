@@ -10,23 +10,23 @@
 /* As fork(). The child has no signals blocked, and gets @orphan_signal when the caller ends. */
 pid_t dama_process_fork(int orphan_signal, struct dama_error *error);
 
-/* Gives up the terminal, the working folder and all descriptors but @keep. */
+/* Leaves the controlling terminal and working directory, and closes all descriptors but @keep. */
 void dama_process_detach(const char *name, const int *keep, size_t count);
 
 /* Replaces the process, or says why not and exits with 126 or 127, as a shell does. */
 __attribute__((__noreturn__)) void dama_process_exec(char *const *argv);
 
-/* A wait status as a shell gives it. */
+/* Converts a wait status to a shell's exit status. */
 int dama_process_status(int wait_status);
 
 /*
- * Both ask with SIGTERM, insist with SIGKILL two seconds later, and return when
- * none is left. The first finds orphans only if the caller is a subreaper.
+ * Both send SIGTERM, then SIGKILL two seconds later, and wait for the processes to end.
+ * dama_end_descendants() finds orphans only if the caller is a subreaper.
  */
 void dama_end_descendants(void);
 void dama_end_netns_processes(int netns);
 
-/* Under nohup it is, and should stay so. */
+/* True under nohup. The caller should then leave SIGHUP ignored. */
 bool dama_hangup_is_ignored(void);
 
 #endif /* DAMA_OS_PROCESS_H */

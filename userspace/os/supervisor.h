@@ -34,7 +34,7 @@ bool dama_supervisor_poll(struct dama_supervisor *supervisor);
 
 void dama_supervisor_signal(struct dama_supervisor *supervisor, int number);
 
-/* Returns when all of the command's processes are gone. */
+/* Ends the command and everything that it started, and waits for them. */
 void dama_supervisor_stop(struct dama_supervisor *supervisor);
 
 #endif /* DAMA_OS_SUPERVISOR_H */

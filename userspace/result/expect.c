@@ -76,7 +76,7 @@ static bool take(struct parse *parse, const char *phrase)
 	return length;
 }
 
-/* The longest name that fits, so that "sent bytes" is not "sent". */
+/* Finds the longest matching name, so that "sent bytes" is not read as "sent". */
 static const struct dama_metric *metric_at(const char *text, size_t *length)
 {
 	const struct dama_metric *metric, *found = NULL;

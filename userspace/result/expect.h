@@ -34,15 +34,15 @@ bool dama_names_metric(const char *text);
 /* The first priority that @text names, or 0. */
 int dama_names_priority(const char *text);
 
-/* The figure that it is about, in the unit of its bounds. */
+/* Returns the value that the expectation tests, in the unit of its bounds. */
 double dama_expectation_value(const struct dama_expectation *expectation,
 			      const struct dama_result *result);
 
-/* The same for a mean over runs: NAN if it is a share or a delay of no packets. */
+/* The same, for averaging over runs. A share or delay is NAN if there were no packets. */
 double dama_expectation_sample(const struct dama_expectation *expectation,
 			       const struct dama_result *result);
 
-/* Whether it is about the fate of packets of which none were offered. */
+/* Whether the expectation is about a priority that was offered no packets. */
 bool dama_expectation_is_idle(const struct dama_expectation *expectation,
 			      const struct dama_result *result);
 
@@ -52,7 +52,7 @@ bool dama_expectation_met(const struct dama_expectation *expectation, double val
 json_t *dama_verdict_json(const struct dama_expectation *expectation, const char *terminal,
 			  double value);
 
-/* Its value with the unit, or "no packets". */
+/* Formats the verdict's value with its unit, or gives "no packets". */
 struct dama_text dama_verdict_found(const json_t *verdict);
 
 /* One line: "ok" or "FAILED", the expectation, and the value found. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* A row here reaches expectations, JSON, confidence intervals and sweeps. */
+/* The table of metrics. Expectations, JSON, confidence intervals and sweeps all use it. */
 #include "result/result.h"
 
 static double frames(const struct dama_result *result)
@@ -7,7 +7,7 @@ static double frames(const struct dama_result *result)
 	return (double)result->status.link.frame + 1;
 }
 
-/* In a net it is the terminals' total, to set beside the pool. */
+/* For a net this is the sum over its terminals, so that it can be compared with the pool. */
 static double mean_extra_slots(const struct dama_result *result)
 {
 	return (double)result->status.link.slot_frames /

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a run gave, simulated or live, and the figures drawn from it. */
+/* The result of a simulated or live run, and the metrics computed from it. */
 #ifndef DAMA_RESULT_RESULT_H
 #define DAMA_RESULT_RESULT_H
 
 #include "net/net.h"
 
-/* A figure over several terminals, for Jain's index. */
+/* Sums over several terminals, for Jain's fairness index. */
 struct dama_spread {
 	double sum, squares, count;
 };
@@ -19,7 +19,7 @@ struct dama_net_result {
 	u64 pool, most_held, restarts, random_slots;	/* of the whole net */
 };
 
-/* Of one terminal, or of several together. Zero it before adding to it. */
+/* The result of one terminal, or the sum of several. Zero it before adding to it. */
 struct dama_result {
 	struct dama_status status;
 	u64 lost[DAMA_BANDS];		/* on the radio path; counted in "sent" too */
@@ -61,7 +61,7 @@ extern const struct dama_metric dama_metrics[];
 
 const struct dama_metric *dama_metric_find(const char *name);
 
-/* A live terminal's result, with nothing lost, and the slots it holds as the most held. */
+/* Fills in @result from @status, with no path losses. max_extra_slots is the slots now held. */
 void dama_result_of_status(struct dama_result *result, const struct dama_status *status);
 
 /* Adds a net's figures for @terminal to that terminal's own. */
@@ -77,14 +77,14 @@ void dama_result_flow(const struct dama_result *result, int priority, struct dam
 double dama_metric_value(const struct dama_metric *metric, const struct dama_result *result,
 			 const struct dama_flow *flow);
 
-/* A run without packets says nothing of their delay or their shares. */
+/* Delays and percentages are undefined if there were no packets. */
 static inline bool dama_metric_is_defined(const struct dama_metric *metric, bool percent,
 					  const struct dama_flow *flow)
 {
 	return percent ? flow->band.offered : metric->kind != DAMA_DELAY || flow->band.sent;
 }
 
-/* @part as a percentage of @whole, or 0 of nothing. */
+/* Returns 0 if @whole is 0. */
 static inline double dama_percent(double part, double whole)
 {
 	return whole > 0 ? 100 * part / whole : 0;

@@ -27,7 +27,7 @@ static int controller_step(struct dama_hook *hook, struct dama_run *run, struct 
 	return dama_net_step(((struct dama_controller_hook *)hook)->net, run->played - 1, error);
 }
 
-/* It goes first in the list, so that the caller's hooks see its orders. */
+/* The controller goes first in the list, so that the caller's hooks see its orders. */
 static int add_controller(struct dama_run *run, u32 index, struct dama_error *error)
 {
 	const struct dama_medium *medium = &run->topology->media[index];
@@ -110,7 +110,7 @@ int dama_run_open(struct dama_run *run, const struct dama_topology *topology,
 	return 0;
 }
 
-/* How many frames may be played before some hook needs the run. */
+/* Returns the frame count at which some hook next needs to be called. */
 static u64 next_stop(const struct dama_run *run)
 {
 	u64 last = run->recording ? run->played : run->frames - 1;

@@ -22,9 +22,9 @@ struct dama_delivery {
 };
 
 /*
- * Something that watches a run, and may give orders through run->terminals. Embed
- * it first in a structure of your own. Any function may be NULL. Each returns 0 or,
- * with an error, less. A terminal's -ENODEV ends the run without a failure.
+ * A hook watches a run, and may give orders through run->terminals. Embed it first in your own
+ * structure. Any function may be NULL. Each returns 0, or a negative value with an error.
+ * Returning a terminal's -ENODEV ends the run without a failure.
  */
 struct dama_hook {
 	int (*begin)(struct dama_hook *hook, struct dama_run *run, struct dama_error *error);
@@ -41,7 +41,7 @@ struct dama_hook {
 	struct dama_hook *next;
 };
 
-/* What runs the terminals and channels. A function that a host has no use for is NULL. */
+/* A host runs the terminals and channels. It leaves NULL any function that it does not need. */
 struct dama_host {
 	/* Sets run->state and run->terminals. Once the state is set, close() will be called. */
 	int (*open)(struct dama_run *run, struct dama_error *error);
@@ -50,7 +50,7 @@ struct dama_host {
 	 * It may stop short. A live host that is late may also go further.
 	 */
 	int (*advance)(struct dama_run *run, u64 until, struct dama_error *error);
-	/* Renews a hop's view. Returns false if its terminal did not answer. */
+	/* Updates a hop's view. Returns false if its terminal did not answer. */
 	bool (*look)(struct dama_run *run, u32 hop);
 	/* Returns 1 with the hop's next finished frame, 0 if there is none yet, or -1. */
 	int (*read_frame)(struct dama_run *run, u32 hop, struct tc_dama_frame *frame,
@@ -86,7 +86,7 @@ struct dama_run {
 	struct dama_topology *own_topology;
 	u64 frames;				/* of the longest hop */
 	bool recording, delivering;		/* whether frames and deliveries are wanted */
-	bool only_answers;			/* whether that is true of every hook */
+	bool only_answers;			/* whether every hook has only_answers */
 	bool gone;				/* it ended because its terminal was removed */
 
 	/* The host keeps these. */

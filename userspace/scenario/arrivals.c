@@ -4,7 +4,7 @@
 #include "scenario/arrivals.h"
 #include "util/memory.h"
 
-/* Lifts a product such as 3 x 1/3 to the frame boundary that it stands for. */
+/* Corrects rounding, so that a product such as 3 x 1/3 reaches the frame boundary. */
 #define NUDGE		(1 + 1e-15)
 #define NEVER_REACHED	(2.0 * (double)DAMA_MOST_FRAMES)
 #define SHORTEST_PERIOD	0.001
@@ -141,7 +141,10 @@ static inline void advance(struct dama_stream *stream)
 		generate(stream);
 }
 
-/* Packets all alike, for ever: the commonest source, and the one that sweeps wait on. */
+/*
+ * An endless Poisson source of equal packets. It is the commonest in sweeps, so it has a fast
+ * path.
+ */
 static bool is_plain_poisson(const struct dama_stream *stream)
 {
 	const struct dama_source *source = stream->source;
@@ -151,11 +154,11 @@ static bool is_plain_poisson(const struct dama_stream *stream)
 	       stream->start <= 0 && stream->every <= 0 && stream->stop >= NEVER_REACHED;
 }
 
-/* Gives what merge_streams() would. */
+/* The fast path. It gives the same arrivals as merge_streams(). */
 static void fill_plain(struct dama_arrival *batch, struct dama_stream *stream)
 {
 	const struct dama_arrival *end = batch + BATCH;
-	/* The compiler can keep a copy's two pointers in registers. */
+	/* A local copy lets the compiler keep the generator's pointers in registers. */
 	const gsl_rng random = *stream->random;
 
 	for (; batch < end; batch++) {
@@ -211,7 +214,7 @@ void dama_arrivals_refill(struct dama_arrivals *arrivals)
 		merge_streams(arrivals);
 }
 
-static int set_pace(struct dama_stream *stream, double load, struct dama_error *error)
+static int set_rate(struct dama_stream *stream, double load, struct dama_error *error)
 {
 	const struct dama_source *source = stream->source;
 	double amount = source->rate.amount * load;
@@ -255,14 +258,14 @@ static int start_stream(struct dama_stream *stream, const struct dama_role *role
 		stream->random = dama_random_open(dama_role_seed(role, "traffic", source->name));
 		if (!stream->random)
 			return dama_fail_memory(error);
-		if (set_pace(stream, role->scenario->load, error))
+		if (set_rate(stream, role->scenario->load, error))
 			return -1;
 	}
 	advance(stream);
 	return 0;
 }
 
-/* What a sweep varies must not alter the arrivals, so it is left out. */
+/* The default packet size. It ignores swept settings, so that every point has the same arrivals. */
 static u32 slot_bytes(const struct dama_role *role, const struct dama_config *varied)
 {
 	struct dama_scenario plain = *role->scenario;

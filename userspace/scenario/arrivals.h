@@ -18,7 +18,7 @@ struct dama_arrival {
 
 struct dama_stream;
 
-/* It may be moved, but not copied. */
+/* This struct owns memory, so it may be moved but not copied. */
 struct dama_arrivals {
 	struct dama_arrival *next, *end;	/* of a batch made in advance */
 	struct dama_stream *streams;
@@ -45,7 +45,7 @@ static inline void dama_arrivals_pop(struct dama_arrivals *arrivals)
 		dama_arrivals_refill(arrivals);
 }
 
-/* U64_MAX after the last packet. */
+/* Returns U64_MAX after the last packet. */
 static inline u64 dama_arrival_frame(const struct dama_arrival *arrival)
 {
 	return arrival->at > 2.0 * (double)DAMA_MOST_FRAMES ? U64_MAX : (u64)arrival->at;

@@ -8,7 +8,7 @@
 #include "settings/values.h"
 #include "util/text.h"
 
-/* Unbounded laws are cut at the largest IP packet. */
+/* Unbounded distributions are capped at the largest IP packet. */
 #define LARGEST_DRAWN	65535
 
 /* Rounding shifts a mean only through sizes below this. */

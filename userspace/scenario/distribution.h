@@ -16,7 +16,7 @@ enum dama_law {
 	DAMA_LOGNORMAL,
 };
 
-/* Of whole numbers, from 1 up. */
+/* A distribution of whole numbers, from 1 up. */
 struct dama_distribution {
 	enum dama_law law;
 	u32 least, most;			/* equal for a constant */

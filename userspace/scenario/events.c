@@ -7,20 +7,20 @@
 
 struct dama_timer {
 	const struct dama_event *event;
-	struct dama_words words;	/* the event's; a profile in them overrides too */
+	struct dama_words words;	/* the event's, with a profile's values as overrides */
 	gsl_rng *random;
 	u64 due;			/* the frame in which it next begins or ends */
-	u64 begun;			/* its place among those begun; 0 if it is not active */
+	u64 begun;			/* the order in which it began; 0 if it is not active */
 	u64 times;
-	double start;			/* of this time, in frames */
+	double start;			/* of this occurrence, in frames */
 };
 
-static bool is_passing(const struct dama_event *event)
+static bool is_temporary(const struct dama_event *event)
 {
 	return dama_span_given(event->schedule.length) || dama_span_given(event->mean_length);
 }
 
-/* Whole frames, at least one, with the given mean and no memory. */
+/* Draws a geometric number of frames, at least one, with the given mean. */
 static double random_frames(const struct dama_events *events, const struct dama_timer *timer,
 			    struct dama_span mean)
 {
@@ -29,7 +29,7 @@ static double random_frames(const struct dama_events *events, const struct dama_
 	return 1 + floor(gsl_ran_exponential(timer->random, -1 / log1p(-1 / frames)));
 }
 
-/* It may begin again in frame @free at the earliest. */
+/* Schedules the event's next start, no earlier than frame @free. */
 static void plan_beginning(const struct dama_events *events, struct dama_timer *timer, u64 free)
 {
 	const struct dama_schedule *schedule = &timer->event->schedule;
@@ -56,8 +56,8 @@ static void begin(struct dama_events *events, struct dama_timer *timer, struct d
 	double length = dama_span_frames(event->schedule.length, events->frame_ns);
 
 	dama_words_merge(words, &timer->words);
-	if (!is_passing(event)) {
-		dama_words_merge(&events->lasting, &timer->words);
+	if (!is_temporary(event)) {
+		dama_words_merge(&events->permanent, &timer->words);
 		plan_beginning(events, timer, timer->due + 1);
 		return;
 	}
@@ -67,10 +67,10 @@ static void begin(struct dama_events *events, struct dama_timer *timer, struct d
 	timer->due = max(dama_round_up(timer->start + length), timer->due + 1);
 }
 
-/* The words of the latest active event that names setting @id, or else the lasting ones. */
+/* Returns the words of the latest active event that sets @id, or else the permanent ones. */
 static const struct dama_words *words_in_force(const struct dama_events *events, unsigned int id)
 {
-	const struct dama_words *words = &events->lasting;
+	const struct dama_words *words = &events->permanent;
 	u64 latest = 0;
 	u32 i;
 
@@ -99,7 +99,7 @@ static void end(struct dama_events *events, struct dama_timer *timer, struct dam
 		const struct dama_words *latest = words_in_force(events, TCA_DAMA_DSCP_MAP);
 		struct dama_settings *settings = &words->values.terminal;
 
-		dama_settings_map_dscp(settings, events->lasting.values.terminal.dscp);
+		dama_settings_map_dscp(settings, events->permanent.values.terminal.dscp);
 		dama_settings_map_dscp(settings, latest->values.terminal.dscp);
 		words->given = dama_ids_or(words->given, dama_ids_of(TCA_DAMA_DSCP_MAP));
 	}
@@ -155,7 +155,7 @@ int dama_events_open(struct dama_events *events, const struct dama_role *role,
 	*events = (struct dama_events) { .file = scenario->name };
 	if (dama_scenario_config(scenario, role->group, &events->config, error))
 		return -1;
-	events->lasting.values = events->config;
+	events->permanent.values = events->config;
 	events->frame_ns = events->config.terminal.frame;
 	events->timers = dama_alloc(scenario->event_count, sizeof(*events->timers), error);
 	if (!events->timers)

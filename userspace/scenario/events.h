@@ -5,7 +5,7 @@
 
 #include "scenario/scenario.h"
 
-/* All that changes for one frame. Apply it before that frame begins. */
+/* All the changes for one frame. Apply them before that frame begins. */
 struct dama_change {
 	u64 frame;
 	struct dama_words words;
@@ -17,9 +17,9 @@ struct dama_timer;
 struct dama_events {
 	u64 next_frame;				/* of the next change, or U64_MAX */
 	struct dama_config config;		/* after the changes taken so far */
-	const struct dama_event *last;		/* to have begun or ended, or NULL */
+	const struct dama_event *last;		/* the last to begin or end, or NULL */
 	const char *file;
-	struct dama_words lasting;		/* what holds when no passing event does */
+	struct dama_words permanent;		/* in force when no temporary event is */
 	struct dama_timer *timers;
 	u32 timer_count;
 	u64 frame_ns;

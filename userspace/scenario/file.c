@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Gathers a file's sections and then reads them kind by kind, so their order is free. */
+/* Collects a file's sections and then reads them kind by kind, so they may come in any order. */
 #include <ctype.h>
 #include <search.h>
 #include <strings.h>
@@ -12,12 +12,12 @@
 #define MOST_KEYS	200	/* in a section */
 #define LONGEST_NAME	60
 
-struct gathering {
+struct collector {
 	struct dama_scenario *scenario;
 	struct dama_section *sections;
 	u32 count;
 	void *headings;			/* a search tree of the sections */
-	struct dama_error unknown;	/* held back, since a later version may explain it */
+	struct dama_error unknown;	/* reported after the version check, which may explain it */
 };
 
 /* Letter case, and the choice of "-", "_" or a space, do not matter. */
@@ -183,10 +183,10 @@ static int compare_headings(const void *one, const void *other)
 	return a->kind != b->kind ? (int)(a->kind - b->kind) : strcasecmp(a->name, b->name);
 }
 
-static int check_unique(struct gathering *gathering, struct dama_section *section,
+static int check_unique(struct collector *collector, struct dama_section *section,
 			struct dama_error *error)
 {
-	struct dama_section **first = tsearch(section, &gathering->headings, compare_headings);
+	struct dama_section **first = tsearch(section, &collector->headings, compare_headings);
 
 	if (!first)
 		return dama_fail_memory(error);
@@ -202,20 +202,20 @@ static void keep_section(void *section)
 	(void)section;
 }
 
-static void count_siblings(struct gathering *gathering, const struct dama_section_kind *kind)
+static void count_siblings(struct collector *collector, const struct dama_section_kind *kind)
 {
-	struct dama_section *section, *end = gathering->sections + gathering->count;
+	struct dama_section *section, *end = collector->sections + collector->count;
 	u32 count = 0;
 
-	for (section = gathering->sections; section < end; section++)
+	for (section = collector->sections; section < end; section++)
 		if (section->kind == kind)
 			section->place = count++;
-	for (section = gathering->sections; section < end; section++)
+	for (section = collector->sections; section < end; section++)
 		if (section->kind == kind)
 			section->siblings = count;
 }
 
-static void note_unknown(struct gathering *gathering, const struct dama_ini_entry *entry)
+static void note_unknown(struct collector *collector, const struct dama_ini_entry *entry)
 {
 	const struct dama_section_kind *kind;
 	char known[256];
@@ -223,24 +223,24 @@ static void note_unknown(struct gathering *gathering, const struct dama_ini_entr
 
 	for (kind = dama_section_kinds; kind->name; kind++)
 		length += snprintf(known + length, sizeof(known) - length, " [%s]", kind->name);
-	if (!*gathering->unknown.text)
-		dama_error_set(&gathering->unknown, "%s:%llu: unknown section [%.60s]; there are%s",
-			       gathering->scenario->name, entry->line, entry->section, known);
+	if (!*collector->unknown.text)
+		dama_error_set(&collector->unknown, "%s:%llu: unknown section [%.60s]; there are%s",
+			       collector->scenario->name, entry->line, entry->section, known);
 }
 
-static int add_section(struct gathering *gathering, const struct dama_ini_entry *entry,
+static int add_section(struct collector *collector, const struct dama_ini_entry *entry,
 		       struct dama_error *error)
 {
-	struct dama_section *section = &gathering->sections[gathering->count];
-	char *name = dama_scenario_copy(gathering->scenario, entry->section, error);
+	struct dama_section *section = &collector->sections[collector->count];
+	char *name = dama_scenario_copy(collector->scenario, entry->section, error);
 	const char *word = strsep(&name, " \t:");
 
 	if (!word)
 		return -1;
-	if (gathering->count++ == MOST_SECTIONS)
+	if (collector->count++ == MOST_SECTIONS)
 		return dama_fail(error, "more than %d sections", MOST_SECTIONS);
 	*section = (struct dama_section) {
-		.scenario = gathering->scenario,
+		.scenario = collector->scenario,
 		.kind = dama_section_kinds,
 		.name = name ? dama_trim(name) : "",
 		.line = entry->line,
@@ -248,8 +248,8 @@ static int add_section(struct gathering *gathering, const struct dama_ini_entry 
 	while (section->kind->name && !same_key(section->kind->name, word))
 		section->kind++;
 	if (section->kind->name)
-		return check_name(section, error) ?: check_unique(gathering, section, error);
-	note_unknown(gathering, entry);
+		return check_name(section, error) ?: check_unique(collector, section, error);
+	note_unknown(collector, entry);
 	return 0;
 }
 
@@ -305,74 +305,74 @@ static int check_title(struct dama_context *context, const struct dama_ini_entry
 	return 0;
 }
 
-static int gather(void *context, const struct dama_ini_entry *entry, struct dama_error *error)
+static int collect(void *context, const struct dama_ini_entry *entry, struct dama_error *error)
 {
-	struct gathering *gathering = context;
-	u64 *digest = &gathering->scenario->digest;
+	struct collector *collector = context;
+	u64 *digest = &collector->scenario->digest;
 
 	if (!*entry->section)
-		return check_title(gathering->scenario->context, entry, error);
+		return check_title(collector->scenario->context, entry, error);
 	*digest = dama_seed_for(dama_seed_for(*digest, entry->key ?: entry->section, 0),
 				entry->value, 0);
 	if (!entry->key)
-		return add_section(gathering, entry, error);
-	return add_entry(&gathering->sections[gathering->count - 1], entry, error);
+		return add_section(collector, entry, error);
+	return add_entry(&collector->sections[collector->count - 1], entry, error);
 }
 
-static int interpret(struct gathering *gathering, struct dama_error *error)
+static int interpret(struct collector *collector, struct dama_error *error)
 {
-	struct dama_section *section, *end = gathering->sections + gathering->count;
-	const char *file = gathering->scenario->name;
+	struct dama_section *section, *end = collector->sections + collector->count;
+	const char *file = collector->scenario->name;
 	const struct dama_section_kind *kind;
 
-	if (!gathering->count)
+	if (!collector->count)
 		return dama_fail(error,
 				 "%s:1: this is not a scenario, as it has no [section]; a trace goes after --trace",
 				 file);
 	for (kind = dama_section_kinds; kind->name; kind++) {
-		count_siblings(gathering, kind);
-		for (section = gathering->sections; section < end; section++)
+		count_siblings(collector, kind);
+		for (section = collector->sections; section < end; section++)
 			if (section->kind == kind && kind->read(section, error))
 				return dama_fail_in(error, "%s:%llu", file,
 						    section->failed_line ?: section->line);
-		if (*gathering->unknown.text)
-			return dama_fail(error, "%s", gathering->unknown.text);
+		if (*collector->unknown.text)
+			return dama_fail(error, "%s", collector->unknown.text);
 	}
-	return dama_scenario_add_far_end(gathering->scenario, error);
+	return dama_scenario_add_far_end(collector->scenario, error);
 }
 
-static int begin(struct gathering *gathering, const char *name, struct dama_error *error)
+static int begin(struct collector *collector, const char *name, struct dama_error *error)
 {
-	struct dama_scenario *scenario = gathering->scenario;
+	struct dama_scenario *scenario = collector->scenario;
 
 	scenario->name = dama_scenario_copy(scenario, name, error);
-	gathering->sections = dama_scenario_allocate(scenario, MOST_SECTIONS,
-						     sizeof(*gathering->sections), error);
-	return scenario->name && gathering->sections ? 0 : -1;
+	collector->sections = dama_scenario_allocate(scenario, MOST_SECTIONS,
+						     sizeof(*collector->sections), error);
+	return scenario->name && collector->sections ? 0 : -1;
 }
 
 int dama_scenario_load(struct dama_scenario *scenario, const char *path, struct dama_error *error)
 {
-	struct gathering gathering = { .scenario = scenario };
+	struct collector collector = { .scenario = scenario };
 	int result;
 
 	scenario->context->file = path;
-	result = begin(&gathering, dama_input_name(path), error) ?:
-		 dama_ini_read(scenario->context, path, true, gather, &gathering, error) ?:
-		 interpret(&gathering, error);
+	result = begin(&collector, dama_input_name(path), error) ?:
+		 dama_ini_read(scenario->context, path, true, collect, &collector, error) ?:
+		 interpret(&collector, error);
 	scenario->context->file = NULL;
-	tdestroy(gathering.headings, keep_section);
+	tdestroy(collector.headings, keep_section);
 	return result;
 }
 
 int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, const char *text,
 			    struct dama_error *error)
 {
-	struct gathering gathering = { .scenario = scenario };
-	int result = begin(&gathering, name, error) ?:
-		     dama_ini_read_text(name, text, gather, &gathering, error) ?:
-		     interpret(&gathering, error);
+	struct collector collector = { .scenario = scenario };
+	int result = begin(&collector, name, error) ?:
+		     dama_ini_read_text(name, text, collect, &collector, error) ?:
+		     interpret(&collector, error);
 
-	tdestroy(gathering.headings, keep_section);
+	tdestroy(collector.headings, keep_section);
 	return result;
 }

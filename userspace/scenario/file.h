@@ -55,7 +55,7 @@ extern const struct dama_section_kind dama_section_kinds[];
 int dama_section_read(struct dama_section *section, const struct dama_key *keys, void *object,
 		      struct dama_words *words, struct dama_error *error);
 
-/* The entry with @key, or NULL. An error that follows is put on its line. */
+/* Returns the entry with @key, or NULL. A later error is reported at that entry's line. */
 const struct dama_entry *dama_section_find(struct dama_section *section, const char *key);
 
 /* Readers of values for struct dama_key, by the member's type. */

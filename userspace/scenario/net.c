@@ -56,7 +56,6 @@ struct dama_group *dama_scenario_resized(struct dama_scenario *scenario, u32 cou
 	return groups;
 }
 
-/* The terminals of a net, added up. */
 struct totals {
 	u64 first_slots;
 	u64 most_slots;		/* by any max-slots, at the start or in an event */

@@ -9,14 +9,14 @@
 int dama_scenario_set_net(struct dama_scenario *scenario, const char *key, const char *text,
 			  struct dama_error *error);
 
-/* Its groups, with the last made as large as brings them to @count terminals; or NULL. */
+/* Returns a copy of the groups, with the last resized to make @count terminals in all; or NULL. */
 struct dama_group *dama_scenario_resized(struct dama_scenario *scenario, u32 count,
 					 struct dama_error *error);
 
-/* Part of dama_scenario_check(), once each group is known to be sound. */
+/* Called by dama_scenario_check(), after it has checked each group. */
 int dama_scenario_check_net(const struct dama_scenario *scenario, struct dama_error *error);
 
-/* Gives a checked net "controller on", one length, and values for its unset keys. */
+/* For a checked net: turns the controller on, fixes the length, and fills in unset keys. */
 int dama_scenario_complete_net(struct dama_scenario *scenario, struct dama_error *error);
 
 static inline u32 dama_group_precedence(const struct dama_group *group)

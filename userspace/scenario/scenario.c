@@ -6,7 +6,7 @@
 #include "scenario/net.h"
 #include "util/memory.h"
 
-/* Repeating events are played through this often before a run. */
+/* How many changes are tried before a run, since events may repeat for ever. */
 #define CHANGES_CHECKED	1000
 #define LEAST_DRAIN	87
 #define LONGEST_RUN_NS	(1ULL << 63)

@@ -26,17 +26,17 @@ struct dama_group {
 	const char *name;
 	struct dama_words words;
 	u32 count;
-	u32 precedence;				/* in a net; 0 is the lowest there is */
+	u32 precedence;				/* in a net; 0 means the lowest */
 	bool way_back;				/* see dama_scenario_add_far_end() */
 };
 
-/* The groups that something applies to. None is all of them. */
+/* The groups that a source or event applies to. An empty selection means all of them. */
 struct dama_selection {
 	u32 *groups;
 	u32 count;
 };
 
-/* From @start to @stop, and if @every is given only for @length at a time. */
+/* Active from @start to @stop. With @every, active only for @length in each period. */
 struct dama_schedule {
 	struct dama_span start, stop, length, every;
 };
@@ -69,7 +69,7 @@ struct dama_source {
 	struct dama_trace *trace;
 };
 
-/* With a length, fixed or random, the settings return to what they were. */
+/* If an event has a length, fixed or random, its settings are undone when it ends. */
 struct dama_event {
 	const char *name;
 	u64 line;
@@ -84,11 +84,11 @@ struct dama_scenario {
 	const char *name;			/* of its file, for messages */
 	const char *title;
 	struct dama_span length;		/* if not given, see dama_scenario_frames() */
-	u64 seed;				/* of the first run; the next has the next */
+	u64 seed;				/* of the first run; each later run adds 1 */
 	u64 runs;
-	struct dama_words common;		/* under each group's words */
-	struct dama_words words;		/* over them: the command line's */
-	struct dama_words varied;		/* over those, with the same arrivals */
+	struct dama_words common;		/* each group's words override these */
+	struct dama_words words;		/* the command line's; override the groups' */
+	struct dama_words varied;		/* a sweep's; override all, but keep the arrivals */
 	double load;				/* multiplies the rate of each source */
 	struct dama_group *groups;		/* at least one */
 	struct dama_source *sources;
@@ -115,8 +115,8 @@ int dama_scenario_init(struct dama_scenario *scenario, struct dama_context *cont
 		       struct dama_error *error);
 
 /*
- * Read a file, with its traces, into a scenario that was just initialised. Lay
- * any words or length over it, and then call dama_scenario_check().
+ * These read a scenario and its traces into a newly initialised @scenario. Set any overriding
+ * words or length afterwards, and then call dama_scenario_check().
  */
 int dama_scenario_load(struct dama_scenario *scenario, const char *path, struct dama_error *error);
 int dama_scenario_load_text(struct dama_scenario *scenario, const char *name, const char *text,
@@ -134,18 +134,18 @@ int dama_scenario_use_trace(struct dama_scenario *scenario, const char *path,
  */
 int dama_scenario_add_far_end(struct dama_scenario *scenario, struct dama_error *error);
 
-/* The first prints the second's warnings, and those of parts that the run does not reach. */
+/* Warns of problems in traces, and of traffic and events that come after the run's end. */
 void dama_scenario_warn(FILE *out, const struct dama_scenario *scenario);
 void dama_scenario_warn_of_traces(FILE *out, const struct dama_scenario *scenario);
 
-/* Of the terminals' and the net's settings, once any sweep has been added. */
+/* Warns of doubtful terminal and net settings. Call it after adding any sweep. */
 void dama_scenario_warn_of_settings(FILE *out, const struct dama_scenario *scenario);
 
-/* Adds an expectation of all the terminals together. */
+/* Adds an expectation about the total over all terminals. */
 int dama_scenario_expect(struct dama_scenario *scenario, const char *sentence,
 			 struct dama_error *error);
 
-/* Whether the settings, traffic and events agree with one another. */
+/* Fails if the settings, traffic and events conflict. */
 int dama_scenario_check(const struct dama_scenario *scenario, struct dama_error *error);
 
 void dama_scenario_free(struct dama_scenario *scenario);
@@ -155,16 +155,16 @@ int dama_scenario_config(const struct dama_scenario *scenario, u32 group,
 			 struct dama_config *config, struct dama_error *error);
 
 /*
- * How many frames a terminal with @settings runs. Unless a length is given that
- * is 500 or, with a trace, up to its last packet and the longest expiry beyond.
+ * Returns how many frames a terminal with @settings runs. If no length is given, a trace runs to
+ * its last packet plus time to drain, and other traffic for DAMA_DEFAULT_FRAMES.
  */
 u64 dama_scenario_frames(const struct dama_scenario *scenario,
 			 const struct dama_settings *settings);
 
-/* The group of that name, or -1. */
+/* Returns the index of the group called @name, or -1. */
 int dama_scenario_group(const struct dama_scenario *scenario, const char *name);
 
-/* With every copy. */
+/* Returns the number of terminals in all groups. */
 u32 dama_scenario_terminals(const struct dama_scenario *scenario);
 
 bool dama_selection_has(const struct dama_selection *selection, u32 group);

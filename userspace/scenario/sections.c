@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* What each section of a scenario file means. A new one is a function and a row. */
+/* Readers for the sections of a scenario file. dama_section_kinds[] lists them. */
 #include <ctype.h>
 
 #include "scenario/file.h"
@@ -63,7 +63,7 @@ static int key_precedence(const struct dama_value *value, struct dama_error *err
 	return dama_key_count(value, error);
 }
 
-/* Without a name it holds what all terminals share, and is the only one if none is named. */
+/* An unnamed [terminal] holds the shared settings. If none is named, it is the only terminal. */
 static int read_terminal(struct dama_section *section, struct dama_error *error)
 {
 	static const struct dama_key keys[] = {
@@ -191,7 +191,7 @@ static int read_outage(struct dama_section *section, struct dama_error *error)
 	return add_event(section, &event, error);
 }
 
-/* A label such as "p2" would otherwise seem to narrow a sentence that is about all. */
+/* A priority in the label, such as "p2", applies to the sentence too. */
 static int add_labelled(struct dama_scenario *scenario, const struct dama_entry *entry,
 			struct dama_error *error)
 {
@@ -207,7 +207,7 @@ static int add_labelled(struct dama_scenario *scenario, const struct dama_entry 
 	return dama_scenario_expect(scenario, sentence, error);
 }
 
-/* The key is the metric, or else only a label for a whole sentence. */
+/* The key names the metric, unless the value does. The key is then only a label. */
 static int add_expectation(struct dama_scenario *scenario, const struct dama_entry *entry,
 			   struct dama_error *error)
 {

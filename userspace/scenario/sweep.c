@@ -102,15 +102,15 @@ static int read_value(const struct dama_setting *setting, char *text, u64 *value
 /* Rewrites "FROM to TO step STEP" with colons, and says whether it is a range. */
 static bool is_range(char *text)
 {
-	static const char *const joints[] = { " to ", " step ", " by " };
+	static const char *const keywords[] = { " to ", " step ", " by " };
 	size_t i;
 
-	for (i = 0; i < ARRAY_SIZE(joints); i++) {
-		char *joint = strcasestr(text, joints[i]);
+	for (i = 0; i < ARRAY_SIZE(keywords); i++) {
+		char *keyword = strcasestr(text, keywords[i]);
 
-		if (joint) {
-			memset(joint, ' ', strlen(joints[i]));
-			*joint = ':';
+		if (keyword) {
+			memset(keyword, ' ', strlen(keywords[i]));
+			*keyword = ':';
 		}
 	}
 	return strchr(text, ':');
@@ -363,7 +363,10 @@ void dama_sweep_variant(const struct dama_scenario *scenario, u32 point,
 		sweep->axes[axis].apply(variant, dama_sweep_level(sweep, point, axis));
 }
 
-/* One would override the other, and rows would be labelled with values that did not run. */
+/*
+ * Refuses two axes that set one setting, since rows would be labelled with values that never
+ * ran.
+ */
 static int check_axes(const struct dama_sweep *sweep, struct dama_error *error)
 {
 	const struct dama_axis *one, *other;

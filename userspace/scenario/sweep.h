@@ -40,10 +40,10 @@ struct dama_sweep {
 int dama_sweep_add(struct dama_scenario *scenario, const char *name, const char *values,
 		   struct dama_error *error);
 
-/* The same, for a list whose items are each a rule's name or some words. */
+/* Adds an axis from a list whose items are each a rule's name or some words. */
 int dama_sweep_compare(struct dama_scenario *scenario, const char *list, struct dama_error *error);
 
-/* The same, for the axis "case", with @count empty levels to fill in. */
+/* Adds the axis "case", with @count empty levels for the caller to fill in. */
 int dama_sweep_add_cases(struct dama_scenario *scenario, u32 count, struct dama_error *error);
 
 /* Removes each axis that is a setting named in @words. */
@@ -52,7 +52,6 @@ void dama_sweep_pin(struct dama_sweep *sweep, const struct dama_words *words);
 /* A setting named in @words that some point of the sweep sets too, or NULL. */
 const char *dama_sweep_overrides(const struct dama_sweep *sweep, const struct dama_words *words);
 
-/* Removes the axis of that name, if there is one. */
 void dama_sweep_remove(struct dama_sweep *sweep, const char *name);
 
 u32 dama_sweep_points(const struct dama_sweep *sweep);
@@ -62,7 +61,7 @@ const struct dama_level *dama_sweep_level(const struct dama_sweep *sweep, u32 po
 void dama_sweep_variant(const struct dama_scenario *scenario, u32 point,
 			struct dama_scenario *variant);
 
-/* That no two axes set one setting, and dama_scenario_check() at every point. */
+/* Fails if two axes set the same setting, or if any point fails dama_scenario_check(). */
 int dama_sweep_check(const struct dama_scenario *scenario, struct dama_error *error);
 
 #endif /* DAMA_SCENARIO_SWEEP_H */

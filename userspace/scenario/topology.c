@@ -80,7 +80,7 @@ struct dama_topology *dama_topology_star(const struct dama_scenario *scenario, u
 	return NULL;
 }
 
-/* A trace sets the length of a run, so the length is fixed before the traffic goes. */
+/* A trace can set the run's length, so fix the length before removing the sources. */
 static int remove_traffic(struct dama_scenario *variant, u32 group, struct dama_error *error)
 {
 	struct dama_config config;

@@ -22,7 +22,7 @@ struct dama_hop {
 	u32 back;			/* the opposite hop, or DAMA_NO_HOP */
 	u32 next;			/* the hop that relays its deliveries, or DAMA_NO_HOP */
 	u64 channel_seed;
-	bool mirror;			/* only a way back: it has no result, and ends with the rest */
+	bool mirror;			/* a return path: no result, and ends with the others */
 };
 
 /* Consecutive hops that share a pool of slots, and have a controller of their own. */
@@ -34,7 +34,7 @@ struct dama_medium {
 
 struct dama_topology {
 	const struct dama_scenario *scenario;	/* borrowed */
-	struct dama_scenario variants[2];	/* of it, for the hops' roles */
+	struct dama_scenario variants[2];	/* altered copies, which the hops' roles use */
 	u64 seed;
 	struct dama_medium *media;
 	u32 *precedences;			/* by hop */
@@ -62,7 +62,6 @@ struct dama_topology *dama_topology_link(const struct dama_scenario *scenario,
 int dama_topology_add_medium(struct dama_topology *topology, u32 first, u32 count,
 			     const struct dama_net_settings *settings, struct dama_error *error);
 
-/* @topology may be NULL. */
 void dama_topology_free(struct dama_topology *topology);
 
 #endif /* DAMA_SCENARIO_TOPOLOGY_H */

@@ -129,7 +129,6 @@ static const struct dama_key keys[] = {
 	{}
 };
 
-/* Without "type", the keys that only one type has imply it. */
 static enum dama_source_type implied_type(struct dama_section *section)
 {
 	if (dama_section_find(section, "file"))

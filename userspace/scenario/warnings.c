@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* What is allowed in a scenario, but is unlikely to be what was meant. */
+/* Warnings about scenarios that are valid, but probably not what the user meant. */
 #include "scenario/arrivals.h"
 #include "scenario/net.h"
 #include "terminal/advice.h"

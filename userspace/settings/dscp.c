@@ -17,7 +17,7 @@ static const char *const code_names[TC_DAMA_DSCP_CODES] = {
 
 bool dama_dscp_named(const char *name, u8 *code)
 {
-	/* A name may begin with the left-hand words in place of the right-hand ones. */
+	/* Each pair is a prefix and its short form. */
 	static const char *const spellings[][2] = {
 		{ "dscp_", "" }, { "assured_forwarding_", "af" }, { "af_", "af" },
 		{ "class_selector_", "cs" }, { "cs_", "cs" }, { "expedited_forwarding", "ef" },

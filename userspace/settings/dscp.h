@@ -10,7 +10,7 @@
 /* Sets the entries of @map that @text names. A failure sets none. */
 int dama_dscp_parse(const char *text, u8 *map, struct dama_error *error);
 
-/* Writes text that gives a complete @map, whatever the map was before. */
+/* Prints @map as text that restores all of it when parsed. */
 void dama_dscp_print(FILE *out, const u8 *map);
 
 /* Finds the code of a name such as "af41" or "class_selector_6", in lower case. */

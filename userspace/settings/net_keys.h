@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What describes a net apart from its terminals: the keys of a scenario's [net]. */
+/* The keys of a scenario's [net] section. */
 #ifndef DAMA_SETTINGS_NET_KEYS_H
 #define DAMA_SETTINGS_NET_KEYS_H
 
@@ -17,9 +17,9 @@ enum dama_policy {
 
 /* Times are in frames. See docs/net.md. */
 struct dama_net_settings {
-	u32 pool;			/* unset is all that the terminals can hold */
+	u32 pool;			/* if unset, as many as the terminals can hold */
 	u32 policy;
-	u32 patience;			/* unset is for ever */
+	u32 patience;			/* if unset, requests never time out */
 	u32 delay, jitter, loss;	/* of the orderwire; the last in parts of DAMA_CERTAIN */
 	u32 retry;			/* 0 is the longest round trip and a frame */
 	u32 crash_at, crash_for, crash_every;
@@ -28,7 +28,7 @@ struct dama_net_settings {
 	u32 random_priority, random_retries, random_backoff;
 };
 
-/* Their fields are in struct dama_net_settings. It ends with a NULL word. */
+/* Each field is in struct dama_net_settings. The table ends with a NULL word. */
 extern const struct dama_setting dama_net_keys[];
 
 #define dama_for_each_net_key(key) for ((key) = dama_net_keys; (key)->word; (key)++)
@@ -40,14 +40,13 @@ bool dama_net_key_is_time(const struct dama_setting *key);
 
 void dama_net_defaults(struct dama_net_settings *settings);
 
-/* An error names the key. */
 int dama_net_set(struct dama_net_settings *settings, const char *word, const char *text,
 		 struct dama_error *error);
 
-/* Whether the values agree with one another. */
+/* Fails if the values conflict. */
 int dama_net_check(const struct dama_net_settings *settings, struct dama_error *error);
 
-/* What dama_net_set() would read back as @value. */
+/* Formats @value so that dama_net_set() can read it back. */
 struct dama_text dama_net_format(const struct dama_setting *key, u64 value);
 
 const char *dama_policy_name(u32 policy);

@@ -8,7 +8,7 @@
 
 #include "settings/words.h"
 
-/* One line of words, without its end. It names every setting in @scope. */
+/* Prints every setting in @scope as words, with no newline. */
 void dama_config_print(FILE *out, const struct dama_config *config,
 		       enum dama_scope scope);
 
@@ -19,7 +19,6 @@ void dama_config_print_changes(FILE *out, const struct dama_config *config,
 /* Keys are words with "_" for "-". Times are in ns, and their keys say so. */
 json_t *dama_config_json(const struct dama_config *config, enum dama_scope scope);
 
-/* Each word with its default, range and meaning. */
 void dama_words_print_help(FILE *out, enum dama_scope scope);
 
 #endif /* DAMA_SETTINGS_OUTPUT_H */

@@ -41,7 +41,7 @@ static void find_file(const struct dama_context *context, const char *name, char
 	*file = 0;
 }
 
-/* @name, as meant by @file, which may be NULL. */
+/* If @name is a relative path, resolves it from the directory of @file, which may be NULL. */
 static struct dama_file_name beside(const char *file, const char *name)
 {
 	return dama_file_beside(file && is_path(name) ? file : "", name);
@@ -162,7 +162,7 @@ static int read_profile(struct dama_context *context, struct dama_profile *profi
 	return 0;
 }
 
-static int settle(struct dama_profile *profile, struct dama_error *error)
+static int make_configs(struct dama_profile *profile, struct dama_error *error)
 {
 	if (dama_words_config(&profile->both.words, &profile->config, error))
 		return dama_fail_in(error, "%s", profile->file);
@@ -179,7 +179,7 @@ struct dama_profile *dama_profile_load(struct dama_context *context, const char 
 
 	if (profile && !read_profile(context, profile, beside(context->file, name).text, 0,
 				     error) &&
-	    !settle(profile, error))
+	    !make_configs(profile, error))
 		return profile;
 	free(profile);
 	return NULL;

@@ -94,7 +94,7 @@ struct dama_choices dama_setting_choices(const struct dama_setting *setting)
 	return out;
 }
 
-/* "1.000" is a whole number as it stands, but a thousand to some. */
+/* "1.000" could mean one or, in some countries, a thousand. */
 static bool is_ambiguous(enum dama_unit unit, const char *text)
 {
 	return (unit == DAMA_UNIT_COUNT || unit == DAMA_UNIT_SIZE) &&

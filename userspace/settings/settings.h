@@ -52,7 +52,6 @@ static inline struct dama_ids dama_ids_of(unsigned int id)
 	return ids;
 }
 
-/* Union, intersection and difference. */
 struct dama_ids dama_ids_or(struct dama_ids one, struct dama_ids other);
 struct dama_ids dama_ids_and(struct dama_ids one, struct dama_ids other);
 struct dama_ids dama_ids_minus(struct dama_ids one, struct dama_ids other);
@@ -71,7 +70,7 @@ struct dama_setting {
 	struct dama_field field;	/* in struct dama_config */
 };
 
-/* Ends with a NULL word. The DSCP map is apart, in dscp.h. */
+/* Ends with a NULL word. The DSCP map has no row: see dscp.h. */
 extern const struct dama_setting dama_setting_table[];
 
 #define dama_for_each_setting(setting) \
@@ -104,7 +103,6 @@ static inline bool dama_channel_is_lossy(const struct dama_channel *channel)
 	return channel->loss || channel->corrupt;
 }
 
-/* Whether losses come in bursts. If not, they are independent. */
 static inline bool dama_channel_is_bursty(const struct dama_channel *channel)
 {
 	return channel->loss_burst > DAMA_UNITY && channel->loss && channel->loss < DAMA_CERTAIN;

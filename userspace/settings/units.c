@@ -12,7 +12,7 @@
 #define GIGA (MEGA * KILO)
 #define TERA (GIGA * KILO)
 
-/* Lists end with a NULL name. Those marked for writing come largest first. */
+/* Lists end with a NULL name. The suffixes used for output come first, from the largest down. */
 struct suffix {
 	const char *name;
 	u64 scale;

@@ -36,7 +36,7 @@ struct dama_text dama_format_value(enum dama_unit unit, u64 value);
 /* A value's name if the unit is a list of names, and NULL beyond the list. */
 const char *dama_value_name(enum dama_unit unit, u64 value);
 
-/* "a time such as 250ms", and the smallest step, "nanoseconds". */
+/* Text for error messages, such as "a time such as 250ms" and "nanoseconds". */
 const char *dama_unit_example(enum dama_unit unit);
 const char *dama_unit_step(enum dama_unit unit);
 

@@ -44,7 +44,7 @@ int dama_read_count(const char *text, u64 least, u64 most, u64 *value, struct da
 
 	if (dama_tidy_value(text, &number, error))
 		return -1;
-	/* "1.000" is a thousand to some. */
+	/* "1.000" could mean one or, in some countries, a thousand. */
 	if ((point && strlen(point + 1) == 3) ||
 	    dama_parse_value(DAMA_UNIT_COUNT, number.text, value) || *value < least ||
 	    *value > most)

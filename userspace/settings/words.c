@@ -84,8 +84,8 @@ static int set_dscp(struct dama_words *words, const char *value,
 }
 
 /*
- * It names the defaults too, so that a change leaves nothing of another profile.
- * The default of "slots" would take away the slots held, so that is left out.
+ * A profile sets the defaults too, so that nothing of an earlier profile remains. "slots" is set
+ * only if the profile names it, since its default would release the slots held.
  */
 static int set_profile(struct dama_context *context, struct dama_words *words,
 		       enum dama_scope scope, const char *value, struct dama_error *error)
@@ -210,7 +210,7 @@ void dama_words_merge(struct dama_words *words, const struct dama_words *later)
 	}
 	overlay(&words->values, &winning);
 	if (dama_ids_any(later->preset)) {
-		/* An earlier profile's slots go with it, though this one may name none. */
+		/* Drop an earlier profile's "slots", even if the new profile names none. */
 		words->given = dama_ids_minus(words->given, dama_ids_and(words->preset, SLOTS));
 		words->back = later->back;
 		words->back_given = later->back_given;

@@ -6,7 +6,7 @@
 #include "settings/settings.h"
 #include "util/context.h"
 
-/* All zeroes is no words at all. */
+/* A zeroed struct holds no words. */
 struct dama_words {
 	struct dama_config values;	/* 0 in the DSCP map is "not named" */
 	struct dama_ids given;
@@ -47,28 +47,31 @@ int dama_words_parse_line(struct dama_context *context, struct dama_words *words
 int dama_words_set(struct dama_context *context, struct dama_words *words, enum dama_scope scope,
 		   const char *word, const char *value, struct dama_error *error);
 
-/* The same, for a value that is known to be in range. */
+/* Sets one setting to a value that is known to be in range. */
 void dama_words_put(struct dama_words *words, const struct dama_setting *setting,
 		    u64 value);
 
 bool dama_is_word(const char *word);
 
-/* Lays @later over @words, as if it had been typed after them. */
+/* Merges @later into @words, as if it had been typed after them. */
 void dama_words_merge(struct dama_words *words, const struct dama_words *later);
 
-/* What @words mean for the way back over a link, where a profile may differ. */
+/* Returns the words for the reverse direction, where a profile's [back] section applies. */
 struct dama_words dama_words_reversed(const struct dama_words *words);
 
 /* The fewest words that change @from into @to. */
 struct dama_words dama_words_between(const struct dama_config *from, const struct dama_config *to);
 
-/* Words that give all of @config but its @left_out settings, as weakly as a profile. */
+/*
+ * Returns words for all of @config except @left_out. Like a profile's, they yield to named
+ * words.
+ */
 struct dama_words dama_words_preset(const struct dama_config *config, struct dama_ids left_out);
 
-/* For words that another process parsed: refuses values that parsing would have. */
+/* Checks the ranges of words that came from another process. */
 int dama_words_check(const struct dama_words *words, struct dama_error *error);
 
-/* Changes @config as the qdisc would: wholly, or on failure not at all. */
+/* Applies @words to @config, as the qdisc would. A failure leaves @config unchanged. */
 int dama_words_apply(const struct dama_words *words, struct dama_config *config,
 		     struct dama_error *error);
 

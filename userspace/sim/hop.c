@@ -6,10 +6,10 @@
 
 #define BLOCK_PACKETS	64
 
-/* Against memlimit a packet counts as its size, up to that of the largest real one. */
+/* A packet counts towards memlimit by its size, capped at that of the largest IP packet. */
 #define LARGEST_CHARGE	65535U
 
-/* Frames between two looks for a silence to skip. */
+/* Frames between checks for an idle period to skip. */
 #define STRIDE		4096
 
 struct dama_packet_block {
@@ -160,7 +160,6 @@ static noinline int apply_orders(struct dama_sim_hop *hop, struct dama_error *er
 	return 0;
 }
 
-/* Offers all that arrives before @end. */
 static __always_inline void take_arrivals(struct dama_sim_hop *hop, struct dama_arrivals *arrivals,
 					  double end)
 {
@@ -210,8 +209,8 @@ int dama_sim_hop_step(struct dama_sim_hop *hop, struct dama_error *error)
 }
 
 /*
- * Jumps to the next arrival, or to @until. It does so only if no skipped frame could
- * raise max_extra_slots, which was @most_before a stride ago.
+ * Skips idle frames up to the next arrival or @until, unless one of them could raise
+ * max_extra_slots. @most_before is the value that max_extra_slots had one stride ago.
  */
 static void skip_silence(struct dama_sim_hop *hop, u64 until, u32 most_before)
 {

@@ -39,7 +39,7 @@ int dama_sim_hop_open(struct dama_sim_hop *hop, struct dama_run *run, u32 index,
 /* Plays the next frame, if there is one: its events, slots, sending and expiry, then its arrivals. */
 int dama_sim_hop_step(struct dama_sim_hop *hop, struct dama_error *error);
 
-/* Plays on until @until frames are done. Long silences take no time. */
+/* Plays until @until frames are done, and skips long idle periods. */
 int dama_sim_hop_play(struct dama_sim_hop *hop, u64 until, struct dama_error *error);
 
 void dama_sim_hop_offer(struct dama_sim_hop *hop, const struct dama_arrival *arrival);
@@ -47,7 +47,7 @@ void dama_sim_hop_offer(struct dama_sim_hop *hop, const struct dama_arrival *arr
 /* Takes the next packet that arrives before time @end, if there is one. */
 bool dama_sim_hop_receive(struct dama_sim_hop *hop, u64 end, struct dama_delivery *delivery);
 
-/* Takes back the packets that the engine has sent or dropped. */
+/* Recycles the packets that the engine has sent or dropped. */
 void dama_sim_hop_collect(struct dama_sim_hop *hop);
 
 void dama_sim_hop_close(struct dama_sim_hop *hop);

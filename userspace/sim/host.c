@@ -102,8 +102,8 @@ static int run_ahead(struct dama_sim_hop *hop, const struct dama_slot_view *view
 }
 
 /*
- * Shows the controllers one more frame. They only answer requests, so a hop that has
- * none can run ahead of them, while it is in the cache.
+ * Advances the controllers' views by one frame. The controllers only answer requests, so a hop
+ * with no request can run ahead of them while it is still in the cache.
  */
 static int play_ahead(struct dama_run *run, struct dama_error *error)
 {

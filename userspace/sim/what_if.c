@@ -45,7 +45,7 @@ void dama_what_if_start(struct dama_what_if *what_if, const struct dama_settings
 	take_back(what_if);
 	dama_engine_close(&what_if->engine);
 
-	/* The bytes that were seen have the overhead in them already. */
+	/* The recorded byte counts already include the overhead. */
 	own.overhead = 0;
 	own.controller = 0;
 	if (dama_engine_open(&what_if->engine, &own, false, 0, &ignored))
@@ -53,7 +53,7 @@ void dama_what_if_start(struct dama_what_if *what_if, const struct dama_settings
 	dama_what_if_clear_counts(what_if);
 }
 
-/* A queue is first in, first out, so what waits is what came last. */
+/* Refills a queue from the latest arrivals, since those are the ones still waiting. */
 static void restore_queue(struct dama_what_if *what_if, const struct dama_history *history,
 			  unsigned int band, u64 usual_size)
 {
@@ -91,7 +91,7 @@ static void restore_queues(struct dama_what_if *what_if, const struct dama_histo
 		bytes += queues[band].stats.queued_bytes;
 	}
 
-	/* What is missing from the backlog has been sent of the first packets. */
+	/* Bytes beyond the recorded backlog are the parts of head packets already sent. */
 	sent = bytes - min(bytes, history->last.backlog_bytes);
 	for (band = 0; band < DAMA_BANDS; band++) {
 		if (!queues[band].fifo.head)
@@ -101,7 +101,10 @@ static void restore_queues(struct dama_what_if *what_if, const struct dama_histo
 	}
 }
 
-/* Of a window's @sum, the frames that were not seen have equal shares of the rest. */
+/*
+ * Returns the bytes offered @age frames ago. Frames older than the history share @sum_left
+ * equally.
+ */
 static u64 bytes_of_frame(const struct dama_history *history, u64 age, unsigned int bands,
 			  u64 window, u64 sum_left)
 {
@@ -137,7 +140,7 @@ void dama_what_if_restore(struct dama_what_if *what_if, const struct dama_settin
 	const struct tc_dama_frame *last = &history->last;
 	struct dama_settings measured = *settings;
 
-	/* With a rule, frame 0 could ask for a change or make one. */
+	/* Start with the fixed rule, so that frame 0 does not change the slots. */
 	measured.slots = last->extra_slots;
 	measured.rule = TC_DAMA_RULE_FIXED;
 	dama_what_if_start(what_if, &measured);

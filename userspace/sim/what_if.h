@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A copy of a terminal on which to ask "what if": the engine, fed with whole
- * frames of traffic. Packets of one frame and priority share one size.
+ * A copy of a terminal's engine, for trying out settings and forecasts. It takes whole frames of
+ * traffic, in which the packets of one priority all have the same size.
  */
 #ifndef DAMA_SIM_WHAT_IF_H
 #define DAMA_SIM_WHAT_IF_H
@@ -9,7 +9,7 @@
 #include "result/result.h"
 #include "terminal/history.h"
 
-/* More than this of one priority in a frame are merged. */
+/* If one priority has more packets in a frame, they are merged into this many. */
 #define DAMA_WHAT_IF_PACKETS 256U
 
 /* Zero it first. It can then be started or restored any number of times. */
@@ -21,20 +21,20 @@ struct dama_what_if {
 	bool out_of_memory;		/* once it is set, the figures mean nothing */
 };
 
-/* An empty terminal at the end of frame 0. It needs no controller. */
+/* Starts an empty terminal at the end of frame 0, with the controller off. */
 void dama_what_if_start(struct dama_what_if *what_if, const struct dama_settings *settings);
 
-/* The terminal as it was measured at the end of the last frame of @history. */
+/* Rebuilds the terminal's state at the end of the last frame in @history. */
 void dama_what_if_restore(struct dama_what_if *what_if, const struct dama_settings *settings,
 			  const struct dama_history *history);
 
 /* Plays the next frame, in which @traffic arrives. */
 void dama_what_if_play(struct dama_what_if *what_if, const struct dama_traffic *traffic);
 
-/* Begins the statistics again, so that a warm-up does not count. */
+/* Resets the statistics, so that a warm-up does not count. */
 void dama_what_if_clear_counts(struct dama_what_if *what_if);
 
-/* Of the frames played since then, which must be at least one. */
+/* Gives the result since the statistics were reset. At least one frame must have been played. */
 void dama_what_if_result(const struct dama_what_if *what_if, struct dama_result *result);
 
 void dama_what_if_close(struct dama_what_if *what_if);

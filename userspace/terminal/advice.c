@@ -36,7 +36,7 @@ static int warn_of_overlap(FILE *out, const struct dama_settings *settings,
 	double margin = (double)settings->slot * ((double)band->release - DAMA_UNITY);
 	u32 slots;
 
-	/* The paper's own X1 and X3 overlap from four slots on: say only what is worse. */
+	/* The paper's X1 and X3 overlap from four slots on, so warn only of lower thresholds. */
 	if (band->request >= band->usual_request && band->release >= band->usual_release)
 		return 0;
 	for (slots = 0; slots < settings->max_slots; slots++) {

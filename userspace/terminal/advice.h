@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Plain words for behaviour that is correct but looks like a fault. */
+/* Explains behaviour that is correct but looks like a fault. */
 #ifndef DAMA_TERMINAL_ADVICE_H
 #define DAMA_TERMINAL_ADVICE_H
 

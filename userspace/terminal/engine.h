@@ -18,7 +18,7 @@ int dama_engine_change(struct dama_engine *engine, const struct dama_words *word
 
 void dama_engine_status(const struct dama_engine *engine, struct dama_status *status);
 
-/* Frees the rings. Packets are the host's: see dama_flush(). */
+/* Frees the rings. The host must free the packets: see dama_flush(). */
 void dama_engine_close(struct dama_engine *engine);
 
 #endif /* DAMA_TERMINAL_ENGINE_H */

@@ -4,7 +4,7 @@
 #include "terminal/follow.h"
 #include "util/clock.h"
 
-/* Short frames are read in batches; during long ones a deletion is noticed. */
+/* The minimum batches short frames. The maximum notices a removed terminal during long ones. */
 #define SHORTEST_WAIT	(10 * NSEC_PER_MSEC)
 #define LONGEST_WAIT	(2 * NSEC_PER_SEC)
 
@@ -48,7 +48,7 @@ int dama_follow_next(struct dama_follower *follower, struct tc_dama_frame *frame
 		     struct dama_error *error)
 {
 	if (follower->taken == follower->batch.count) {
-		/* A short batch was all there was: let the caller wait once. */
+		/* A short batch means that we have caught up, so let the caller wait once. */
 		bool drained = follower->taken && follower->taken < DAMA_GENL_MAX_FRAMES;
 		int result = 0;
 

@@ -13,10 +13,9 @@ const char *dama_frame_column(unsigned int column);
 s64 dama_frame_get(const struct tc_dama_frame *frame, unsigned int column);
 void dama_frame_set(struct tc_dama_frame *frame, unsigned int column, s64 value);
 
-/* Bytes that arrived during the frame. */
 u64 dama_frame_arrived_bytes(const struct tc_dama_frame *frame);
 
-/* Neither ends its line, so that a caller can add columns. */
+/* Neither prints a newline, so that a caller can add columns. */
 void dama_frame_print_csv_header(FILE *out);
 void dama_frame_print_csv(FILE *out, const struct tc_dama_frame *frame);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What has been seen of a terminal: its recent arrivals, and its last frame. */
+/* A terminal's recent arrivals and its last frame. */
 #ifndef DAMA_TERMINAL_HISTORY_H
 #define DAMA_TERMINAL_HISTORY_H
 
@@ -34,7 +34,7 @@ static inline const struct dama_traffic *dama_history_at(const struct dama_histo
 	return &history->ring[(history->last.frame - age) % history->size];
 }
 
-/* Of the first @bands priorities. */
+/* Returns the bytes in the first @bands priorities. */
 static inline u64 dama_traffic_bytes(const struct dama_traffic *traffic, unsigned int bands)
 {
 	u64 bytes = 0;

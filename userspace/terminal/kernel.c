@@ -18,7 +18,7 @@ static struct kernel_terminal *kernel_of(struct dama_terminal *terminal)
 	return (struct kernel_terminal *)terminal;
 }
 
-/* A member that the command does not take is left out. */
+/* A generic netlink command. NULL members are not sent. */
 struct command {
 	u8 number;
 	const u64 *frame;

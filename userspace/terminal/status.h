@@ -27,11 +27,10 @@ json_t *dama_band_json(const struct tc_dama_class_xstats *band);
 /* The link's keys, and the bands under "priorities". */
 json_t *dama_status_json(const struct dama_status *status);
 
-/* Indented lines, the last without its end, as tc wants them. */
+/* These print indented lines with no final newline, as tc expects. */
 void dama_link_print(FILE *out, const struct tc_dama_xstats *link);
 void dama_band_print(FILE *out, const struct tc_dama_class_xstats *band);
 
-/* The link's lines and a table of the priorities. */
 void dama_status_print(FILE *out, const struct dama_status *status);
 
 #endif /* DAMA_TERMINAL_STATUS_H */

@@ -16,7 +16,7 @@ struct dama_frames {
 
 struct dama_terminal;
 
-/* Each returns 0, or less with an error. -ENODEV means that the terminal is gone. */
+/* Each returns 0, or a negative value with an error. -ENODEV means that the terminal is gone. */
 struct dama_terminal_ops {
 	const char *name;
 	int (*get_config)(struct dama_terminal *terminal, struct dama_config *config,
@@ -48,7 +48,7 @@ struct dama_terminal {
 int dama_terminal_list(const struct dama_place *wanted, struct dama_places *found,
 		       struct dama_error *error);
 
-/* Opens a place that was listed. The device stays usable from any namespace. */
+/* Opens a place from dama_terminal_list(). The terminal stays usable from any namespace. */
 struct dama_terminal *dama_terminal_open_at(const struct dama_place *place,
 					    struct dama_error *error);
 
@@ -57,7 +57,6 @@ struct dama_terminal *dama_terminal_open(const char *name, u32 handle, struct da
 
 void dama_terminal_close(struct dama_terminal *terminal);
 
-/* The back ends */
 struct dama_terminal *dama_kernel_terminal_open(const struct dama_place *place,
 						struct dama_error *error);
 struct dama_terminal *dama_tun_terminal_open(const struct dama_place *place,

@@ -9,7 +9,7 @@
 #include "terminal/tun.h"
 #include "util/memory.h"
 
-#define PATIENCE_SECONDS 10
+#define TIMEOUT_SECONDS 10
 
 struct tun_terminal {
 	struct dama_terminal terminal;
@@ -183,8 +183,8 @@ static bool owns_this_namespace(uid_t user)
 	return owns;
 }
 
-/* Anyone can take an abstract name, but only these could have made the device. */
-static bool is_genuine(int connection)
+/* Any user can bind an abstract name, so trust only users who could have made the device. */
+static bool is_trusted(int connection)
 {
 	uid_t user = dama_tun_peer(connection);
 
@@ -194,7 +194,7 @@ static bool is_genuine(int connection)
 struct dama_terminal *dama_tun_terminal_open(const struct dama_place *place,
 					     struct dama_error *error)
 {
-	struct timeval patience = { .tv_sec = PATIENCE_SECONDS };
+	struct timeval timeout = { .tv_sec = TIMEOUT_SECONDS };
 	struct tun_terminal *tun = dama_alloc(1, sizeof(*tun), error);
 	struct sockaddr_un address;
 	socklen_t length = dama_tun_address(place->ifindex, &address);
@@ -203,10 +203,10 @@ struct dama_terminal *dama_tun_terminal_open(const struct dama_place *place,
 		return NULL;
 	tun->terminal = (struct dama_terminal){ &tun_ops, *place };
 	tun->connection = socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0);
-	setsockopt(tun->connection, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience));
-	setsockopt(tun->connection, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof(patience));
+	setsockopt(tun->connection, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof(timeout));
+	setsockopt(tun->connection, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout));
 	if (!connect(tun->connection, (struct sockaddr *)&address, length) &&
-	    is_genuine(tun->connection))
+	    is_trusted(tun->connection))
 		return &tun->terminal;
 	dama_error_set(error, "the terminal on %s is gone", place->device);
 	disconnect(&tun->terminal);

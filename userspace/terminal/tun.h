@@ -40,7 +40,7 @@ struct dama_tun_request {
 	struct dama_path_settings path;
 };
 
-/* The frames are sent only as far as they are filled. */
+/* Only the first frames.count frames are sent. */
 struct dama_tun_reply {
 	u32 protocol;
 	int result;
@@ -58,7 +58,7 @@ socklen_t dama_tun_address(int ifindex, struct sockaddr_un *address);
 /* The user at the other end of a connection, or -1. */
 uid_t dama_tun_peer(int connection);
 
-/* The radio path behind a device that dama_tun_terminal_open() gave. */
+/* These two need a terminal from dama_tun_terminal_open(). */
 int dama_tun_set_path(struct dama_terminal *terminal, const struct dama_path_settings *path,
 		      struct dama_error *error);
 int dama_tun_count_lost(struct dama_terminal *terminal, u64 *lost, struct dama_error *error);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a program lends to the library, which has no process-wide state of its own. */
+/* State that a program passes to the library, which has no process-wide state of its own. */
 #ifndef DAMA_UTIL_CONTEXT_H
 #define DAMA_UTIL_CONTEXT_H
 
@@ -34,7 +34,6 @@ static inline int dama_check_not_stopped(const struct dama_context *context,
 	return dama_is_stopped(context) ? dama_fail(error, "stopped by a signal") : 0;
 }
 
-/* Writes one line to the log, if there is one. */
 #define dama_log(context, format, ...) \
 	((void)((context)->log && fprintf((context)->log, format "\n", ##__VA_ARGS__)))
 

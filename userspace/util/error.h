@@ -12,7 +12,7 @@ struct dama_error {
 __printf(2, 3) void dama_error_set(struct dama_error *error, const char *format, ...);
 __printf(2, 3) void dama_error_prefix(struct dama_error *error, const char *format, ...);
 
-/* Both are -1, for "return dama_fail(...)". The second says where: "where: text". */
+/* Both evaluate to -1. dama_fail_in() puts a prefix and ": " before the existing error. */
 #define dama_fail(error, ...)		(dama_error_set(error, __VA_ARGS__), -1)
 #define dama_fail_in(error, ...)	(dama_error_prefix(error, __VA_ARGS__), -1)
 

@@ -25,7 +25,7 @@ static void put(struct dama_heap *heap, u32 place, struct dama_heap_entry entry)
 }
 
 /* Moves the hole at @place up or down to where @entry belongs. */
-static void settle(struct dama_heap *heap, u32 place, struct dama_heap_entry entry)
+static void sift(struct dama_heap *heap, u32 place, struct dama_heap_entry entry)
 {
 	const struct dama_heap_entry *entries = heap->entries;
 	u32 child;
@@ -44,8 +44,8 @@ static void settle(struct dama_heap *heap, u32 place, struct dama_heap_entry ent
 
 void dama_heap_set(struct dama_heap *heap, u32 terminal, u64 key)
 {
-	settle(heap, heap->places[terminal] ?: ++heap->count,
-	       (struct dama_heap_entry) { key, terminal });
+	sift(heap, heap->places[terminal] ?: ++heap->count,
+	     (struct dama_heap_entry) { key, terminal });
 }
 
 void dama_heap_remove(struct dama_heap *heap, u32 terminal)
@@ -56,7 +56,7 @@ void dama_heap_remove(struct dama_heap *heap, u32 terminal)
 		return;
 	heap->places[terminal] = 0;
 	if (place <= --heap->count)
-		settle(heap, place, heap->entries[heap->count + 1]);
+		sift(heap, place, heap->entries[heap->count + 1]);
 }
 
 void dama_heap_clear(struct dama_heap *heap)

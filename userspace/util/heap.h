@@ -12,11 +12,11 @@ struct dama_heap_entry {
 
 struct dama_heap {
 	struct dama_heap_entry *entries;	/* from 1, which has the least key */
-	u32 *places;				/* of each terminal, or 0 */
+	u32 *places;				/* each terminal's index in @entries, or 0 */
 	u32 count;
 };
 
-/* False if memory is short. Close it even then. */
+/* Returns false if memory is short. Close it even then. */
 bool dama_heap_open(struct dama_heap *heap, u32 terminals);
 void dama_heap_close(struct dama_heap *heap);
 

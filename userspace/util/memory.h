@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Running out of memory is an error like any other. */
+/* Allocation that reports failure through a dama_error. */
 #ifndef DAMA_UTIL_MEMORY_H
 #define DAMA_UTIL_MEMORY_H
 

@@ -44,17 +44,17 @@ bool dama_same_file(const char *output, const char *other)
 	return same;
 }
 
-static int name_draft(struct dama_output *output)
+static int name_temp(struct dama_output *output)
 {
-	if (asprintf(&output->draft, "%s/.damactl-%d-%llx", dirname(strdupa(output->target)),
+	if (asprintf(&output->temp, "%s/.damactl-%d-%llx", dirname(strdupa(output->target)),
 		     getpid(), dama_now()) >= 0)
 		return 0;
-	output->draft = NULL;
+	output->temp = NULL;
 	return -1;
 }
 
-/* A draft without a name vanishes by itself if the process is killed. */
-static FILE *open_draft(struct dama_output *output, const struct stat *old)
+/* Prefers an unnamed temporary file, which vanishes if the process is killed. */
+static FILE *open_temp(struct dama_output *output, const struct stat *old)
 {
 	int descriptor = -1;
 	FILE *file;
@@ -65,8 +65,8 @@ static FILE *open_draft(struct dama_output *output, const struct stat *old)
 	if (!access("/proc/self/fd", X_OK))
 		descriptor = open(dirname(strdupa(output->target)),
 				  O_TMPFILE | O_WRONLY | O_CLOEXEC, NEW_FILE_MODE);
-	if (descriptor < 0 && !name_draft(output))
-		descriptor = open(output->draft, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC,
+	if (descriptor < 0 && !name_temp(output))
+		descriptor = open(output->temp, O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC,
 				  NEW_FILE_MODE);
 	if (descriptor < 0)
 		return NULL;
@@ -103,7 +103,7 @@ int dama_output_open(struct dama_output *output, const char *path, FILE *standar
 	else if (exists && !S_ISREG(old.st_mode))
 		output->file = fopen(path, "we");
 	else
-		output->file = open_draft(output, exists ? &old : NULL);
+		output->file = open_temp(output, exists ? &old : NULL);
 	return output->file ? 0 : give_up(output, error);
 }
 
@@ -114,11 +114,11 @@ static int put_in_place(struct dama_output *output)
 	if (fsync(fileno(output->file)) && errno != EINVAL)
 		return -1;
 	snprintf(unnamed, sizeof(unnamed), "/proc/self/fd/%d", fileno(output->file));
-	if (!output->draft &&
-	    (name_draft(output) ||
-	     linkat(AT_FDCWD, unnamed, AT_FDCWD, output->draft, AT_SYMLINK_FOLLOW)))
+	if (!output->temp &&
+	    (name_temp(output) ||
+	     linkat(AT_FDCWD, unnamed, AT_FDCWD, output->temp, AT_SYMLINK_FOLLOW)))
 		return -1;
-	return rename(output->draft, output->target);
+	return rename(output->temp, output->target);
 }
 
 int dama_output_commit(struct dama_output *output, struct dama_error *error)
@@ -136,9 +136,9 @@ void dama_output_discard(struct dama_output *output)
 {
 	if (output->file && !output->borrowed)
 		fclose(output->file);
-	if (output->draft)
-		unlink(output->draft);
-	free(output->draft);
+	if (output->temp)
+		unlink(output->temp);
+	free(output->temp);
 	free(output->target);
 	*output = (struct dama_output){};
 }

@@ -10,23 +10,23 @@
 
 #include "util/error.h"
 
-/* All zeroes is a file that was never opened, on which the last two do nothing. */
+/* A zeroed struct is an unopened file. Committing or discarding it does nothing. */
 struct dama_output {
 	FILE *file;
 	bool borrowed;		/* @file is the standard output, and stays open */
 	const char *path;	/* the caller keeps it alive */
 	char *target;		/* with links followed; NULL if written directly */
-	char *draft;		/* where it is written meanwhile, once that has a name */
+	char *temp;		/* the temporary file's path, once it has one */
 };
 
 /* @standard is the standard output, or NULL if @path cannot mean that. */
 int dama_output_open(struct dama_output *output, const char *path, FILE *standard,
 		     struct dama_error *error);
 
-/* Closes it and puts it in place. After a failure the old file is untouched. */
+/* Closes the file and renames it into place. A failure leaves the old file untouched. */
 int dama_output_commit(struct dama_output *output, struct dama_error *error);
 
-/* Closes it and leaves the old file. It is safe after a commit. */
+/* Closes the file and keeps the old one. It is safe to call after a commit. */
 void dama_output_discard(struct dama_output *output);
 
 /* A new file in memory, to write and then read. */

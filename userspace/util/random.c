@@ -3,7 +3,7 @@
 
 #include "util/random.h"
 
-static u64 stir(u64 state, u64 value)
+static u64 mix(u64 state, u64 value)
 {
 	int round;
 
@@ -17,10 +17,10 @@ static u64 stir(u64 state, u64 value)
 
 u64 dama_seed_for(u64 seed, const char *name, u64 number)
 {
-	seed = stir(seed, 0);
+	seed = mix(seed, 0);
 	while (*name)
-		seed = stir(seed, tolower((u8)*name++));
-	return stir(stir(seed, 0), number);
+		seed = mix(seed, tolower((u8)*name++));
+	return mix(mix(seed, 0), number);
 }
 
 gsl_rng *dama_random_open(u64 seed)

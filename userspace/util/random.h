@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Random streams that a seed fixes. */
+/* Seeded random streams. */
 #ifndef DAMA_UTIL_RANDOM_H
 #define DAMA_UTIL_RANDOM_H
 

@@ -24,12 +24,12 @@ struct dama_lines {
 	struct dama_decoder *decoder;
 };
 
-/* With room to spare, so that a path which is too long stays so, and is refused when opened. */
+/* Twice PATH_MAX, so that an overlong path fails to open instead of being cut to a valid one. */
 struct dama_file_name {
 	char text[2 * PATH_MAX];
 };
 
-/* What @file means by @name: a relative one starts from its own folder. */
+/* Resolves a relative @name from the directory of @file. */
 struct dama_file_name dama_file_beside(const char *file, const char *name);
 
 /* A file of more than @most_bytes is refused. Close it only after success. */

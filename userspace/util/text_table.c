@@ -89,7 +89,7 @@ static int letters(const char *text)
 
 static void print_plain(FILE *out, const struct dama_text_table *table)
 {
-	int widths[table->columns], owed = 0;
+	int widths[table->columns], spaces = 0;
 	size_t i;
 
 	memset(widths, 0, sizeof(widths));
@@ -101,17 +101,17 @@ static void print_plain(FILE *out, const struct dama_text_table *table)
 		int padding = widths[column] - letters(table->cells[i]);
 		bool label = column < table->labels;
 
-		/* Spaces are owed until text follows, so that no line ends with any. */
-		owed += label ? 0 : padding;
+		/* Delay the padding until text follows, so that no line ends in spaces. */
+		spaces += label ? 0 : padding;
 		if (*table->cells[i]) {
-			fprintf(out, "%*s", owed, "");
-			owed = 0;
+			fprintf(out, "%*s", spaces, "");
+			spaces = 0;
 		}
 		dama_print_text(out, table->cells[i], DAMA_PLAIN);
-		owed += 2 + (label ? padding : 0);
+		spaces += 2 + (label ? padding : 0);
 		if (column == table->columns - 1) {
 			fputc('\n', out);
-			owed = 0;
+			spaces = 0;
 		}
 	}
 }

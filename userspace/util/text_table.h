@@ -27,13 +27,13 @@ __printf(2, 3) void dama_text_table_add(struct dama_text_table *table, const cha
 /* Adds the last @headings, which have "|" between them or are "", and ends the first row. */
 void dama_text_table_end_headings(struct dama_text_table *table, const char *headings);
 
-/* Prints it and empties it. */
+/* Prints the table, frees its cells, and leaves it empty. */
 void dama_text_table_print(FILE *out, struct dama_text_table *table, enum dama_style style);
 
-/* Writes @text so that it stays text: never markup, and never a terminal's commands. */
+/* Prints @text with markup escaped and control characters replaced by spaces. */
 void dama_print_text(FILE *out, const char *text, enum dama_style style);
 
-/* A paragraph, or with @heading a heading, of such text. */
+/* Prints a paragraph or a heading, escaped as by dama_print_text(). */
 __printf(4, 5)
 void dama_print_line(FILE *out, enum dama_style style, bool heading, const char *format, ...);
 
