@@ -369,7 +369,7 @@ static void assert_warning(const char *text, const char *wanted)
 
 	assert_false(dama_scenario_init(&scenario, &rig_context, &error));
 	assert_false(dama_scenario_load_text(&scenario, "test", text, &error));
-	dama_scenario_warn_of_net(out, &scenario);
+	dama_scenario_warn_of_settings(out, &scenario);
 	fclose(out);
 	dama_scenario_free(&scenario);
 	if (wanted ? !strstr(said, wanted) : *said)

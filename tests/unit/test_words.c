@@ -158,8 +158,10 @@ static void unwise_settings_get_a_warning(void **state)
 		char text[1024] = "";
 		FILE *out = fmemopen(text, sizeof(text), "w");
 
-		assert_int_equal(dama_warn_of_settings(out, &config.terminal), !!cases[i][1]);
+		dama_warn_of_settings(out, &config.terminal);
 		fclose(out);
+		assert_int_equal(!!*text, !!cases[i][1]);
+		assert_ptr_equal(strchr(text, '\n'), strrchr(text, '\n'));
 		if (cases[i][1] && !strstr(text, cases[i][1]))
 			fail_msg("%s: %s", cases[i][0], text);
 	}

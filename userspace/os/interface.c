@@ -14,7 +14,7 @@
 #include "util/memory.h"
 
 #define CARRIER_TIMEOUT	(10 * NSEC_PER_SEC)
-#define CARRIER_POLL		NSEC_PER_MSEC
+#define CARRIER_POLL	NSEC_PER_MSEC
 
 /* Every request fits libnl's page, so only allocating it can fail. */
 static struct nl_msg *new_request(int type, int flags, const char *name, u32 set_flags)

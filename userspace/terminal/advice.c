@@ -19,54 +19,51 @@ static struct dama_text ratio(u32 thousandths)
 	return dama_format_value(DAMA_UNIT_RATIO, thousandths);
 }
 
-static int warn_of_no_release(FILE *out, const struct dama_settings *settings,
-			      const struct band *band)
+static void warn_of_no_release(FILE *out, const struct dama_settings *settings,
+			       const struct band *band)
 {
 	if (band->release * settings->slot < DAMA_UNITY * (settings->base + settings->slot))
-		return 0;
+		return;
 	fprintf(out, "warning: with %s %s the first extra slot is never released; keep it below (base + slot) / slot = %.3f\n",
 		band->release_word, ratio(band->release).text,
 		capacity_with(settings, 1) / (double)settings->slot);
-	return 1;
 }
 
-static int warn_of_overlap(FILE *out, const struct dama_settings *settings,
-			   const struct band *band)
+static void warn_of_overlap(FILE *out, const struct dama_settings *settings,
+			    const struct band *band)
 {
 	double margin = (double)settings->slot * ((double)band->release - DAMA_UNITY);
 	u32 slots;
 
 	/* The paper's X1 and X3 overlap from four slots on, so warn only of lower thresholds. */
 	if (band->request >= band->usual_request && band->release >= band->usual_release)
-		return 0;
+		return;
 	for (slots = 0; slots < settings->max_slots; slots++) {
 		if (capacity_with(settings, slots) * (DAMA_UNITY - (double)band->request) <= margin)
 			continue;
 		fprintf(out, "warning: %s %s and %s %s overlap, so a steady load can oscillate between %u and %u extra slots; raise either\n",
 			band->request_word, ratio(band->request).text, band->release_word,
 			ratio(band->release).text, slots, slots + 1);
-		return 1;
+		return;
 	}
-	return 0;
 }
 
-static int warn_of_thresholds(FILE *out, const struct dama_settings *settings)
+static void warn_of_thresholds(FILE *out, const struct dama_settings *settings)
 {
 	struct dama_settings usual;
 	struct band bands[2];
-	int warnings = 0;
 	size_t i;
 
 	dama_settings_default(&usual);
 	bands[0] = (struct band){ "x1", "x3", settings->x1, settings->x3, usual.x1, usual.x3 };
 	bands[1] = (struct band){ "x2", "x4", settings->x2, settings->x4, usual.x2, usual.x4 };
-	for (i = 0; i < ARRAY_SIZE(bands); i++)
-		warnings += warn_of_no_release(out, settings, &bands[i]) +
-			    warn_of_overlap(out, settings, &bands[i]);
-	return warnings;
+	for (i = 0; i < ARRAY_SIZE(bands); i++) {
+		warn_of_no_release(out, settings, &bands[i]);
+		warn_of_overlap(out, settings, &bands[i]);
+	}
 }
 
-static int warn_of_capacity(FILE *out, const struct dama_settings *settings)
+static void warn_of_capacity(FILE *out, const struct dama_settings *settings)
 {
 	bool fixed = settings->rule == TC_DAMA_RULE_FIXED && !settings->controller;
 	u32 slots = fixed ? settings->slots : settings->max_slots;
@@ -77,29 +74,24 @@ static int warn_of_capacity(FILE *out, const struct dama_settings *settings)
 	most = capacity_with(settings, slots);
 	if (!settings->base && !slots) {
 		fputs("warning: with base 0 and no extra slots, nothing can be sent\n", out);
-		return 1;
+		return;
 	}
 	if (!settings->burst_rate ||
 	    most * 8 * NSEC_PER_SEC <= (double)settings->burst_rate * (double)settings->frame)
-		return 0;
+		return;
 	fprintf(out, "warning: burst-rate %s is below the %s that the slots can carry, so a full frame overruns the next\n",
 		dama_format_value(DAMA_UNIT_RATE, settings->burst_rate).text,
 		dama_describe_rate(most, settings->frame).text);
-	return 1;
 }
 
-int dama_warn_of_settings(FILE *out, const struct dama_settings *settings)
+void dama_warn_of_settings(FILE *out, const struct dama_settings *settings)
 {
-	int warnings = warn_of_capacity(out, settings);
-
+	warn_of_capacity(out, settings);
 	if (settings->rule == TC_DAMA_RULE_PROPOSED && settings->max_slots)
-		warnings += warn_of_thresholds(out, settings);
-	if (settings->rule == TC_DAMA_RULE_LEGACY_LITERAL && settings->max_slots > 1) {
+		warn_of_thresholds(out, settings);
+	if (settings->rule == TC_DAMA_RULE_LEGACY_LITERAL && settings->max_slots > 1)
 		fputs("warning: rule legacy-literal oscillates for ever, as the printed equations do; rule legacy gives the paper's results\n",
 		      out);
-		warnings++;
-	}
-	return warnings;
 }
 
 static bool explain_wait(FILE *out, const struct dama_settings *settings,

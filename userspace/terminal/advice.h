@@ -7,8 +7,8 @@
 
 #include "terminal/status.h"
 
-/* Writes a "warning:" line for each unwise setting, and returns how many. */
-int dama_warn_of_settings(FILE *out, const struct dama_settings *settings);
+/* Writes a "warning:" line for each unwise setting. */
+void dama_warn_of_settings(FILE *out, const struct dama_settings *settings);
 
 /* Writes one line if the link is out, overloaded or waiting for a grant. */
 void dama_explain_status(FILE *out, const struct dama_settings *settings,
