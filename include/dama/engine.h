@@ -34,16 +34,16 @@ struct dama_load {
 
 /* Two rings, indexed by frame. Their sizes are powers of two. */
 struct dama_storage {
-	struct dama_load *window;	/* all that was offered before the frame */
-	struct tc_dama_frame *history;	/* optional; its size is then 0 */
+	struct dama_load *window;	/* total offered before each frame */
+	struct tc_dama_frame *history;	/* may be NULL, with a size of 0 */
 	u32 window_size;
 	u32 history_size;
 };
 
 struct dama_queue {
 	struct dama_fifo fifo;
-	u32 memory;			/* bytes that its packets pin */
-	u32 head_sent;			/* bytes of the first packet */
+	u32 memory;			/* bytes of memory that its packets use */
+	u32 head_sent;			/* bytes of the first packet already sent */
 	struct tc_dama_class_xstats stats;
 };
 
@@ -51,13 +51,13 @@ struct dama_slots {
 	u32 held;
 	u32 target;			/* held from frame @due on */
 	u64 due;			/* DAMA_NEVER if no change is coming */
-	bool by_operator;		/* so neither a grant nor a release */
+	bool by_operator;		/* set by hand: counts as no grant or release */
 	int request;			/* +1 or -1 that awaits a controller */
 	u64 request_frame;
 	u32 reserved;
 	u64 reserved_until;
 	u64 capacity;			/* bytes a frame */
-	struct dama_load request_above;	/* the proposed rule at this capacity */
+	struct dama_load request_above;	/* rule proposed's thresholds at this capacity */
 	struct dama_load release_below;
 	u64 grants;
 	u64 releases;
@@ -66,13 +66,13 @@ struct dama_slots {
 struct dama_engine {
 	struct dama_settings settings;
 	struct dama_storage storage;
-	struct tc_dama_frame tally;	/* of the current frame */
+	struct tc_dama_frame tally;	/* counts for the current frame */
 	u64 created;			/* ns */
 	u64 frame_start;		/* ns */
 	u64 next_start;			/* ns */
 	struct dama_slots slots;
 	struct dama_load offered;	/* since frame 0 */
-	u64 last_input;			/* frame of an arrival or a change */
+	u64 last_input;			/* frame of the last arrival or change */
 	u64 idle_since;			/* first frame with nothing waiting */
 	u64 oldest_record;		/* frame */
 	u64 slot_frames;
@@ -81,7 +81,7 @@ struct dama_engine {
 	u32 waiting;			/* packets */
 	u32 in_flight;			/* packets */
 	struct dama_fifo air;		/* sent, in the order of leaving */
-	struct dama_fifo express;	/* bypassing */
+	struct dama_fifo express;	/* packets that bypass the queues */
 	struct dama_fifo dropped;	/* for the host to free */
 	u64 bypass_refill;		/* ns */
 	u32 bypass_used;		/* packets since the last refill */
@@ -91,7 +91,7 @@ struct dama_engine {
 
 /* Setting up and changing: configure.c */
 
-/* The sizes that @settings need. The pointers are left NULL. */
+/* Returns the ring sizes that @settings need, with NULL pointers. */
 struct dama_storage dama_storage_for(const struct dama_settings *settings);
 
 /* Begins frame 0 at @now. The rings in @storage must be zeroed. */
@@ -100,19 +100,20 @@ void dama_start(struct dama_engine *engine,
 		const struct dama_storage *storage, u64 now);
 
 /*
- * Adopts reconciled @settings, of which the change named @given. Each ring in
- * @storage that is not NULL is filled from the engine's, and exchanged for it.
- * The current frame keeps its length and what it has sent.
+ * Applies @settings, which have passed dama_settings_reconcile(). @given has a
+ * bit for each setting that the change named. Each ring in @storage that is not
+ * NULL replaces the engine's: the contents are copied, and the old ring is
+ * returned in @storage. The current frame keeps its length and what it has
+ * sent.
  */
 void dama_configure(struct dama_engine *engine,
 		    const struct dama_settings *settings, u64 given,
 		    struct dama_storage *storage);
 
 /*
- * Moves the end of the current frame to a whole number of frames from
- * @boundary, which may lie before or after it. The frame lasts at least half a
- * frame, so that the link does not flood, and ends at the first boundary from
- * then that is later than @after.
+ * Moves the end of the current frame to a whole number of frames before or
+ * after @boundary. It picks the first such time later than @after that leaves
+ * the frame at least half its length, so that the link does not flood.
  */
 void dama_align(struct dama_engine *engine, s64 boundary, u64 after);
 
@@ -121,13 +122,13 @@ void dama_align(struct dama_engine *engine, s64 boundary, u64 after);
 /* Ends the current frame, and begins the next: slots, sending and expiry. */
 void dama_step(struct dama_engine *engine);
 
-/* Does what @frames steps would, in work that does not grow with @frames. */
+/* Same as @frames calls of dama_step(), in work that does not grow with @frames. */
 void dama_run(struct dama_engine *engine, u64 frames);
 
 /*
- * Runs the frames that have begun by @now, of which there must be some. Returns
- * false if @most_steps were not enough: the engine is then behind, and may give
- * up packets but must not be offered any, or be read.
+ * Runs the frames that have begun by @now; there must be at least one. Returns
+ * false if @most_steps were not enough. Until the engine catches up, the host
+ * may take packets from it, but must not offer any or read its state.
  */
 bool dama_catch_up(struct dama_engine *engine, u64 now, u64 most_steps);
 
@@ -159,20 +160,21 @@ static inline u64 dama_next_event(const struct dama_engine *engine)
 /* Packets: queue.c */
 
 /*
- * Offers a packet of @bytes at the network layer, which pins @memory bytes.
- * Returns false if it is refused: it is then counted, and is still the host's.
+ * Offers a packet of @bytes at the network layer, which uses @memory bytes.
+ * Returns false if it is refused. It is then counted, and the host still owns
+ * it.
  */
 bool dama_offer(struct dama_engine *engine, struct dama_packet *packet,
 		unsigned int band, u32 bytes, u32 memory);
 
-/* Lets a neighbour packet pass the queues. If it may not, offer it instead. */
+/* Sends a neighbour packet past the queues. On false, call dama_offer() instead. */
 bool dama_bypass(struct dama_engine *engine, struct dama_packet *packet,
 		 u32 memory, u64 now);
 
 /* Drops every packet, waiting or in flight. Slots and windows are kept. */
 void dama_flush(struct dama_engine *engine);
 
-/* The next packet that leaves by @now, which may be DAMA_NEVER. */
+/* Takes the next packet that leaves by @now, or NULL. DAMA_NEVER takes any. */
 static inline struct dama_packet *dama_take_sent(struct dama_engine *engine,
 						 u64 now)
 {
@@ -209,15 +211,15 @@ struct dama_bid {
 struct tc_dama_contender dama_contend(struct dama_engine *engine,
 				      const struct dama_bid *bid);
 
-/* What the rule asks for now, whatever is pending: +1, -1 or 0 slots. */
+/* The change that the rule wants now, ignoring any pending one: +1, -1 or 0 slots. */
 int dama_wish(const struct dama_engine *engine);
 
-/* Statistics: report.c. Those of a band are in its queue. */
+/* Statistics: report.c. A band's statistics are in its struct dama_queue. */
 
 void dama_report(const struct dama_engine *engine,
 		 struct tc_dama_xstats *xstats);
 
-/* The current frame so far. */
+/* Fills @record with the current frame's counts so far. */
 void dama_report_frame(const struct dama_engine *engine,
 		       struct tc_dama_frame *record);
 

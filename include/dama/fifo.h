@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A queue of packets that can lose any member in constant time. */
+/* A queue of packets. Any member can be removed in constant time. */
 #ifndef DAMA_FIFO_H
 #define DAMA_FIFO_H
 
 #include <dama/port.h>
 
-/* All zeroes is an empty queue. */
+/* A zeroed struct is an empty queue. */
 struct dama_fifo {
 	struct dama_packet *head, *tail;
 };

@@ -11,7 +11,7 @@
 struct dama_headers {
 	u32 bytes;	/* network-layer size */
 	u8 dscp;	/* 0 unless it is IP */
-	bool neighbour;	/* ARP, neighbour discovery or the MLD that it needs */
+	bool neighbour;	/* ARP, IPv6 neighbour discovery, or MLD */
 };
 
 /*

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The kernel's types and helpers that the engine uses, for its other hosts. */
+/* Userspace versions of the kernel types and helpers that the engine uses. */
 #ifndef DAMA_KERNEL_IDIOMS_H
 #define DAMA_KERNEL_IDIOMS_H
 

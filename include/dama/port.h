@@ -20,7 +20,7 @@
 
 #endif /* __KERNEL__ */
 
-/* The engine's notes on a packet, packed to fit a qdisc's share of skb->cb. */
+/* The engine's data for each packet, packed to fit a qdisc's share of skb->cb. */
 struct dama_tag {
 	u64 when;	/* waiting: frame of arrival; sent: time to leave, ns */
 	u32 bytes;	/* with the overhead */
@@ -41,7 +41,7 @@ static inline struct dama_tag *dama_tag(const struct sk_buff *skb)
 
 #else
 
-/* A host that needs more puts this first in a structure of its own. */
+/* To keep more data with a packet, make this the first member of a larger struct. */
 struct dama_packet {
 	struct dama_packet *next, *prev;
 	struct dama_tag tag;

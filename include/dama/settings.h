@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What a terminal is told. Ranges and meanings are in settings.def. */
+/* A terminal's settings. Ranges and meanings are in settings.def. */
 #ifndef DAMA_SETTINGS_H
 #define DAMA_SETTINGS_H
 
@@ -73,9 +73,9 @@ void dama_settings_default(struct dama_settings *settings);
 void dama_settings_map_dscp(struct dama_settings *settings, const u8 *changes);
 
 /*
- * Finishes a change in which each value is within its range. @given has bit
- * TCA_DAMA_X set for each setting that the change named. Returns false if it
- * asks for more slots than max-slots.
+ * Adjusts the settings that depend on others, after a change whose values are
+ * all in range. @given has bit TCA_DAMA_X set for each setting that the change
+ * named. Returns false if the change asks for more slots than max-slots.
  */
 bool dama_settings_reconcile(struct dama_settings *settings, u64 given);
 

@@ -1,19 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Running many frames at once, with the result of running each.
- *
- * Some frames after the last arrival or change of settings, the windows are
- * empty and all that can expire has. From then on a frame differs from the one
- * before only when a slot changes or a packet ends, and the frames between are
- * skipped. The work is bounded by the settings and the packets held, not by
- * the time.
+ * Runs many frames at once, with the same result as running each. Some frames
+ * after the last arrival or change of settings, the windows are empty and no
+ * more packets can expire. From then on, frames are alike until the slots
+ * change or a packet ends, so those between are skipped. The work depends on
+ * the settings and the packets held, not on the time that has passed.
  */
 #include "internal.h"
 
 /* Keeps a time in nanoseconds from overflowing, at any length of frame. */
 #define LONGEST_SLEEP_FRAMES BIT_ULL(24)
 
-/* A run of frames that repeats: one frame, or a whole swing of slots. */
+/* A repeating run of frames: one frame, or one swing from 1 to 2 slots and back. */
 struct cycle {
 	u64 frames;
 	u64 slot_frames;
@@ -94,7 +92,7 @@ static u64 portions_short_of_an_end(const struct dama_engine *engine, u64 bytes,
 	return bytes ? min(most, div64_u64(unsent - 1, bytes)) : most;
 }
 
-/* Skips whole cycles, short of a packet's end. Returns the frames skipped. */
+/* Skips whole cycles, stopping before a packet ends. Returns the frames skipped. */
 static u64 repeat(struct dama_engine *engine, const struct cycle *cycle,
 		  u64 most)
 {
@@ -170,7 +168,7 @@ bool dama_catch_up(struct dama_engine *engine, u64 now, u64 most_steps)
 	return run(engine, frames + 1, most_steps);
 }
 
-/* A packet that is stuck for good must not cost a timer in every frame. */
+/* Looks ahead, so that a packet that can never leave does not cost a timer in every frame. */
 u64 dama_next_service(const struct dama_engine *engine)
 {
 	u64 frames = LONGEST_SLEEP_FRAMES;

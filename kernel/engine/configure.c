@@ -41,7 +41,7 @@ void dama_start(struct dama_engine *engine,
 	dama_begin_first_frame(engine);
 }
 
-/* Frames that the old ring had forgotten count as empty in a longer one. */
+/* If the new ring is longer, frames older than the old ring count as empty. */
 static void exchange_window(struct dama_engine *engine,
 			    struct dama_storage *storage)
 {

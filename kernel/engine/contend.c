@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Random access: a packet that the assigned slots left behind may go in a slot
- * that it wins. Who contends, and who wins, is decided outside.
+ * Random access: a packet that did not fit in the assigned slots may be sent in
+ * a contention slot. The caller decides which terminals contend and which win.
  */
 #include "internal.h"
 
-/* A change of the setting governs only from the next frame, if that can be told. */
+/*
+ * A change to the outage setting applies from the next frame, so this looks at
+ * the current frame's capacity. If the slots give no capacity anyway, only the
+ * setting can tell.
+ */
 static bool is_in_outage(const struct dama_engine *engine)
 {
 	return engine->slots.capacity ? !engine->tally.capacity :

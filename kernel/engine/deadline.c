@@ -16,18 +16,18 @@
 
 #define WINDOW_PARTS 8
 
-/* The link, and one priority's view of it. */
+/* The link's state, as it affects one priority. */
 struct outlook {
 	const struct dama_engine *engine;
 	s64 capacity;		/* bytes a frame */
 	s64 slot;		/* bytes a frame */
-	s64 lag;		/* frames from a wish to its effect */
+	s64 lag;		/* frames from a request to its effect */
 	bool high;		/* which of the ring's totals applies */
 	s64 deadline;		/* frames */
-	/* These four take in the higher priorities. */
+	/* These four include the higher priorities. */
 	s64 backlog;		/* bytes */
-	s64 rate;		/* bytes a frame, of late */
-	u64 offered;		/* packets, ever */
+	s64 rate;		/* recent bytes a frame */
+	u64 offered;		/* packets since the start */
 	u64 offered_bytes;
 };
 
@@ -71,8 +71,8 @@ static s64 recent_rate(const struct outlook *view, u64 frames)
 }
 
 /*
- * Whether @slack bytes are less than @halves half standard deviations of
- * random arrivals, when @expected bytes of them are due.
+ * Whether @slack bytes is less than @halves / 2 standard deviations of random
+ * arrivals whose mean is @expected bytes.
  */
 static bool too_close(const struct outlook *view, s64 slack, s64 expected,
 		      u32 halves)
@@ -87,7 +87,7 @@ static bool too_close(const struct outlook *view, s64 slack, s64 expected,
 	       div64_u64(deviation * deviation, size) < (u64)expected;
 }
 
-/* Would a packet that comes just after the next chance of a slot be late? */
+/* Whether, without a request now, a packet that arrives soon would risk being late. */
 static bool forecast_needs_slot(const struct outlook *view)
 {
 	s64 shortfall = positive(view->rate - view->capacity);
@@ -95,7 +95,7 @@ static bool forecast_needs_slot(const struct outlook *view)
 	s64 deadline = view->deadline;
 	s64 supply, expected;
 
-	/* Slots come one at a time, so a large shortfall lasts and cannot wait. */
+	/* Slots come one at a time, so a large shortfall lasts longer: request sooner. */
 	if (shortfall > view->slot) {
 		frames = (s64)min(div64_u64(frames * shortfall, view->slot),
 				  2ULL * TC_DAMA_MAX_FRAMES);
@@ -103,15 +103,15 @@ static bool forecast_needs_slot(const struct outlook *view)
 	}
 	expected = view->rate * frames;
 
-	/* A slot that is requested later would still do half the good. */
+	/* A slot that is requested later would still help, so count half of it. */
 	supply = view->capacity * (frames + deadline) +
 		 view->slot * (deadline - view->lag) / 2;
 	return too_close(view, supply - view->backlog - expected, expected, 1);
 }
 
 /*
- * The rate to fear after a release. The less time a new request would have to
- * save a packet, the longer the past that counts.
+ * A cautious estimate of the arrival rate after a release. The less time a new
+ * request would have to save a packet, the more frames the estimate covers.
  */
 static s64 feared_rate(const struct outlook *view)
 {
@@ -123,7 +123,7 @@ static s64 feared_rate(const struct outlook *view)
 	return max(recent_rate(view, frames), view->rate + view->rate / 2);
 }
 
-/* A slot that is given up stays for one lag, and is then away for another. */
+/* A released slot stays for one lag, and takes another lag to get back. */
 static bool forecast_spares_slot(const struct outlook *view, s64 reduced)
 {
 	s64 rate = feared_rate(view);
@@ -131,7 +131,9 @@ static bool forecast_spares_slot(const struct outlook *view, s64 reduced)
 	s64 carried = view->capacity * view->lag;
 	s64 backlog;
 
-	/* A slot with work to do is not wasted, but many take long to give up. */
+	/*
+	 * Keep a slot that has a backlog to send, unless many are held: they are slow to release.
+	 */
 	if (2 * view->backlog > 5 * carried &&
 	    div64_u64(view->backlog, view->engine->slots.held) > (u64)carried)
 		return false;
@@ -148,8 +150,9 @@ static u64 age_of(const struct dama_engine *engine, struct dama_packet *packet)
 }
 
 /*
- * Whether something in the queue can still expire. If not, its age and the
- * bytes sent so far must not count: they change in the frames that are skipped.
+ * Whether a packet in the queue can still expire. If none can, the rule must
+ * ignore ages and partly sent bytes, because they change during the frames that
+ * catch_up.c skips.
  */
 static bool runs_against_time(const struct dama_engine *engine, unsigned int band)
 {
@@ -183,14 +186,14 @@ static s64 overtaking_rate(const struct outlook *view, unsigned int band, u64 le
 	if (!band || !age)
 		return 0;
 	rate = bounded(div64_u64(arrivals(engine, band <= DAMA_HIGH_BANDS, seen), seen));
-	/* But for priority 3, that total has the queue's own packets in it. */
+	/* Except at priority 3, that total includes this queue's own packets. */
 	if (band != DAMA_HIGH_BANDS)
 		rate = positive(rate - bounded(div64_u64(queue->stats.queued_bytes, age)));
 	left = left * 7 / 4;
 	return age < left ? (s64)div64_u64(rate * age, left) : rate;
 }
 
-/* What the packets that wait in @band want: +1, 0, or -1 for "not this slot". */
+/* Returns +1 if @band's queue needs another slot, -1 if it can spare one, or 0. */
 static int queue_wish(const struct outlook *view, unsigned int band)
 {
 	const struct dama_fifo *fifo = &view->engine->queues[band].fifo;
@@ -205,7 +208,7 @@ static int queue_wish(const struct outlook *view, unsigned int band)
 	if (newest > view->lag && view->backlog > share * newest)
 		return 1;
 
-	/* The packets between are unseen, so take them to be as old as the first. */
+	/* Only the queue's ends are read, so assume that all are as old as the first. */
 	if (oldest > view->lag && oldest <= view->deadline / 4 &&
 	    view->backlog > share * oldest)
 		return 1;
@@ -214,7 +217,7 @@ static int queue_wish(const struct outlook *view, unsigned int band)
 	return -1;
 }
 
-/* Data that never expires is still due, within its window. */
+/* A priority that never expires uses its window's length as its deadline. */
 static s64 deadline_of(const struct dama_settings *settings, unsigned int band)
 {
 	u32 patience = band < DAMA_HIGH_BANDS ? settings->span : settings->window;
@@ -237,7 +240,7 @@ static void take_in_band(struct outlook *view, unsigned int band)
 	if (runs_against_time(engine, band))
 		unsent -= queue->head_sent;
 	view->backlog = bounded(view->backlog + unsent);
-	/* No slot drains a queue in an outage: be ready for the traffic alone. */
+	/* No slot drains a queue in an outage, so cap the backlog that counts. */
 	if (engine->settings.outage)
 		view->backlog = min(view->backlog, view->rate * view->deadline);
 }
@@ -257,8 +260,8 @@ static int band_wish(const struct outlook *view, unsigned int band)
 }
 
 /*
- * How far the rate has ranged over the parts of the window. The busiest part is
- * left out, since a lone burst is a matter for the queue.
+ * The range of the arrival rate over the parts of the window. The busiest part
+ * is left out, because the queue absorbs a single burst.
  */
 static s64 rate_swing(const struct outlook *view)
 {
@@ -279,9 +282,9 @@ static s64 rate_swing(const struct outlook *view)
 }
 
 /*
- * Whether slots come too slowly for the queue to be the guide. Either one
- * request could hardly save a packet, or a run of them would trail the load's
- * swings and hold the most slots just when they were no longer needed.
+ * Whether grants are too slow for requests to be based on the queue. Either a
+ * slot would come too late to save a packet, or the slots would lag the load's
+ * swings and peak when they were no longer needed.
  */
 static bool grants_are_too_slow(const struct outlook *view)
 {

@@ -2,7 +2,7 @@
 /* The four priority queues: admission, sending and expiry. */
 #include "internal.h"
 
-/* Beyond memlimit, so that data cannot starve ARP. */
+/* Bypassing packets may exceed memlimit by this much, so that data cannot starve ARP. */
 #define BYPASS_MEMORY (64ULL << 10)
 
 static void count_drop(struct dama_engine *engine, struct dama_tag *tag,
@@ -72,7 +72,7 @@ static bool has_memory(const struct dama_engine *engine, u32 memory)
 	return engine->memory + memory <= engine->settings.memlimit;
 }
 
-/* Whether pushing out all that is less urgent would free enough memory. */
+/* Whether dropping every packet of lower priority would free enough memory. */
 static bool could_fit(const struct dama_engine *engine, const struct dama_tag *tag)
 {
 	u64 memory = engine->memory + tag->memory;
@@ -153,7 +153,7 @@ bool dama_bypass(struct dama_engine *engine, struct dama_packet *packet,
 {
 	struct dama_tag *tag = dama_tag(packet);
 
-	/* No refill while any are held, or a stalled device would hoard them. */
+	/* Do not refill while bypassing packets wait, or they pile up at a stalled device. */
 	if (now >= engine->bypass_refill && !engine->express.head) {
 		engine->bypass_refill = now + NSEC_PER_SEC;
 		engine->bypass_used = 0;

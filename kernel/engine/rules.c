@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * When a terminal wants a slot more (+1) or a slot less (-1).
- *
- * Once the windows are empty and nothing more can expire, a rule's answer may
- * depend only on the slots held and on whether anything waits: catch_up.c
- * skips frames on that promise, and knows of the one timer in rule call.
+ * The rules, which decide when to request a slot (+1) or release one (-1). Once
+ * the windows are empty and nothing more can expire, a rule's answer may depend
+ * only on the slots held and on whether any packet waits. catch_up.c relies on
+ * that to skip frames. It handles the one exception, the idle timer of rule
+ * call.
  */
 #include "internal.h"
 
@@ -58,7 +58,7 @@ int dama_rule_proposed(const struct dama_engine *engine)
 	return 0;
 }
 
-/* M less the legacy threshold, 85(K - 1) - @margin blocks, in bytes. */
+/* The window's load (the paper's M) less 85(K - 1) - @margin blocks, in bytes. K is @slots. */
 static s64 legacy_excess(const struct dama_engine *engine, s64 slots, s64 margin)
 {
 	return (s64)engine->tally.offered_all -
@@ -75,8 +75,8 @@ static int rule_legacy_literal(const struct dama_engine *engine)
 	u32 held = engine->slots.held;
 
 	/*
-	 * The printed tests overlap between margins of 80 and 50, and there
-	 * the request wins.
+	 * The paper's request and release tests overlap between margins of 80
+	 * and 50. There the request wins.
 	 */
 	if (legacy_requests(engine, held))
 		return 1;

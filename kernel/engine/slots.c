@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* How a wish or an order becomes a change in the slots held. */
+/* Changes the slots held, for the rule or for a controller. */
 #include "internal.h"
 
 void dama_hold_slots(struct dama_engine *engine, u32 slots)
@@ -13,7 +13,7 @@ void dama_apply_due_change(struct dama_engine *engine)
 {
 	struct dama_slots *slots = &engine->slots;
 
-	/* A call that the terminal did not ask for is idle only from now. */
+	/* If the terminal did not request its first slot, the idle timer starts now. */
 	if (!slots->held && (slots->by_operator ||
 			     (engine->settings.controller && !slots->request)))
 		engine->idle_since = engine->tally.frame;
@@ -36,7 +36,7 @@ void dama_act_on_wish(struct dama_engine *engine, int wish)
 
 	slots->target = slots->held + wish;
 	if (wish < 0 && settings->rule == TC_DAMA_RULE_CALL) {
-		/* Hanging up needs nobody's leave. */
+		/* Hanging up takes effect at once, without a grant. */
 		dama_apply_due_change(engine);
 	} else if (settings->controller) {
 		slots->request = wish;
@@ -50,7 +50,7 @@ void dama_grant(struct dama_engine *engine, u32 slots, u64 frame)
 {
 	u64 next = engine->tally.frame + 1;
 
-	/* Slots above a lowered max-slots go in the next frame, come what may. */
+	/* After max-slots is lowered, the excess always goes in the next frame. */
 	if (engine->slots.held > engine->settings.max_slots)
 		frame = next;
 	frame = min(frame, engine->tally.frame + TC_DAMA_MAX_FRAMES);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What every command shares: registration, options and ways to fail. */
+/* What every command shares: registration, option parsing and error reporting. */
 #ifndef DAMACTL_CLI_H
 #define DAMACTL_CLI_H
 
@@ -19,7 +19,7 @@ struct command {
 	const char *summary;
 	const char *usage;		/* what follows "damactl NAME" */
 	const char *help;		/* paragraphs and options, for --help */
-	const struct option *options;	/* values are not 'h' or 'n'; may be NULL */
+	const struct option *options;	/* may be NULL; 'h' and 'n' are reserved */
 	int (*run)(struct cli *cli);	/* returns the exit status */
 	struct command *next;
 };
@@ -41,13 +41,13 @@ struct cli {
 	char **operands;
 	int count;
 	char **after;			/* what follows "--", or NULL */
-	u64 given;			/* a bit for each of the command's options */
+	u64 given;			/* a bit for each of @options that was given */
 };
 
 /*
- * Returns the next option's value, with its argument in optarg, or -1. Options
- * may stand anywhere before "--". It deals itself with --help, --netns and
- * mistakes. "-1" is an operand, so that the word before it can refuse it.
+ * Returns the next option's value, with its argument in optarg, or -1. Options may stand anywhere
+ * before "--". Handles --help, --netns and bad options itself. A negative number counts as an
+ * operand, so that the error names the setting that it was given for.
  */
 int cli_option(struct cli *cli);
 
@@ -65,7 +65,7 @@ struct request;
 /* A subcommand, such as "link up". A table of them ends with a NULL name. */
 struct cli_action {
 	const char *name;
-	const char *options;		/* those that it takes, each between spaces */
+	const char *options;		/* the options allowed, each between spaces */
 	int (*run)(struct request *request);
 	enum { CLI_NEEDS_NAME, CLI_MAY_HAVE_NAME, CLI_NO_NAME } naming;
 };
@@ -78,7 +78,7 @@ const struct cli_action *cli_take_action(struct cli *cli, const struct cli_actio
 /* Prints the error, and returns EXIT_FAILURE. */
 int cli_fail(const struct dama_error *error);
 
-/* Opens any standard stream that is closed, so that no socket or report takes its place. */
+/* Opens /dev/null on any closed standard stream, so that no other file gets its number. */
 void cli_fill_streams(void);
 
 /* From this call on, SIGINT, SIGTERM and SIGHUP set cli_stopped to their number. */

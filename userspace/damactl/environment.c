@@ -23,7 +23,7 @@ static bool has_proxy(void)
 	return false;
 }
 
-/* A web client would otherwise ask a proxy, which is not on the link, for the peer. */
+/* Adds the peer to no_proxy, since a proxy cannot be reached over the link. */
 static void exempt_from_proxy(const char *address)
 {
 	const char *old = getenv("no_proxy") ?: getenv("NO_PROXY") ?: "";

@@ -219,7 +219,7 @@ static int exec(struct request *request)
 	dama_process_exec(cli->after);
 }
 
-/* Changes each direction to @wanted, whatever it is now. */
+/* Changes each direction's settings to @wanted. */
 static int impose(struct dama_link *link, const struct dama_config *wanted,
 		  struct dama_error *error)
 {
@@ -247,7 +247,7 @@ static int check_for_net(const char *name, const struct session *session,
 	return dama_net_check_change(name, first, error);
 }
 
-/* Returns the exit status, or -1. The link gets its own settings back in any case. */
+/* Returns the exit status, or -1. Restores the link's settings even after a failure. */
 static int play_on_link(const struct request *request, struct session *session,
 			struct dama_error *error)
 {

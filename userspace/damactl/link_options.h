@@ -6,7 +6,7 @@
 #include "cli.h"
 #include "report/link.h"
 
-/* Capitals, which leaves the small letters to each command. */
+/* These use capital letters, so that each command is free to use the small ones. */
 #define LINK_OPTIONS \
 	{ "profile", required_argument, NULL, 'P' }, \
 	{ "out", required_argument, NULL, 'O' }, \
@@ -35,7 +35,7 @@ struct link_options {
 	struct dama_link_plan plan;
 	struct dama_words both, only[DAMA_SIDES];
 	const char *scenario;		/* a path, or NULL */
-	u64 frames;			/* 0 is the scenario's */
+	u64 frames;			/* 0 keeps the scenario's length */
 	u64 seed;
 	bool seeded, no_traffic;
 };
@@ -43,13 +43,13 @@ struct link_options {
 /* These exit with EXIT_USAGE if the arguments are wrong. */
 void link_option(const struct cli *cli, int option, struct link_options *options);
 
-/* Takes the operands from @first on as WORDS, and completes each direction's. */
+/* Parses the operands from @first on as WORDS, and sets each direction's words in the plan. */
 void link_words(const struct cli *cli, int first, struct link_options *options);
 
 /* Checks and warns of the settings of a link that is about to be made. */
 void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan);
 
-/* The argument of --backend. NULL is the best that works. */
+/* Parses the argument of --backend. Returns NULL for "auto". */
 const struct dama_backend *backend_option(const struct cli *cli);
 
 #endif /* DAMACTL_LINK_OPTIONS_H */

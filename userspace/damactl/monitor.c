@@ -15,7 +15,7 @@ struct monitor {
 	enum format format;
 	u64 most_rows, rows;
 	u64 missed;
-	int slots;		/* in the row before; -1 at first */
+	int slots;		/* in the previous row; -1 at first */
 	int pending;
 };
 
@@ -88,7 +88,7 @@ static int watch(struct monitor *monitor, struct dama_error *error)
 			print_row(monitor, &frame);
 			continue;
 		}
-		/* After a signal, look once more for the frames that it overtook. */
+		/* After a signal, read once more, for frames that ended during the wait. */
 		if (fflush(stdout) || last_look)
 			break;
 		if (!cli_stopped)

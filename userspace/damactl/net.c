@@ -168,7 +168,7 @@ static int stop(struct request *request)
 	return EXIT_SUCCESS;
 }
 
-/* A name wins over a number. */
+/* Returns the terminal's index, or -1. @place is tried as a name first, then as a number. */
 static int find_terminal(const struct dama_topology *topology, const char *place)
 {
 	struct dama_error ignored;
@@ -202,7 +202,7 @@ static int enter(const struct dama_net_record *net, const char *place, struct da
 	if (terminal < 0 && strcasecmp(place, "hub") != 0)
 		return dama_fail(error, "net \"%s\" has no terminal \"%.60s\"; give hub, 1 to %u, or a name from \"damactl net list %s\"",
 				 net->name, place, count, net->name);
-	/* Any link leads to the hub. */
+	/* Every link's far end is the hub, so use the first link that still exists. */
 	if (side == DAMA_FAR)
 		for (terminal = 0; terminal + 1U < count; terminal++)
 			if (dama_registry_has(&dama_links, dama_net_link_name(net->name, terminal).text))

@@ -9,7 +9,7 @@ struct request {
 	struct target_options target;
 	struct dama_predict_options predict;
 	const char *schedule;
-	json_t *log;			/* where notices wait for a single JSON object */
+	json_t *log;			/* collects notices for the final JSON report */
 };
 
 static double read_real(struct cli *cli, const char *option, double least, double most)
@@ -78,7 +78,7 @@ static int load_schedule(struct request *request, struct dama_scenario *schedule
 	struct dama_trace_options capture = {};
 	u32 i;
 
-	/* Without --trace, the schedule is the only capture that these can be for. */
+	/* Without --trace, the capture options such as --filter apply to the schedule. */
 	if (!options->trace && !is_scenario(request->schedule)) {
 		capture = options->capture;
 		options->capture = (struct dama_trace_options){};

@@ -145,7 +145,7 @@ bool result_option(struct cli *cli, int option, struct dama_destinations *to)
 	return true;
 }
 
-/* A misspelt word should be called that, and not a missing file. */
+/* Whether the first operand is a file. A misspelt setting must not be taken for a missing file. */
 static bool names_scenario(const struct cli *cli)
 {
 	const char *first = cli->operands[0];
@@ -254,7 +254,7 @@ void settle_destinations(struct cli *cli, struct dama_destinations *to)
 	struct dama_error error;
 
 	to->context = cli->context;
-	/* The table gives way to whatever else wants standard output. */
+	/* Leave out the table if another output goes to standard output. */
 	if (!to->results && (to->format != DAMA_AS_TABLE ||
 			     !(is_standard_output(to->frames) || is_standard_output(to->page) ||
 			       is_standard_output(to->junit))))

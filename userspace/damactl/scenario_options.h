@@ -87,7 +87,7 @@ enum {
 #define JUNIT_OPTION { "junit", required_argument, NULL, OPTION_JUNIT }
 #define JUNIT_HELP "  --junit FILE       also write the expectations as JUnit XML\n"
 
-/* All zeroes is none given. */
+/* A zeroed struct means that no option was given. */
 struct scenario_options {
 	const char *path, *trace;
 	struct dama_trace_options capture;
@@ -103,33 +103,33 @@ struct scenario_options {
 	int net_count;
 	u32 terminals;
 	bool has_poisson, has_seed;
-	bool needs_no_traffic;		/* the command sets it */
+	bool needs_no_traffic;		/* set by a command that can run without traffic */
 };
 
 /* The name of a given option that says how to read a trace, or NULL. */
 const char *trace_option_given(const struct scenario_options *options);
 
-/* Each takes @option if it is one of its own, and says whether it was. */
+/* Each handles @option and returns true, or returns false if it does not know it. */
 bool scenario_option(struct cli *cli, int option, struct scenario_options *options);
 bool result_option(struct cli *cli, int option, struct dama_destinations *to);
 
 /*
- * Reads the operands, loads the scenario, lays the options over it, and prints
- * its traces' warnings. Free @scenario even after a failure.
+ * Reads the operands, loads the scenario, applies the options to it, and prints its traces'
+ * warnings. Free @scenario even after a failure.
  */
 int scenario_from_options(struct cli *cli, struct scenario_options *options,
 			  struct dama_scenario *scenario, struct dama_error *error);
 
-/* The argument of @option, unless it is the next option. */
+/* Returns @option's argument. Exits if that is empty or looks like another option. */
 const char *output_path(const struct cli *cli, const char *option);
 
 /*
- * Once the inputs are read: gives the results a place, and refuses outputs that
- * would replace each other or an input.
+ * Call this after reading the inputs. It sends the results to standard output by default, and exits
+ * if an output would overwrite another output or an input.
  */
 void settle_destinations(struct cli *cli, struct dama_destinations *to);
 
-/* The exit status for what dama_write_experiment() or its like returned. */
+/* Turns the result of dama_write_experiment() or similar into a message and an exit status. */
 int results_status(int result, const struct dama_error *error);
 
 #endif /* DAMACTL_SCENARIO_OPTIONS_H */

@@ -73,7 +73,7 @@ static bool is_playing(const struct session *session)
 	return session->run.state && !session->run.ended && !session->stopped_by;
 }
 
-/* Waits for @wake, a signal or a command's end. A scenario may return sooner, and may fail. */
+/* Waits for @wake, a signal or a command's end. During a scenario it may return early, or fail. */
 static int wait_until(struct session *session, u64 wake, struct dama_error *error)
 {
 	struct dama_live_options *live = &session->live;
@@ -123,7 +123,7 @@ static int start_command(struct session *session, enum dama_side side, char *con
 	return dama_supervisor_start(&session->supervisors[side], &command, error);
 }
 
-/* A far command that ends well may have left a daemon, so that is waited for too. */
+/* Waits for a listener even if the command exits with 0, since it may have started a daemon. */
 static int start_far_command(struct session *session, struct dama_error *error)
 {
 	char *const *argv = (char *[]){ "/bin/sh", "-c", (char *)session->far_command, NULL };
@@ -147,7 +147,7 @@ static int start_far_command(struct session *session, struct dama_error *error)
 	return 0;
 }
 
-/* The near command has ended; says whether its last packets are still on their way. */
+/* Call after the near command ends. Returns whether its last packets are still in transit. */
 static bool is_draining(struct session *session, u64 *emptied, u64 *wake)
 {
 	const struct dama_end *ends = session->link->ends;
@@ -159,7 +159,7 @@ static bool is_draining(struct session *session, u64 *emptied, u64 *wake)
 	if (!*emptied || !dama_link_is_empty(session->link))
 		*emptied = now;
 	*wake = min(*wake, now + POLL_INTERVAL);
-	/* Time for the path to empty too, and for the far end to answer. */
+	/* Allow time for the path to empty too, and for the far end to answer. */
 	return now < *emptied + 2 * jitter + 10 * POLL_INTERVAL;
 }
 

@@ -7,7 +7,7 @@
 #include "os/supervisor.h"
 #include "link_options.h"
 
-/* It must not be moved once it has a scenario. */
+/* Do not move this after session_load(), which makes it point into itself. */
 struct session {
 	/* The caller sets these, and zeroes the rest. Each command may be NULL. */
 	struct dama_link *link;
@@ -50,7 +50,6 @@ void session_end(struct session *session);
  */
 int session_report(struct session *session, FILE *text, FILE *json, struct dama_error *error);
 
-/* Frees the scenario and its run. */
 void session_close(struct session *session);
 
 /* If Ctrl-C ended the session, this dies of SIGINT, so that a calling script stops too. */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* How tune and predict name what they work on: a scenario, or a live terminal. */
+/* The options that choose what tune and predict work on: a scenario, or a live terminal. */
 #ifndef DAMACTL_TARGET_OPTIONS_H
 #define DAMACTL_TARGET_OPTIONS_H
 
@@ -33,7 +33,7 @@ struct target_options {
 	bool dry_run, json;
 };
 
-/* Takes @option if it is one of its own, and says whether it was. */
+/* Handles @option and returns true, or returns false if it does not know it. */
 bool target_option(struct cli *cli, int option, struct target_options *options);
 
 /*
@@ -43,7 +43,7 @@ bool target_option(struct cli *cli, int option, struct target_options *options);
 int target_open(struct cli *cli, struct target_options *options, struct dama_scenario *scenario,
 		struct dama_run *run, struct dama_error *error);
 
-/* Says so if the terminal ended first. */
+/* Frees @scenario and @run. Tells the user if the terminal was removed during the run. */
 void target_close(const struct target_options *options, struct dama_scenario *scenario,
 		  struct dama_run *run);
 

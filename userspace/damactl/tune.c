@@ -14,7 +14,7 @@ struct request {
 	struct dama_tune_options tune;
 	struct dama_online_options online;
 	bool has_goal, following;
-	const char *online_option;	/* one that was given and needs --online or --dev */
+	const char *online_option;	/* a given option that needs --online or --dev */
 };
 
 static void take_option(struct cli *cli, int option, struct request *request)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Each run's figures go to a place of their own, and the thread that finishes a point's
- * last run sums the point up. So the timing of threads changes no result.
+ * Each run stores its figures separately, and the thread that finishes a point's last run
+ * summarises the point. So the timing of threads changes no result.
  */
 #include <pthread.h>
 #include <stdatomic.h>
@@ -10,7 +10,7 @@
 #include "experiment/summary.h"
 #include "util/memory.h"
 
-/* Its summary exists only from its first run to its last, to bound the memory. */
+/* To save memory, a point has a summary only from its first run to its last. */
 struct point {
 	struct dama_summary *summary;
 	atomic_ullong finished;	/* runs */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Every run at every point of a scenario, on several threads. */
+/* Plays every run at every point of a scenario's sweep, on several threads. */
 #ifndef DAMA_EXPERIMENT_EXPERIMENT_H
 #define DAMA_EXPERIMENT_EXPERIMENT_H
 
@@ -10,7 +10,7 @@
 struct dama_experiment {
 	const struct dama_scenario *scenario;
 	struct dama_shard shard;
-	unsigned int threads;			/* 0 is one for each CPU that it may use */
+	unsigned int threads;			/* 0 means one for each usable CPU */
 	const struct dama_host *host;
 	void *host_options;
 

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* A thousand terminals with every metric would take longer to print than to simulate. */
+/*
+ * Each terminal gets only a few metrics: all of them would take longer to print than to simulate.
+ */
 #include "experiment/per_terminal.h"
 
-/* Lists of them end with a NULL name. */
+/* A list of figures ends with a NULL name. */
 struct figure {
 	const char *name;
-	bool grows;		/* with the number of runs that were added up */
+	bool grows;		/* it is a sum over the runs, so divide it by their number */
 	const struct dama_metric *metric;
 };
 
@@ -46,7 +48,7 @@ static json_t *flow_json(const struct figure *figures, u64 runs, const struct da
 	return object;
 }
 
-/* All priorities that were offered nothing share @unused. */
+/* @unused is one object of zeroes, shared by every priority that had no packets. */
 static json_t *terminal_json(const struct dama_role *role, const struct dama_result *sum,
 			     const struct figure *of_link, const struct figure *of_flow,
 			     json_t *unused)

@@ -20,7 +20,7 @@ static u64 stir_words(u64 digest, const struct dama_words *words)
 	return digest;
 }
 
-/* Shards may be merged only if this, which is the same on any machine, agrees. */
+/* A hash of the scenario that is the same on any machine. Shards merge only if theirs match. */
 static json_t *fingerprint(const struct dama_scenario *scenario)
 {
 	u64 digest = dama_seed_for(scenario->digest, DAMA_VERSION, scenario->length.ns);
@@ -77,7 +77,7 @@ int dama_results_set(struct dama_results *results, u32 index, json_t *point,
 {
 	if (json_is_false(json_object_get(point, "met")))
 		__atomic_store_n(&results->unmet, true, __ATOMIC_RELAXED);
-	/* A large net's point takes longer to write and read back than to simulate. */
+	/* Keep a lone point as an object: for a large net, converting it to text is slow. */
 	if (is_flat(results)) {
 		results->only = point;
 		return point ? 0 : dama_fail_memory(error);
@@ -125,7 +125,7 @@ void dama_results_print(FILE *out, const struct dama_results *results)
 	fputs("\n]}\n", out);
 }
 
-/* Moves the head out of @document. */
+/* Moves the keys that all points share out of @document. */
 static json_t *take_head(json_t *document)
 {
 	json_t *head = json_object();

@@ -14,30 +14,30 @@
 #define DAMA_RESULTS_FORMAT	"dama-sim"
 #define DAMA_RESULTS_VERSION	1
 
-/* Shard @number, from 1, of @count has every @count-th point. All zeroes is the whole. */
+/* Shard @number (from 1) of @count has every @count-th point. Zeroes mean all points. */
 struct dama_shard {
 	u32 number, count;
 };
 
-/* All zeroes is empty, and ready for dama_results_merge(). */
+/* A zeroed struct is empty, and ready for dama_results_merge(). */
 struct dama_results {
-	json_t *head;		/* what the points share */
+	json_t *head;		/* the keys that all points share */
 	char **points;		/* as JSON text, which is compact; NULL where missing */
-	json_t *only;		/* in their place, the point of an experiment that sweeps nothing */
+	json_t *only;		/* used instead of @points when nothing is swept */
 	u32 count;
 	struct dama_shard shard;
-	u32 shards_seen;	/* into how many the last merged one was split */
-	bool unmet;		/* an expectation, at any point */
+	u32 shards_seen;	/* the shard count of the last document merged */
+	bool unmet;		/* an expectation failed at some point */
 };
 
 int dama_results_start(struct dama_results *results, const struct dama_scenario *scenario,
 		       struct dama_shard shard, struct dama_error *error);
 
-/* Takes @point over. Threads may set different points at once. */
+/* Takes ownership of @point. Threads may set different points at once. */
 int dama_results_set(struct dama_results *results, u32 index, json_t *point,
 		     struct dama_error *error);
 
-/* A new reference; the point must be there. */
+/* Returns a new reference. The point must have been set. */
 json_t *dama_results_point(const struct dama_results *results, u32 index);
 
 /* The names of what is swept; an empty array if nothing is. */

@@ -61,7 +61,7 @@ int dama_play_seeds(const struct dama_seed_loop *loop, struct dama_error *error)
 {
 	struct work work = { .loop = loop, .error = error, .total = loop->points * loop->runs };
 	u64 wanted = min((u64)(loop->threads ?: usable_cpus()), work.total);
-	/* A lone worker needs a thread only to leave the caller free to report progress. */
+	/* A single worker needs a thread only if the caller's thread must report progress. */
 	bool threaded = wanted > 1 || (loop->progress && work.total > 1);
 	pthread_t threads[DAMA_MOST_THREADS];
 	unsigned int count = 0;

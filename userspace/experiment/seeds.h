@@ -13,9 +13,9 @@ struct dama_job {
 };
 
 struct dama_seed_loop {
-	u64 seed;			/* of each point's first run; the next run has the next */
+	u64 seed;			/* run i of each point uses seed + i */
 	u64 runs, points;
-	unsigned int threads;		/* 0 is one for each CPU that it may use */
+	unsigned int threads;		/* 0 means one for each usable CPU */
 	/* Jobs begin in order. With several threads they may end in any order. */
 	int (*play)(void *context, struct dama_job job, struct dama_error *error);
 	void *context;

@@ -29,9 +29,9 @@ struct dama_summary {
 	u32 column_count, result_count;
 	struct totals *totals;
 	struct dama_result *per_terminal;	/* of a net, added over the runs; else NULL */
-	pthread_mutex_t lock;			/* for that */
+	pthread_mutex_t lock;			/* guards @per_terminal */
 	bool *judged;	/* by expectation: whether any run had packets for it */
-	double *samples; /* by result and column, then by expectation; a run is the last index */
+	double *samples; /* indexed by result, column and run */
 };
 
 struct dama_estimate dama_estimate(const double *values, size_t count)
@@ -102,7 +102,7 @@ void dama_summary_close(struct dama_summary *summary)
 	free(summary);
 }
 
-/* The expectations come as the columns of one result more. */
+/* The expectations are stored as the columns of an extra result, after the last. */
 static double *samples_of(const struct dama_summary *summary, u32 result, u32 column)
 {
 	return summary->samples +
@@ -181,7 +181,7 @@ size_t dama_pack_samples(double *samples, size_t runs)
 	return count;
 }
 
-/* It moves the samples, so it is called once for each column. */
+/* This reorders the samples, so call it only once for each column. */
 static struct dama_estimate estimate_of(const struct dama_summary *summary, u32 result, u32 column)
 {
 	double *samples = samples_of(summary, result, column);

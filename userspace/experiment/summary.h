@@ -6,12 +6,12 @@
 #include "experiment/seeds.h"
 #include "run/run.h"
 
-/* Runs times results: each of those keeps about a kilobyte until the last run ends. */
+/* The limit on runs times results. Each takes about a kilobyte until the last run ends. */
 #define DAMA_MOST_SAMPLES 200000
 
 struct dama_summary;
 
-/* For scenario->runs runs. It keeps a copy of @scenario. */
+/* Makes room for scenario->runs runs. Keeps a shallow copy of @scenario. */
 struct dama_summary *dama_summary_open(const struct dama_scenario *scenario,
 				       struct dama_error *error);
 
@@ -22,7 +22,7 @@ void dama_summary_add(struct dama_summary *summary, u64 number, const struct dam
 int dama_summary_play(struct dama_summary *summary, struct dama_run *run, struct dama_job job,
 		      struct dama_error *error);
 
-/* Once every run is in. docs/simulator.md describes the keys. NULL if memory is short. */
+/* Call after adding every run. docs/simulator.md describes the keys. NULL if out of memory. */
 json_t *dama_summary_json(const struct dama_summary *summary);
 
 void dama_summary_close(struct dama_summary *summary);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Each published figure is one run whose random numbers are unknown, so it is
- * set against the spread of our runs, and not against their mean's interval.
+ * Each published figure comes from one run with unknown random numbers. So it is compared with the
+ * spread of our runs, not with the confidence interval of their mean.
  */
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>

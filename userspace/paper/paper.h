@@ -7,7 +7,7 @@
 #include "util/error.h"
 #include "util/text_table.h"
 
-/* A metric by name or, if @shortest is not 0, the packets sent after so many frames. */
+/* A named metric or, if @shortest is not 0, the packets delayed @shortest to @longest frames. */
 struct dama_measurement {
 	const char *label;
 	const char *metric;
@@ -16,7 +16,7 @@ struct dama_measurement {
 	bool percent;		/* of the packets offered */
 };
 
-/* Lists of these end with a NULL @what. A point is one of the scenario's, from 0. */
+/* Lists of these two end with a NULL @what. Points index the scenario's sweep, from 0. */
 struct dama_published {
 	const struct dama_measurement *what;
 	u32 point;
@@ -25,7 +25,7 @@ struct dama_published {
 
 struct dama_trend {
 	const struct dama_measurement *what;
-	u32 lower, higher;	/* points, as the paper has them */
+	u32 lower, higher;	/* the points where the paper finds it lower and higher */
 	const char *claim;
 };
 
@@ -39,7 +39,7 @@ struct dama_study {
 /* Ends with a NULL name: studies.c */
 extern const struct dama_study dama_studies[];
 
-/* Our figures beside the paper's, or NULL. @runs is 0 for the scenario's own number. */
+/* Returns our figures beside the paper's, or NULL. @runs of 0 keeps the scenario's number. */
 json_t *dama_study_run(struct dama_context *context, const struct dama_study *study, u64 runs,
 		       struct dama_error *error);
 

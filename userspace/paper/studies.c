@@ -12,7 +12,7 @@ DAMA_EMBED(dama_paper_table6, "docs/examples/paper/table6.ini");
 /* Fig. 1 and Tables IV and V count the permanent slot, as a seventh of a slot. */
 #define EXTRA(slots) ((slots) - 1.0 / 7)
 
-/* Table VI is of a stretch with 61 messages of priority 1. */
+/* Table VI counts out of 61 messages of priority 1. */
 #define OF_61(messages) ((messages) * 100.0 / 61)
 
 #define METRIC(text, name, of) { .label = (text), .metric = (name), .priority = (of) }

@@ -7,7 +7,7 @@
 /* Random sources are averaged over this many draws. */
 #define SAMPLES 32
 
-/* Beyond any seed of a run, whose real arrivals must stay unknown. */
+/* Above any run's seed, so that the forecast never draws the run's real arrivals. */
 #define FIRST_SEED (2 * DAMA_MOST_SEED)
 
 static bool is_random(const struct dama_scenario *scenario)

@@ -7,11 +7,11 @@
 #include "scenario/arrivals.h"
 
 struct dama_announced {
-	struct dama_scenario scenario;		/* borrowed, on the terminal's own frames */
+	struct dama_scenario scenario;		/* a shallow copy, with the terminal's frame and slot */
 	struct dama_settings settings;
 	struct dama_arrivals *samples;
 	u32 sample_count;
-	u64 origin;				/* the terminal's frame that is its frame 0 */
+	u64 origin;				/* the terminal's frame at which the schedule starts */
 };
 
 /* Close it even after a failure. */

@@ -54,8 +54,8 @@ static double in_deviations(const struct dama_forecast *forecast, double bytes)
 }
 
 /*
- * How far the last @miss->frames lie from their prediction. Traffic that comes
- * a frame early or late is as predicted.
+ * Fills in @miss for its last frames, and returns the prediction's error in standard deviations.
+ * Traffic that comes one frame early or late does not count as an error.
  */
 static double deviation(struct dama_forecast *forecast, struct dama_miss *miss)
 {
@@ -92,7 +92,7 @@ static void roll_back(struct dama_forecast *forecast, const struct dama_miss *mi
 	u64 next = forecast->history->last.frame + 1;
 	double level = pattern_level(forecast, next - miss->frames, miss->frames);
 
-	/* A rise that is still being measured is not a new one. */
+	/* If the background restarted only just now, a further rise continues it. */
 	if (miss->measured < miss->predicted || next - forecast->since > LEVEL_FRAMES)
 		forecast->since = next - miss->frames;
 	forecast->checked_from = next;
@@ -130,7 +130,7 @@ static void learn(struct dama_forecast *forecast)
 		return;
 	forecast->next_search = history->last.frame + max(LEAST_SEARCH_GAP, history->known / 32);
 	forecast->period = dama_period_find(history, forecast->scratch);
-	/* What was background until now is in the pattern, or the reverse. */
+	/* Gaining or losing a period moves traffic between background and pattern, so restart. */
 	if ((before > 0) != (forecast->period > 0))
 		forecast->since = history->last.frame;
 }
@@ -141,7 +141,7 @@ static void extend_pattern(struct dama_forecast *forecast)
 	u64 end = next + forecast->lookahead + LEVEL_FRAMES;
 	u64 frame = max(forecast->pattern_end, end - min(end, forecast->pattern_size));
 
-	/* Each frame seen may change what a period says of those ahead. */
+	/* A periodic pattern can change with each new frame, so recompute the frames ahead. */
 	if (!forecast->announced)
 		frame = min(frame, next);
 	for (; frame < end; frame++) {
@@ -157,7 +157,9 @@ static void extend_pattern(struct dama_forecast *forecast)
 	forecast->pattern_end = end;
 }
 
-/* The mean of the recent frames, and how far that is above the pattern's. */
+/*
+ * Sets @measured to the mean of the recent frames, and @background to its excess over the pattern.
+ */
 static void measure(struct dama_forecast *forecast, u32 window, struct dama_mean *measured,
 		    struct dama_mean *background)
 {
@@ -168,7 +170,7 @@ static void measure(struct dama_forecast *forecast, u32 window, struct dama_mean
 
 	window = min(window, LONGEST_BACKGROUND);
 	frames = min(frames, (u64)window);
-	/* One burst is not yet a rate. */
+	/* Average over at least LEVEL_FRAMES, so that one burst is not taken for a rate. */
 	weight = 1.0 / (double)max(frames, (u64)LEVEL_FRAMES);
 	for (age = 0; age < frames; age++) {
 		dama_mean_add_seen(measured, dama_history_at(history, age), weight);
@@ -213,7 +215,7 @@ void dama_forecast_extend(struct dama_forecast *forecast, u32 window)
 	extend_pattern(forecast);
 	measure(forecast, window, &measured, &background);
 
-	/* A surge that failed to come is written off, but not the one after it. */
+	/* Ignore the rest of a surge that did not come, but still expect the next one. */
 	doubting = is_doubted(forecast, next);
 	if (!doubting && forecast->doubted > 0) {
 		forecast->doubted = 0;

@@ -22,9 +22,9 @@ struct dama_forecast {
 	struct dama_mean *pattern;		/* a ring, by frame */
 	u64 pattern_size, pattern_end;
 	u64 since;				/* the first frame of the background */
-	double doubted;				/* bytes a frame that failed to come, or 0 */
+	double doubted;				/* level of a surge that did not come, or 0 */
 	double packet_size;
-	/* Bytes predicted for the frames before, and for the next. */
+	/* A ring of the bytes predicted for the recent frames and the next two. */
 	double saved[DAMA_CHECKED_FRAMES + 4];
 	u64 checked_from;			/* frame */
 	struct dama_mean *ahead;		/* from the frame after the last seen */

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The traffic to expect in one frame: a mean, and so not in whole packets. */
+/* The mean traffic expected in one frame. Packet counts may be fractions. */
 #ifndef DAMA_PREDICT_MEAN_H
 #define DAMA_PREDICT_MEAN_H
 

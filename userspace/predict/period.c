@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* A period is a lag at which the bytes of each frame correlate with themselves. */
+/* Finds a period as a peak in the autocorrelation of the bytes offered in each frame. */
 #include <gsl/gsl_fft_halfcomplex.h>
 #include <gsl/gsl_fft_real.h>
 #include <gsl/gsl_statistics_double.h>
@@ -10,7 +10,7 @@
 #define MOST_CYCLES		6
 #define LEAST_CORRELATION	0.2
 #define LEAST_DEVIATIONS	4.0	/* above what chance gives */
-#define NEARLY			0.7	/* as good as a multiple, and so preferred */
+#define NEARLY			0.7	/* prefer an earlier peak with this share of the highest */
 #define FINEST_STEP		0.05	/* frames */
 
 struct correlation {
@@ -31,7 +31,7 @@ static void power_spectrum(double *packed, size_t size)
 	}
 }
 
-/* Of the last @frames. If they are all alike, it has no lags. */
+/* The autocorrelation of the last @frames. It has no lags if they are all equal. */
 static struct correlation correlate(const struct dama_history *history, size_t frames,
 				    double *scratch)
 {
@@ -60,7 +60,7 @@ static struct correlation correlate(const struct dama_history *history, size_t f
 	return found;
 }
 
-/* A period that is no whole number of frames shares its peak with a neighbour. */
+/* Averages with the higher neighbour, since a fractional period splits its peak over two lags. */
 static double around(const struct correlation *correlation, size_t lag)
 {
 	const double *at = correlation->at + lag;
@@ -76,7 +76,7 @@ static bool is_significant(const struct correlation *correlation, size_t lag)
 	       height * sqrt(2.0 * (double)(correlation->frames - lag)) > LEAST_DEVIATIONS;
 }
 
-/* The top of the first good peak after the one at lag 0, or 0. */
+/* Returns the lag of the first significant peak after lag 0, or 0 if there is none. */
 static size_t first_peak(const struct correlation *correlation)
 {
 	size_t start = 1, lag, top = 0;
@@ -110,14 +110,16 @@ static double score(const struct correlation *correlation, double period, int cy
 		double lag = cycle * period, off = lag - round(lag);
 		const double *at = correlation->at + lround(lag);
 
-		/* A quadratic spline, on which a fraction can beat the whole numbers. */
+		/*
+		 * Interpolate with a quadratic spline, so that a fractional lag can score highest.
+		 */
 		sum += (at[-1] * (0.5 - off) * (0.5 - off) / 2 + at[0] * (0.75 - off * off) +
 			at[1] * (0.5 + off) * (0.5 + off) / 2) * (double)(cycles + 1 - cycle);
 	}
 	return sum;
 }
 
-/* Later multiples of a period show its fraction of a frame. */
+/* Finds the period to a fraction of a frame, from the peaks at its multiples. */
 static double refine(const struct correlation *correlation, size_t peak)
 {
 	double reach = 1 + (double)peak / 32, best = (double)peak;
@@ -145,7 +147,7 @@ double dama_period_find(const struct dama_history *history, double *scratch)
 {
 	size_t frames;
 
-	/* The recent past first, so that a new rhythm replaces an old one soon. */
+	/* Try recent frames first, so that a new period soon replaces an old one. */
 	for (frames = 1024; frames < history->known; frames *= 2) {
 		double period = find_in(history, frames, scratch);
 

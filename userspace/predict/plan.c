@@ -23,7 +23,7 @@ void dama_planner_close(struct dama_planner *planner)
 	free(planner->traffic);
 }
 
-/* The running total stays @margin deviations above its mean. Fractions carry over. */
+/* Turns the forecast into whole packets, with the running total @margin deviations higher. */
 static void make_packets(struct dama_planner *planner, double margin)
 {
 	const struct dama_forecast *forecast = planner->forecast;
@@ -101,7 +101,7 @@ static struct dama_future run_ahead(struct dama_planner *planner,
 	return future;
 }
 
-/* Timed so that the last of the slots comes as the queue would begin to grow. */
+/* Times a reservation so that its last slot arrives as the queue would begin to grow. */
 static struct dama_reservation reservation_for(const struct dama_future *future, u32 slots,
 					       u32 grant_delay, u64 soonest)
 {
@@ -124,7 +124,7 @@ struct dama_plan dama_plan_ahead(struct dama_planner *planner, const struct dama
 	plan.unaided = run_ahead(planner, settings, held, NULL);
 	plan.expired = plan.unaided.expired;
 
-	/* Slots come one at a time, so only so many can be had within sight. */
+	/* Slots come one at a time, which limits how many can arrive within the look-ahead. */
 	most = min(settings->max_slots,
 		   plan.unaided.onset_slots + forecast->lookahead / settings->grant_delay);
 	least = max(plan.unaided.onset_slots, 1U);

@@ -6,17 +6,17 @@
 #include "predict/forecast.h"
 #include "sim/what_if.h"
 
-/* At least @slots, asked for from frame @from on and kept before frame @until. */
+/* A request to hold at least @slots, from frame @from until just before frame @until. */
 struct dama_reservation {
 	u32 slots;
 	u64 from, until;
 };
 
-/* One run ahead. Its frames mean nothing unless something expired. */
+/* The outcome of one look-ahead. The other fields are valid only if @expired is not 0. */
 struct dama_future {
 	u64 expired;
 	u64 first_expiry, last_expiry;
-	u64 onset;		/* the frame from which the queue grows to the first */
+	u64 onset;		/* when the backlog that causes the first expiry begins */
 	u32 onset_slots;
 };
 
@@ -28,15 +28,15 @@ struct dama_planner {
 
 struct dama_plan {
 	struct dama_future unaided;	/* with only the reservation already held */
-	struct dama_reservation reservation;	/* to take now; with no slots, none */
-	u64 expired;			/* in spite of it */
+	struct dama_reservation reservation;	/* to make now; none if it has no slots */
+	u64 expired;			/* packets that expire even with the best reservation */
 };
 
 int dama_planner_open(struct dama_planner *planner, const struct dama_forecast *forecast,
 		      struct dama_error *error);
 void dama_planner_close(struct dama_planner *planner);
 
-/* It allows for @margin standard deviations more traffic than is predicted. */
+/* Plans for @margin standard deviations more traffic than is predicted. */
 struct dama_plan dama_plan_ahead(struct dama_planner *planner, const struct dama_settings *settings,
 				 const struct dama_reservation *held, double margin);
 

@@ -8,7 +8,7 @@
 
 #define FRAMES_REMEMBERED	(2ULL * DAMA_LONGEST_PERIOD)
 
-/* A period that moves by less than this share is not news. */
+/* A period that changes by less than this share is not reported again. */
 #define PERIOD_DRIFT		0.05
 
 struct predictor {
@@ -49,7 +49,7 @@ static int order(struct predictor *predictor, struct dama_reservation reservatio
 
 static int cancel(struct predictor *predictor, struct dama_error *error)
 {
-	/* One that lapses in the frame already begun needs no message. */
+	/* A reservation that ends with the current frame needs no cancellation. */
 	if (predictor->reservation.until <= predictor->history.last.frame + 2)
 		return 0;
 	predictor->outcome->cancellations++;

@@ -26,19 +26,19 @@ enum dama_notice_kind {
 struct dama_notice {
 	enum dama_notice_kind kind;
 	u64 frame;
-	double period;			/* a period; 0 if it was lost */
-	u64 packets, first_expiry;	/* a warning or a request */
-	u32 slots;			/* a request or a cancellation */
-	u64 until;			/* a request */
-	u32 frames;			/* a rollback, as are the next two */
+	double period;			/* for a period notice; 0 if the period was lost */
+	u64 packets, first_expiry;	/* for a warning; a request has @packets too */
+	u32 slots;			/* for a request or a cancellation */
+	u64 until;			/* for a request */
+	u32 frames;			/* for a rollback, as are the next two */
 	double predicted, measured;
 };
 
 struct dama_predict_options {
 	const struct dama_scenario *schedule;	/* or NULL */
-	u64 start;			/* its frame 0, or U64_MAX for the present frame */
-	double period;			/* frames; 0 is to learn it */
-	u32 lookahead;			/* frames; 0 is to suit the link */
+	u64 start;			/* the frame where the schedule starts; U64_MAX is now */
+	double period;			/* frames; 0 means learn it */
+	u32 lookahead;			/* frames; 0 derives it from the settings */
 	double tolerance, margin;	/* standard deviations */
 	bool dry_run;
 	void (*notify)(const struct dama_notice *notice, void *context);	/* or NULL */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * A frame's row has no delays, but queues are first in, first out, so their
- * lengths give them. Priority is strict, so those sent are the highest that left.
+ * Infers delays, which a recording lacks, from the lengths of the first-in, first-out queues.
+ * Priority is strict, so of the packets that left in a frame, the highest count as sent.
  */
 #include "report/recording.h"
 
@@ -25,7 +25,7 @@ static void count_delay(struct tc_dama_class_xstats *band, u64 delay, u64 packet
 	band->delay_max = max(band->delay_max, delay);
 }
 
-/* With @band, they were sent, and their delays are counted there. */
+/* If @band is not NULL, the packets were sent, and their delays are added to it. */
 static void remove_oldest(struct dama_ages *ages, u64 frame, u64 count,
 			  struct tc_dama_class_xstats *band)
 {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* What a sweep over the number of terminals says that a pool carries. */
+/* Finds how many terminals a pool can carry, from a sweep over their number. */
 #include "report/tables.h"
 
 #define AXIS "terminals"
@@ -20,7 +20,7 @@ static bool is_swept(const struct dama_results *results)
 	return false;
 }
 
-/* Gives {LABEL: {"met": [COUNT...], "failed": LEAST}}, by the values of the other axes. */
+/* Groups the points by their other axes, as {LABEL: {"met": [COUNT...], "failed": LEAST}}. */
 static json_t *sort_points(const struct dama_results *results)
 {
 	json_t *cases = json_object();

@@ -34,7 +34,7 @@ static int run(FILE *script, FILE *picture, struct dama_error *error)
 	return 0;
 }
 
-/* Without the XML prologue, which a page cannot hold, and gnuplot's own title. */
+/* Copies the <svg> element, leaving out the XML prologue and gnuplot's own title. */
 static int copy_element(FILE *picture, FILE *out, struct dama_error *error)
 {
 	bool begun = false, ended = false;
@@ -56,7 +56,6 @@ static int copy_element(FILE *picture, FILE *out, struct dama_error *error)
 	return ended ? 0 : dama_fail(error, "gnuplot drew no picture");
 }
 
-/* With no @out, only runs it. */
 int dama_gnuplot_finish(FILE *script, FILE *out, struct dama_error *error)
 {
 	FILE *picture = dama_scratch_file(error);

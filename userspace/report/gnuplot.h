@@ -10,13 +10,13 @@
 /* Fails, saying what to install, if gnuplot cannot be run. */
 int dama_gnuplot_check(struct dama_error *error);
 
-/* Returns a script with the common settings, for the caller to go on with, or NULL. */
+/* Returns a script that holds the common settings, for the caller to append to, or NULL. */
 FILE *dama_gnuplot_begin(const char *title, int height, struct dama_error *error);
 
-/* Writes a string constant that gnuplot cannot take for anything else. */
+/* Writes @text as a quoted string, with spaces for characters that gnuplot might interpret. */
 void dama_gnuplot_quote(FILE *script, const char *text);
 
-/* Runs @script, closes it, and copies the <svg> element to @out. */
+/* Runs @script, closes it, and copies the <svg> element to @out unless that is NULL. */
 int dama_gnuplot_finish(FILE *script, FILE *out, struct dama_error *error);
 
 #endif /* DAMA_REPORT_GNUPLOT_H */

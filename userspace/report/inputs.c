@@ -109,7 +109,7 @@ void dama_inputs_free(struct dama_inputs *inputs)
 	inputs->status = NULL;
 }
 
-/* A run's own frames begin with frame 0, and are all there. */
+/* Whether the recording could be of this run: it starts at frame 0 and has as many frames. */
 static bool is_one_run(const struct dama_results *results, const struct dama_recording *recording)
 {
 	json_t *point;

@@ -1,18 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The files that a report or a merge is made from, each known by what it holds. */
+/* Reads the input files of a report or a merge, and tells their kinds by their contents. */
 #ifndef DAMA_REPORT_INPUTS_H
 #define DAMA_REPORT_INPUTS_H
 
 #include "experiment/results_json.h"
 #include "report/recording.h"
 
-/* All zeroes is none. It is large. */
+/* A zeroed struct is empty. It is too large for the stack. */
 struct dama_inputs {
 	struct dama_results results;		/* from "sim --json" or its shards */
 	struct dama_recording recording;	/* from "monitor" or "sim --frames-csv" */
 	json_t *status;				/* from "show DEV --json" */
 	u64 point_bytes;			/* of the results so far */
-	bool results_only;			/* refuse all but the first kind */
+	bool results_only;			/* accept only the output of "sim --json" */
 	struct dama_error warning;		/* empty, or something to tell the user */
 };
 
@@ -20,7 +20,7 @@ int dama_inputs_read(struct dama_inputs *inputs, struct dama_context *context,
 		     const char *const *paths, int count, struct dama_error *error);
 void dama_inputs_free(struct dama_inputs *inputs);
 
-/* The HTML page of all that was read. */
+/* Writes an HTML page of everything that was read. */
 int dama_inputs_page(FILE *out, const struct dama_inputs *inputs, struct dama_error *error);
 
 #endif /* DAMA_REPORT_INPUTS_H */

@@ -15,7 +15,7 @@ struct dama_link_status {
 int dama_link_status_read(struct dama_link_status *status, struct dama_link *link,
 			  struct dama_error *error);
 
-/* Narrows @status to the frames of a run on the link, which has been gathered. */
+/* Replaces the counts in @status with those of @run alone. Call dama_run_gather() first. */
 void dama_link_status_narrow(struct dama_link_status *status, const struct dama_run *run);
 
 void dama_link_status_print(FILE *out, const struct dama_link_status *status);
@@ -23,10 +23,10 @@ void dama_link_status_print(FILE *out, const struct dama_link_status *status);
 /* {"backend", "mtu", "near", "far", "out", "back"} */
 json_t *dama_link_status_json(const struct dama_link_status *status, const struct dama_link *link);
 
-/* Of such a run: {"title", "seed", "terminals", "expectations", "met", "late", "resized"} */
+/* For a gathered run: {"title", "seed", "terminals", "expectations", "met", "late", "resized"} */
 json_t *dama_link_run_json(const struct dama_run *run);
 
-/* The warnings of dama_warn_of_settings() for both directions, each once. */
+/* Calls dama_warn_of_settings() for both directions, but prints identical warnings once. */
 void dama_warn_of_link(FILE *out, const struct dama_config *configs);
 
 #endif /* DAMA_REPORT_LINK_H */

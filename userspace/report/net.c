@@ -29,7 +29,7 @@ void dama_net_print_brief(FILE *out, const json_t *brief)
 		fprintf(out, "the controller is process %.0f\n", dama_json_number(brief, "controller"));
 }
 
-/* Adds where a terminal is, and its slots, to its figures. */
+/* Adds a terminal's link, namespace, addresses and slots to @figures. */
 static int add_location(json_t *figures, const struct dama_run *run, u32 hop,
 			struct dama_error *error)
 {

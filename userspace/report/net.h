@@ -8,7 +8,7 @@
 /* {"name", "state", "controller", "terminal_count", "pool", "policy"} */
 json_t *dama_net_brief(const struct dama_net_record *net);
 
-/* Those, with the keys of a simulated run and each terminal's location. NULL on an error. */
+/* The same keys, plus a simulated run's and each terminal's location. NULL on an error. */
 json_t *dama_net_details(struct dama_net_record *net, struct dama_error *error);
 
 void dama_net_print_brief(FILE *out, const json_t *brief);

@@ -70,7 +70,7 @@ static int close_outputs(struct writer *writer, int result, struct dama_error *e
 {
 	int i;
 
-	/* One that cannot be written is found before any other is put in place. */
+	/* Check every file for write errors before replacing any. */
 	for (i = 0; i < OUTPUTS && result >= 0; i++) {
 		FILE *file = writer->outputs[i].file;
 
@@ -96,7 +96,7 @@ static void name_failures(FILE *log, const struct dama_results *results)
 	json_decref(point);
 }
 
-/* Such an expectation passes whatever the settings. The last point has the most load. */
+/* An expectation with no packets always passes. Checks the last point, usually the busiest. */
 static void warn_of_idle_expectations(FILE *log, const struct dama_results *results)
 {
 	json_t *point, *verdict;

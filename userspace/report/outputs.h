@@ -11,7 +11,7 @@ enum dama_format {
 	DAMA_AS_CSV,
 };
 
-/* Each is a path, "-", or NULL for none. */
+/* Each destination is a path, "-" for standard output, or NULL for none. */
 struct dama_destinations {
 	const struct dama_context *context;
 	const char *results;
@@ -19,7 +19,7 @@ struct dama_destinations {
 	const char *page;
 	const char *junit;
 	enum dama_format format;	/* of the results */
-	bool progress;			/* a bar even where standard error is no terminal */
+	bool progress;			/* show a bar even if standard error is not a terminal */
 };
 
 /* Refuses to write two things to one place, or anything over a file that has been read. */

@@ -6,7 +6,7 @@
 #include "experiment/results_json.h"
 #include "report/recording.h"
 
-/* An experiment with no more points than this has each one drawn. */
+/* Each point gets its own plots only if there are at most this many. */
 #define DAMA_MOST_DRAWN 6
 
 /* @series holds the first run of each of the first @series_count points. */

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Slots against expiries: what each point of a sweep costs, and what it loses. */
+/* Plots each point of a sweep by its slots and its expired packets. */
 #include "report/gnuplot.h"
 #include "report/plots.h"
 #include "util/memory.h"
 
-#define MOST_MARKS	4000	/* beyond this only a sample is drawn, and the front */
-#define MOST_DETAILED	40	/* with error bars */
+#define MOST_MARKS	4000	/* above this, draw only a sample and the Pareto front */
+#define MOST_DETAILED	40	/* above this, draw no error bars */
 #define MOST_LABELS	8
 
 struct mark {
@@ -18,7 +18,7 @@ struct mark {
 struct chart {
 	const struct dama_results *results;
 	struct mark *marks;
-	const char *axis;				/* that gives the colours */
+	const char *axis;				/* the axis that decides the colours */
 	char levels[DAMA_COLOURS][2 * sizeof(struct dama_text)];
 	int level_count;				/* -1 if there are too many */
 };
@@ -42,7 +42,7 @@ static int colour_of(struct chart *chart, const json_t *point)
 	return chart->level_count++;
 }
 
-/* By the first axis that has few enough values. */
+/* Colours the points by the first axis that has few enough values. */
 static void choose_colours(struct chart *chart)
 {
 	const json_t *swept = dama_results_swept(chart->results);
@@ -95,7 +95,7 @@ static void gather_marks(struct chart *chart)
 	}
 }
 
-/* Names the points of a small sweep, or else the front's, where they will not collide. */
+/* Labels a small sweep's points, or a large one's Pareto front, where labels do not collide. */
 static void write_labels(FILE *script, const struct chart *chart, double width, double height)
 {
 	const struct mark *named[MOST_LABELS], *mark = chart->marks;

@@ -18,7 +18,7 @@ static double total(const struct dama_series *series, int quantity)
 	return sum;
 }
 
-/* Over the frames up to @bucket; single frames are too ragged to compare with a capacity. */
+/* The mean load of the frames up to @bucket. Single frames vary too much to compare by eye. */
 static double smoothed_load(const struct dama_series *series, unsigned int bucket)
 {
 	unsigned int reach = (SMOOTHING_FRAMES - 1) >> min(series->shift, 8U), i;
@@ -31,7 +31,7 @@ static double smoothed_load(const struct dama_series *series, unsigned int bucke
 	return series->sums[bucket][DAMA_FRAMES_SEEN] > 0 ? bytes / frames : NAN;
 }
 
-/* Column 1 is the frame, 2 the smoothed load, and 2 + q quantity q. Two rows make a step. */
+/* Writes $frames, two rows a step: the frame, the smoothed load, and quantity q in column 2 + q. */
 static FILE *begin_timeline(const char *title, const char *unit, const struct dama_series *series,
 			    bool all_zero, struct dama_error *error)
 {

@@ -6,7 +6,7 @@
 #include "report/series.h"
 #include "report/tables.h"
 
-/* Colours that those who confuse red and green can tell apart. */
+/* A palette that is safe for red-green colour blindness. */
 #define DAMA_COLOURS 6
 extern const char *const dama_colours[DAMA_COLOURS];
 
@@ -14,12 +14,11 @@ int dama_plot_load(FILE *out, const struct dama_series *series, struct dama_erro
 int dama_plot_backlog(FILE *out, const struct dama_series *series, struct dama_error *error);
 int dama_plot_delays(FILE *out, const json_t *point, struct dama_error *error);
 
-/* Of a net. */
+/* These two are for nets. */
 int dama_plot_pool(FILE *out, const struct dama_series *series, const json_t *point,
 		   struct dama_error *error);
 int dama_plot_terminals(FILE *out, const json_t *point, struct dama_error *error);
 
-/* plot_sweep.c */
 int dama_plot_sweep(FILE *out, const struct dama_results *results, struct dama_error *error);
 
 #endif /* DAMA_REPORT_PLOTS_H */

@@ -68,7 +68,7 @@ static json_t *mean_json(u64 sum, u64 runs)
 	return runs == 1 ? dama_json_count(sum) : json_real((double)sum / (double)runs);
 }
 
-/* Bush's measure: all messages for each real one, which here is a change of slots. */
+/* "message_overhead" is Bush's ratio of all messages to real ones, here the slot changes. */
 static json_t *costs_json(const struct dama_prediction *sum, u64 runs)
 {
 	double real = (double)max(sum->real.slot_changes, 1ULL);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the predictor did and what it came to, as JSON and as text. */
+/* The predictor's notices and results, as JSON and as text. */
 #ifndef DAMA_REPORT_PREDICT_H
 #define DAMA_REPORT_PREDICT_H
 
@@ -11,11 +11,11 @@ void dama_notice_print(FILE *out, const struct dama_notice *notice, bool dry_run
 /* A live terminal's totals, with the keys "reactive" and "prediction". */
 json_t *dama_prediction_json(const struct dama_prediction *prediction);
 
-/* The same for all the runs of a scenario, with every key that a simulation has. */
+/* Plays every run of @scenario, and returns the same keys plus those of a simulation. */
 json_t *dama_predict_scenario(const struct dama_scenario *scenario,
 			      const struct dama_predict_options *options, struct dama_error *error);
 
-/* Of either. */
+/* Prints a report from either function above. */
 void dama_prediction_print(FILE *out, const json_t *report);
 
 #endif /* DAMA_REPORT_PREDICT_H */

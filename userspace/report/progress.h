@@ -16,7 +16,7 @@ struct dama_progress {
 /* Unless @forced, it shows only on a terminal, and only once the work has taken a while. */
 void dama_progress_start(struct dama_progress *progress, FILE *out, bool forced);
 
-/* Fits struct dama_experiment. */
+/* The progress callback. @context is a struct dama_progress. */
 void dama_progress_show(void *context, u64 done, u64 runs);
 
 void dama_progress_end(struct dama_progress *progress);

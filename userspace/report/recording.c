@@ -5,7 +5,7 @@
 #include "util/memory.h"
 #include "util/table_reader.h"
 
-/* Every recording has the first columns; since the first release, the next ones too. */
+/* A CSV recording must have the basic columns. Queues and delays need all the known ones. */
 #define BASIC_COLUMNS	6
 #define KNOWN_COLUMNS	23
 #define LARGEST		(1LL << 62)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What "damactl monitor" or "damactl sim --frames-csv" wrote, read back. */
+/* Reads the frames that "damactl monitor" or "damactl sim --frames-csv" wrote. */
 #ifndef DAMA_REPORT_RECORDING_H
 #define DAMA_REPORT_RECORDING_H
 
@@ -7,14 +7,14 @@
 #include "result/result.h"
 #include "util/text.h"
 
-/* When the packets in one priority's queue arrived, as far as a histogram cares. */
+/* Counts the packets in one priority's queue by when they arrived. */
 struct dama_ages {
 	u64 unknown;				/* from before the recording, or a gap in it */
 	u64 old;				/* too old for any bin but the last */
-	u64 recent[TC_DAMA_DELAY_BINS];		/* by their frame */
+	u64 recent[TC_DAMA_DELAY_BINS];		/* a ring, indexed by frame of arrival */
 };
 
-/* All zeroes is an empty one. */
+/* A zeroed struct is an empty recording. */
 struct dama_recording {
 	struct dama_series series;
 	struct dama_result result;
@@ -24,17 +24,17 @@ struct dama_recording {
 	u64 sent_bytes;
 	bool detailed;				/* it has every column */
 	bool cut_short;				/* its last row has no line end */
-	bool approximate;			/* delays are, since packets were discarded */
+	bool approximate;			/* discards made the delays approximate */
 };
 
 int dama_recording_read_csv(struct dama_recording *recording, struct dama_lines *lines,
 			    struct dama_error *error);
 
-/* One line of "damactl monitor --json". */
+/* Adds one line of "damactl monitor --json". */
 int dama_recording_add_json(struct dama_recording *recording, const json_t *row,
 			    struct dama_error *error);
 
-/* Its totals, in the form of a point. */
+/* Returns the recording's totals, with the same keys as a simulated point. */
 json_t *dama_recording_json(const struct dama_recording *recording);
 
 /* Works out which packets left in @frame, and after how long: ages.c */

@@ -28,7 +28,7 @@ static bool has_figure(const json_t *figures, int priority, const char *key)
 		priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority), key);
 }
 
-/* Without @figures, the headings. One terminal of a net has only some figures, and no widths. */
+/* Prints headings if @figures is NULL. A missing figure or interval leaves its cell empty. */
 static void print_figure(FILE *out, const json_t *figures, int priority, const char *key,
 			 bool widths)
 {
@@ -70,7 +70,7 @@ static void print_figures(FILE *out, const json_t *figures, bool of_net, bool wi
 	}
 }
 
-/* @figures is @point or one of its terminals. Without either, the headings. */
+/* @figures is @point or one of its terminals. If both are NULL, prints the headings. */
 static void print_row(FILE *out, const struct dama_results *results, const json_t *point,
 		      const json_t *figures, bool is_net)
 {
@@ -95,7 +95,7 @@ static void print_row(FILE *out, const struct dama_results *results, const json_
 	fputc('\n', out);
 }
 
-/* A terminal that has its name to itself has had its row among the groups. */
+/* Skips a terminal that is alone in its group, since the group's row covers it. */
 static void print_terminals(FILE *out, const struct dama_results *results, const json_t *point)
 {
 	const json_t *terminal;

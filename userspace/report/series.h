@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A link's frames, thinned to what a plot can show, in constant memory. */
+/* A link's frames, summed into a fixed number of buckets for plotting. */
 #ifndef DAMA_REPORT_SERIES_H
 #define DAMA_REPORT_SERIES_H
 
@@ -19,17 +19,17 @@ enum dama_quantity {
 	DAMA_QUANTITIES = DAMA_QUEUED + DAMA_BANDS
 };
 
-/* All zeroes is an empty one. Each bucket sums 2^@shift frames. */
+/* A zeroed struct is an empty series. Each bucket sums 2^@shift frames. */
 struct dama_series {
 	u64 first, last;		/* frames */
 	unsigned int shift, count;
 	double sums[DAMA_BUCKETS][DAMA_QUANTITIES];
 };
 
-/* Frames come in order. Those of several terminals with one number are added up. */
+/* Add frames in order. Frames with the same number, from several terminals, are summed. */
 void dama_series_add(struct dama_series *series, const struct tc_dama_frame *frame);
 
-/* The mean a frame; NAN where frames are missing. */
+/* Returns the bucket's mean per frame, or NAN if it has no frames. */
 double dama_series_mean(const struct dama_series *series, unsigned int bucket, int quantity);
 
 #endif /* DAMA_REPORT_SERIES_H */

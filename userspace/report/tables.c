@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "report/tables.h"
 
-/* A browser crawls on more. */
+/* Browsers are slow to show a longer table. */
 #define MOST_PAGE_ROWS 2000
 
 struct column {
@@ -150,7 +150,7 @@ static bool is_shown(const struct column *column, const json_t *figures)
 	return count > 0;
 }
 
-/* A bit for each of @columns that @figures gives reason to show. */
+/* Returns a bit for each of @columns that should be shown for @figures. */
 static u64 shown_columns(const struct column *columns, const json_t *figures)
 {
 	u64 shown = 0;
@@ -162,7 +162,7 @@ static u64 shown_columns(const struct column *columns, const json_t *figures)
 	return shown;
 }
 
-/* Without @figures, the headings. @priority, if not 0, overrides the columns' own. */
+/* Adds headings if @figures is NULL. @priority, if not 0, overrides each column's own. */
 static void add_cells(struct dama_text_table *table, const struct column *columns, u64 shown,
 		      const json_t *figures, int priority)
 {
@@ -221,7 +221,7 @@ static void print_flows(FILE *out, const json_t *point, enum dama_style style)
 	print_table(out, &table, style);
 }
 
-/* A row for each of the point's groups, or else for each terminal of its net. */
+/* Prints a row for each group if @groups is set, or else for each terminal of the net. */
 static void print_terminals(FILE *out, const json_t *point, bool groups, enum dama_style style)
 {
 	const json_t *rows = json_object_get(point, groups ? "terminals" : "per_terminal"), *row;
@@ -324,7 +324,7 @@ struct overview {
 	u64 shown;
 	bool judged;
 	u32 met;
-	json_t *cheapest;	/* of those that meet the expectations */
+	json_t *cheapest;	/* the point with fewest slots that meets the expectations */
 };
 
 static struct overview overview_of(const struct dama_results *results)
@@ -349,7 +349,7 @@ static struct overview overview_of(const struct dama_results *results)
 	return overview;
 }
 
-/* Without @point, the headings. */
+/* Adds the headings if @point is NULL. */
 static void add_sweep_row(struct dama_text_table *table, const struct dama_results *results,
 			  const struct overview *overview, const json_t *point)
 {

@@ -10,17 +10,17 @@
 /* A figure of the link, for dama_figure(), rather than of a priority or of all. */
 #define DAMA_THE_LINK (-1)
 
-/* A figure in a point, or in one of its terminals. */
+/* Reads a figure and its confidence interval from a point or from one of its terminals. */
 struct dama_estimate dama_figure(const json_t *figures, int priority, const char *key);
 
-/* "x1 0.9, span 20": what a point's swept values are. */
+/* A point's swept values, such as "x1 0.9, span 20". */
 struct dama_label {
 	char text[200];
 };
 
 struct dama_label dama_point_label(const struct dama_results *results, const json_t *point);
 
-/* The same, but for the value of one axis. */
+/* The same, leaving out the axis named @left_out. */
 struct dama_label dama_point_label_without(const struct dama_results *results,
 					   const json_t *point, const char *left_out);
 

@@ -204,7 +204,7 @@ void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dam
 			print_row(out, goal, tuning, i);
 }
 
-/* The limit that the old settings did worst by. */
+/* Returns the limit that @trial breaks, or else the one that it comes closest to breaking. */
 static unsigned int tightest_limit(const struct dama_goal *goal, const struct dama_trial *trial)
 {
 	unsigned int tightest = DAMA_FIRST_LIMIT, i;

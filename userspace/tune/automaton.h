@@ -5,10 +5,10 @@
 
 #include <dama/port.h>
 
-/* Their M: the chance of the first action is a whole number of Mths. */
+/* M in their paper. The first action's probability is state / M. */
 #define DAMA_AUTOMATON_STATES 10
 
-/* Responses run from 0, the best, to this. The middle one changes nothing. */
+/* Responses range from 0, the best, to this. The middle one leaves the state unchanged. */
 #define DAMA_WORST_RESPONSE 4
 
 struct dama_automaton {
@@ -17,7 +17,7 @@ struct dama_automaton {
 
 #define DAMA_AUTOMATON_UNDECIDED ((struct dama_automaton) { DAMA_AUTOMATON_STATES / 2 })
 
-/* 0 or 1, by @chance, which is uniform from 0 to below 1. */
+/* Returns action 0 or 1. @chance is a uniform random number in [0, 1). */
 static inline int dama_automaton_choose(const struct dama_automaton *automaton, double chance)
 {
 	return chance * DAMA_AUTOMATON_STATES >= automaton->state;

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * Lee and Ray's modified stochastic approximation: a knob's step shrinks only
- * when its difference quotient changes sign. An automaton picks, for each step,
- * the rule that says how fast.
+ * Lee and Ray's modified stochastic approximation: a knob's step shrinks only when its difference
+ * quotient changes sign. For each step, an automaton picks one of two rules for how fast steps
+ * shrink.
  */
 #include <math.h>
 
 #include "tune/search.h"
 
-#define LEAST_STEP	0.005	/* of the bounds */
+#define LEAST_STEP	0.005	/* as a share of a knob's range */
 #define REMEMBERED	5	/* costs that a step is compared with */
 #define NEWEST_WEIGHT	0.6	/* in the running mean of the quotients */
 #define PRICE_RISE	1.15
@@ -61,7 +61,7 @@ static int cost_at(struct descent *descent, const struct dama_position *position
 	return 0;
 }
 
-/* A forward or a backward difference for each knob, by turns. */
+/* Estimates each knob's slope, alternating between forward and backward differences. */
 static int perturb(struct descent *descent, struct dama_cost here, struct dama_error *error)
 {
 	unsigned int knob;
@@ -91,7 +91,9 @@ static int perturb(struct descent *descent, struct dama_cost here, struct dama_e
 	return 0;
 }
 
-/* A step was good if it beat the recent costs and the last, and the way is still down. */
+/*
+ * Scores a step: 0 if it beat the recent mean and the last cost, and the slope is still downhill.
+ */
 static int response_to(const struct descent *descent, double cost)
 {
 	unsigned int count = min(descent->iterations, (unsigned int)REMEMBERED), i;
@@ -106,8 +108,8 @@ static int response_to(const struct descent *descent, double cost)
 }
 
 /*
- * The best settings lie on a limit. Under a high price that is a sharp valley,
- * which steps cannot follow, so the price is only what holds the walk there.
+ * The best settings lie on a limit. A high penalty weight makes a valley there that is too narrow
+ * for the steps to follow, so keep the weight just high enough to stay near the limit.
  */
 static void adjust_price(struct dama_search *search, struct dama_cost here)
 {
@@ -127,7 +129,7 @@ static void step(struct descent *descent, int rule)
 		double *share = &descent->at.share[knob];
 		double slope = descent->slope[knob], pull;
 
-		/* Where a knob has no effect, it wanders until it has. */
+		/* If a knob has no effect here, move it at random until it has one. */
 		if (slope == 0)
 			pull = 2 * gsl_rng_uniform(descent->search->random) - 1;
 		else

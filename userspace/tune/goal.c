@@ -6,7 +6,7 @@
 
 #define GOAL_FORM "a goal reads like \"" DAMA_USUAL_GOAL "\""
 
-/* A bound of 0 has no shares, so smaller ones count as this. */
+/* An excess is divided by its bound, or by this if the bound is smaller. */
 #define SMALLEST_BOUND 0.1
 
 static const char *const superlatives[] = {
@@ -17,7 +17,7 @@ static const char *const joints[] = {
 	" with ", " such that ", " subject to ", " while ", ", and ", " and ", ", ", ";", NULL
 };
 
-/* What people call the metrics in a goal, where it is plain what they mean. */
+/* Short forms that a goal accepts, and what they stand for. */
 static const char *const short_names[][2] = {
 	{ "slots", "extra slots" }, { "slot", "extra slots" }, { "changes", "slot changes" },
 	{ "delay", "mean delay" }, { "no", "at most 0" }, { "nothing", "at most 0" },
@@ -91,7 +91,7 @@ static int read_clause(struct dama_goal *goal, const char *clause, bool first,
 	return add_limit(goal, &limit, error);
 }
 
-/* The "and" of "between 1 and 2" is no joint. */
+/* The "and" in "between 1 and 2" does not end a clause. */
 static size_t clause_length(const char *text)
 {
 	const char *between = strcasestr(text, "between ");

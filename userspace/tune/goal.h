@@ -8,7 +8,7 @@
 #define DAMA_MOST_LIMITS	16
 #define DAMA_USUAL_GOAL		"fewest slots with at most 1% of priority 1 expiring"
 
-/* The figures of a trial: these, which every report gives, then one for each limit. */
+/* Indexes of a trial's figures: the standard ones first, then one for each limit. */
 enum {
 	DAMA_FIGURE_AIM,
 	DAMA_FIGURE_SLOTS,
@@ -29,14 +29,14 @@ struct dama_goal {
 /* "[fewest FIGURE with] LIMIT [and LIMIT]...", where a limit is an expectation. */
 int dama_goal_read(struct dama_goal *goal, const char *text, struct dama_error *error);
 
-/* The fewest slots that meet a scenario's expectations, or if it has none the usual goal. */
+/* Aims for the fewest slots that meet @scenario's expectations, or else DAMA_USUAL_GOAL. */
 int dama_goal_of_scenario(struct dama_goal *goal, const struct dama_scenario *scenario,
 			  struct dama_error *error);
 
-/* By what share of its bound @value breaks @limit, or 0. */
+/* Returns how far @value breaks @limit, as a share of the bound, or 0. */
 double dama_limit_excess(const struct dama_expectation *limit, double value);
 
-/* The first limit that @values, one for each figure, break. 0 is none. */
+/* Returns the index of the first limit broken, or 0. @values has an entry for each figure. */
 unsigned int dama_goal_broken(const struct dama_goal *goal, const double *values);
 
 #endif /* DAMA_TUNE_GOAL_H */

@@ -85,7 +85,7 @@ int dama_knobs_of(const struct dama_settings *settings, struct dama_knobs *knobs
 	return 0;
 }
 
-/* One frame more matters most to a short span, so its scale is logarithmic. */
+/* The span's scale is logarithmic, because one more frame matters most when it is short. */
 static double on_scale(unsigned int knob, u32 value)
 {
 	return knob == SPAN ? log(value) : value;

@@ -20,7 +20,7 @@ struct dama_bounds {
 	bool given[DAMA_KNOBS];		/* by the user */
 };
 
-/* The same as shares of the way through the bounds, from 0 to 1. */
+/* Knob values scaled to their bounds: 0 is the lower bound, and 1 the upper. */
 struct dama_position {
 	double share[DAMA_KNOBS];
 };
@@ -29,19 +29,19 @@ const struct dama_setting *dama_knob_setting(unsigned int knob);
 
 struct dama_bounds dama_usual_bounds(void);
 
-/* "x1=0.8:1.2", or "x1=0.9" to hold it there. */
+/* Parses "x1=0.8:1.2", or "x1=0.9" to fix the value. */
 int dama_bounds_read(struct dama_bounds *bounds, const char *text, struct dama_error *error);
 
-/* Widens those that the user did not give, to hold @knobs. */
+/* Widens the bounds that the user did not give, so that they include @knobs. */
 void dama_bounds_admit(struct dama_bounds *bounds, const struct dama_knobs *knobs);
 
 bool dama_bounds_hold(const struct dama_bounds *bounds, const struct dama_knobs *knobs);
 
-/* Fails unless the rule is one that the knobs act on. */
+/* Reads the knobs from @settings. Fails unless the rule is "proposed". */
 int dama_knobs_of(const struct dama_settings *settings, struct dama_knobs *knobs,
 		  struct dama_error *error);
 
-/* Both keep within the bounds. Thresholds are rounded to hundredths. */
+/* Both conversions clamp to the bounds. Thresholds are rounded to hundredths. */
 struct dama_knobs dama_knobs_at(const struct dama_bounds *bounds,
 				const struct dama_position *position);
 struct dama_position dama_position_of(const struct dama_bounds *bounds,
@@ -50,7 +50,7 @@ struct dama_position dama_position_of(const struct dama_bounds *bounds,
 void dama_knobs_put(const struct dama_knobs *knobs, struct dama_words *words);
 void dama_knobs_set(const struct dama_knobs *knobs, struct dama_settings *settings);
 
-/* As words, without the line's end. */
+/* Prints "x1 0.97 x2 1 ...", with no newline. */
 void dama_knobs_print(FILE *out, const struct dama_knobs *knobs);
 json_t *dama_knobs_json(const struct dama_knobs *knobs);
 

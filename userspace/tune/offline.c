@@ -10,7 +10,7 @@
 #define LEAST_USUAL_RUNS	4ULL
 #define CHECKS_A_RUN		10
 
-/* The search favours settings that were lucky on its seeds, so it keeps this far off. */
+/* A safety margin from each limit, since the search favours settings that suit its own seeds. */
 #define STANDARD_ERRORS		2.5
 
 /* Whether every seed would give the same run. */
@@ -94,7 +94,7 @@ static bool terminals_differ(const struct dama_scenario *scenario)
 	return false;
 }
 
-/* Else any settings would meet the goal, and the search would starve the traffic that there is. */
+/* Fails if the goal has no packets to judge. Any settings would meet it, even with no slots. */
 static int check_traffic(const struct dama_workload *workload, struct dama_error *error)
 {
 	const struct dama_expectation *idle;
@@ -138,8 +138,8 @@ static void note_search(const struct dama_search *search, struct dama_tuning *tu
 }
 
 /*
- * Settings that pass on the search's seeds and fail on others were lucky. Unless the
- * user set the work, it then searches again on more, and checks on new ones.
+ * Searches, and checks the result on other seeds. If only the check fails, it searches again with
+ * more seeds, unless the user gave --grid or --evaluations.
  */
 static int find(struct dama_search *search, struct dama_workload *workload,
 		const struct dama_tune_options *options, struct dama_tuning *tuning,

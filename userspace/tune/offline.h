@@ -11,8 +11,8 @@
 struct dama_tune_options {
 	struct dama_goal goal;
 	struct dama_bounds bounds;
-	u64 evaluations;		/* at most; 0 is the usual */
-	u64 runs;			/* in each; 0 is to suit their length */
+	u64 evaluations;		/* at most; 0 means the default */
+	u64 runs;			/* for each evaluation; 0 chooses by a run's length */
 	u32 grid;			/* levels of a grid search; 0 is none */
 	void (*progress)(void *context, u64 done, u64 total);
 	void *context;
@@ -21,9 +21,9 @@ struct dama_tune_options {
 struct dama_tuning {
 	struct dama_config config;	/* tuned; where terminals differ, only the knobs */
 	struct dama_trial found;	/* on the seeds of the search */
-	struct dama_trial before, after; /* on others */
+	struct dama_trial before, after; /* on the seeds of the check */
 	bool recorded;			/* the seeds reshuffle a recording */
-	bool merged;			/* and some of its frames have too many packets for that */
+	bool merged;			/* reshuffling merges packets in crowded frames */
 	u64 seed, runs;
 	u64 check_seed, check_runs;
 	u64 evaluations;

@@ -6,10 +6,12 @@
 #define USUAL_RUNS	6
 #define CHECKS_A_RUN	4
 
-/* The frames to come will differ from those replayed, as one reshuffle does from another. */
+/*
+ * Stay one standard deviation within each limit, since future traffic will differ from the replay.
+ */
 #define CAUTION		1.0
 
-/* Smaller gains, as shares, are not worth a change. */
+/* Keep the settings unless the aim, or the excess over the limits, falls by these shares. */
 #define LEAST_GAIN	0.02
 #define LEAST_RELIEF	0.1
 
@@ -22,7 +24,7 @@ struct tuner {
 	struct dama_workload workload;
 	struct dama_search search;
 	struct dama_knobs imagined;	/* what a dry run would have set by now */
-	struct dama_totals seen, *totals;	/* since the last review, and in all */
+	struct dama_totals seen, *totals;	/* since the last review, and overall */
 };
 
 static bool has_traffic(const struct dama_history *history)
@@ -54,7 +56,7 @@ static enum dama_reason reason_for(const struct tuner *tuner, const struct dama_
 	return DAMA_KEPT_BEST;
 }
 
-/* What the search finds must prove itself on reshuffles that it has not seen. */
+/* Searches, then compares the old and new settings on reshuffles that the search did not use. */
 static int judge(struct tuner *tuner, const struct dama_knobs *knobs, struct dama_review *review,
 		 struct dama_error *error)
 {

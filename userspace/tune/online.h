@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Tuning a running terminal, again and again, on the arrivals that it has just had. */
+/* Tunes a running terminal at intervals, by replaying its recent arrivals. */
 #ifndef DAMA_TUNE_ONLINE_H
 #define DAMA_TUNE_ONLINE_H
 
@@ -14,7 +14,7 @@
 enum dama_reason {
 	DAMA_KEPT_BEST,		/* nothing was clearly better */
 	DAMA_KEPT_IDLE,		/* there was no traffic to judge by */
-	DAMA_KEPT_OTHER,	/* none of it was what the goal is about */
+	DAMA_KEPT_OTHER,	/* there were no packets of the kind that the goal names */
 	DAMA_CHANGED_BOUNDS,	/* the settings lay outside the bounds */
 	DAMA_CHANGED_LIMIT,	/* they broke a limit, or came too close */
 	DAMA_CHANGED_AIM,	/* others do better on the aim */
@@ -22,7 +22,7 @@ enum dama_reason {
 
 struct dama_review {
 	u64 frame;
-	struct dama_totals seen;	/* really, since the last review */
+	struct dama_totals seen;	/* measured since the last review */
 	u64 replayed;			/* frames */
 	enum dama_reason reason;
 	struct dama_trial before, after; /* the same, if the settings are kept */

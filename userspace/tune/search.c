@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * A threshold that is not the one in play has no gradient, so the cost has wide
- * plateaus and several valleys. The search scouts the bounds, descends from the
- * best places, and goes on with those that lead furthest down.
+ * Only some thresholds affect any one decision, so the cost has wide plateaus and several local
+ * minima. The search samples the whole range, descends from the best samples, and continues the
+ * descents that get lowest.
  */
 #include <math.h>
 
@@ -71,7 +71,7 @@ static int by_cost(const void *a, const void *b)
 	return (first > second) - (first < second);
 }
 
-/* Leaves the best @count of @walkers[0] and the places that it tries, in order. */
+/* Samples until trial @until. Keeps the best @count of the samples and @walkers[0], sorted. */
 static int explore(struct dama_search *search, struct walker *walkers, size_t count, u64 until,
 		   struct dama_error *error)
 {
@@ -136,7 +136,7 @@ int dama_search_run(struct dama_search *search, const struct dama_knobs *start, 
 	    race(search, walkers, (count + 1) / 3, 0.05, budget * 17 / 20, error))
 		return -1;
 
-	/* A walker may stray over a limit, so finish from within them. */
+	/* A walker may have crossed a limit, so finish from the best trial instead. */
 	walkers[0].position = dama_position_of(&search->bounds, &search->best.knobs);
 	walkers[0].cost = INFINITY;
 	return race(search, walkers, 1, 0.025, budget, error);

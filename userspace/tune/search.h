@@ -10,7 +10,7 @@
 
 enum { DAMA_CAUTIOUS, DAMA_BOLD, DAMA_STEP_RULES };
 
-/* It may search again after the workload's arrivals change, and keeps what it has learned. */
+/* A search can be run again after the arrivals change. Its automaton keeps its state. */
 struct dama_search {
 	const struct dama_workload *workload;
 	struct dama_bounds bounds;
@@ -19,12 +19,12 @@ struct dama_search {
 	struct dama_automaton automaton;
 	gsl_rng *random;
 	gsl_qrng *spread;
-	/* Of the last search. */
+	/* The rest describes the latest search. */
 	struct dama_trial best;
 	u64 trials, budget;
 	u64 steps[DAMA_STEP_RULES];
-	double unit;				/* of the aim, for twice what a limit allows */
-	double price;				/* of a breach, in the gradient */
+	double unit;				/* the cost of reaching twice a limit */
+	double price;				/* the penalty's weight in the gradient */
 };
 
 /* Close it even after a failure. */
@@ -36,13 +36,13 @@ void dama_search_close(struct dama_search *search);
 int dama_search_run(struct dama_search *search, const struct dama_knobs *start, u64 budget,
 		    struct dama_error *error);
 
-/* The yardstick: every combination of @levels values of each knob. */
+/* Exhaustive search, for comparison: every combination of @levels values of each knob. */
 u64 dama_grid_points(const struct dama_bounds *bounds, u32 levels);
 int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *error);
 
 /* For descent.c */
 
-/* The aim, and in the same unit how far the limits are broken. */
+/* The figure to minimise, and a penalty in the same unit for breaking the limits. */
 struct dama_cost {
 	double aim, breach;
 };
@@ -56,8 +56,8 @@ int dama_search_cost(struct dama_search *search, const struct dama_position *pos
 		     struct dama_cost *cost, struct dama_error *error);
 
 /*
- * Walks downhill from @position, with steps of @stride at first, until trial
- * @until. It leaves the lowest total @cost that it met, and where.
+ * Descends from @position, with steps of @stride at first, until trial @until. Updates @cost and
+ * @position whenever it finds a lower total cost.
  */
 int dama_descend(struct dama_search *search, struct dama_position *position, double *cost,
 		 double stride, u64 until, struct dama_error *error);

@@ -8,7 +8,7 @@
 #include "tune/trial.h"
 #include "util/memory.h"
 
-/* A block keeps together all that the rule remembers, and a surge as a rule. */
+/* Blocks are long enough to keep the rule's window, and most surges, in one piece. */
 #define LEAST_BLOCK 128U
 
 static void play_block(struct dama_what_if *what_if, const struct dama_history *recording,
@@ -22,7 +22,7 @@ static void play_block(struct dama_what_if *what_if, const struct dama_history *
 	}
 }
 
-/* With a @seed, it is a circular block bootstrap; without, the recording as it was. */
+/* Replays the recording: reshuffled by a circular block bootstrap, or in order if @seed is NULL. */
 static int replay(const struct dama_workload *workload, const struct dama_knobs *knobs,
 		  const u64 *seed, struct dama_result *result, struct dama_error *error)
 {
@@ -56,7 +56,7 @@ struct sampling {
 	double *samples;	/* by figure, then by run */
 };
 
-/* One run's figures, of which some may be NAN. Without a @seed, those of the recording as it was. */
+/* Measures one run; some figures may be NAN. If @seed is NULL, plays the recording in order. */
 static int measure(const struct sampling *sampling, const u64 *seed, double *values, size_t stride,
 		   struct dama_error *error)
 {

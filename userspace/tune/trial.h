@@ -12,8 +12,8 @@
 #include "tune/knobs.h"
 
 /*
- * The arrivals are a scenario's runs or, given a recording, the recording and
- * reshuffles of its blocks. Then the scenario, if any, plays it as it was.
+ * The arrivals to try settings on: a scenario's runs, or a recording and reshuffles of it. If both
+ * are given, the scenario is used only to play the recording in its original order.
  */
 struct dama_workload {
 	const struct dama_goal *goal;
@@ -22,30 +22,30 @@ struct dama_workload {
 	struct dama_settings settings;	/* for a recording */
 	bool warm_up;			/* the recording began on a busy link */
 	u64 seed, runs;
-	double caution;			/* standard deviations of a run to stay within limits by */
+	double caution;			/* margin from each limit, in standard deviations */
 };
 
 struct dama_trial {
 	struct dama_knobs knobs;
 	double mean[DAMA_MOST_FIGURES];
 	double deviation[DAMA_MOST_FIGURES];	/* of one run */
-	double recorded[DAMA_MOST_FIGURES];	/* without a recording, the means */
+	double recorded[DAMA_MOST_FIGURES];	/* unshuffled; else equal to @mean */
 	bool judged[DAMA_MOST_FIGURES];		/* some run had packets for it */
-	double excess;				/* over all limits, with the caution */
+	double excess;				/* summed over the limits, with the margin */
 };
 
-/* Without @knobs, each of the scenario's terminals keeps its own. */
+/* If @knobs is NULL, each of the scenario's terminals keeps its own settings. */
 int dama_try(const struct dama_workload *workload, const struct dama_knobs *knobs,
 	     struct dama_trial *trial, struct dama_error *error);
 
-/* The limits come first, and then the aim. */
+/* The trial with less excess over the limits wins. The lower aim breaks a tie. */
 bool dama_trial_beats(const struct dama_trial *trial, const struct dama_trial *other);
 
-/* The first figure that had no packets, if that leaves nothing to weigh the aim against. */
+/* Returns the aim if it had no packets, the first limit if no limit had any, or else NULL. */
 const struct dama_expectation *dama_trial_idle(const struct dama_goal *goal,
 					       const struct dama_trial *trial);
 
-/* The first limit that the means or the recording break. 0 is none. */
+/* Returns the index of the first limit that the recording or the means break, or 0. */
 unsigned int dama_trial_broken(const struct dama_goal *goal, const struct dama_trial *trial);
 
 #endif /* DAMA_TUNE_TRIAL_H */
