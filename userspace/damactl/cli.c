@@ -47,12 +47,6 @@ void cli_usage_error(const struct cli *cli, const char *format, ...)
 	exit(EXIT_USAGE);
 }
 
-static void show_help(const struct command *command)
-{
-	printf("Usage: damactl %s %s\n\n%s", command->name, command->usage, command->help);
-	exit(EXIT_SUCCESS);
-}
-
 static int read_option(struct cli *cli)
 {
 	struct option options[MOST_OPTIONS] = {
@@ -96,8 +90,11 @@ int cli_option(struct cli *cli)
 			continue;
 		}
 		value = read_option(cli);
-		if (value == 'h')
-			show_help(cli->command);
+		if (value == 'h') {
+			printf("Usage: damactl %s %s\n\n%s", cli->command->name, cli->command->usage,
+			       cli->command->help);
+			exit(EXIT_SUCCESS);
+		}
 		if (value != 'n')
 			return value;
 		if (dama_netns_enter(optarg, &error))

@@ -19,7 +19,7 @@ struct request {
 	bool json;
 };
 
-static void print_ends(FILE *out, const struct dama_record *record)
+static void print_ends(const struct dama_record *record)
 {
 	enum dama_side side;
 
@@ -27,16 +27,16 @@ static void print_ends(FILE *out, const struct dama_record *record)
 		const struct dama_end *end = &record->link.ends[side];
 		const char *place = record->places[side], *ipv6 = end->addresses[DAMA_IPV6].text;
 
-		fprintf(out, "  %-4s  ", dama_side_name(side));
+		printf("  %-4s  ", dama_side_name(side));
 		if (*end->wire)
-			fprintf(out, "%s, bridged to", end->wire);
+			printf("%s, bridged to", end->wire);
 		else
-			fprintf(out, "%s%s%s on", end->addresses[DAMA_IPV4].text,
-				*ipv6 ? " and " : "", ipv6);
+			printf("%s%s%s on", end->addresses[DAMA_IPV4].text,
+			       *ipv6 ? " and " : "", ipv6);
 		if (!strcmp(place, HOST))
-			fprintf(out, " %s of the host\n", end->place.device);
+			printf(" %s of the host\n", end->place.device);
 		else
-			fprintf(out, " %s in namespace %s\n", end->place.device, place);
+			printf(" %s in namespace %s\n", end->place.device, place);
 	}
 }
 
@@ -90,7 +90,7 @@ static void list_one(const char *name, void *context)
 			json_array_append_new(listing->array, link_json(name, &record, &status));
 		} else if (!failed) {
 			printf("%s: up, on the %s back end\n", name, record.link.backend->name);
-			print_ends(stdout, &record);
+			print_ends(&record);
 			if (listing->detailed)
 				print_details(&status);
 		}
@@ -167,7 +167,7 @@ static int up(struct request *request)
 	warn_of_name(request->cli->context, request->name, plan);
 	if (!request->json) {
 		printf("%s: up\n", request->name);
-		print_ends(stdout, &record);
+		print_ends(&record);
 	}
 	dama_link_close(&record.link);
 	request->cli->count = 0;

@@ -17,11 +17,6 @@ struct request {
 	bool foreground;
 };
 
-static bool wants_json(const struct request *request)
-{
-	return request->to.format == DAMA_AS_JSON;
-}
-
 /* Free @scenario even after a failure. */
 static int load(struct request *request, struct dama_scenario *scenario, struct dama_error *error)
 {
@@ -64,7 +59,7 @@ static int describe(const struct request *request, bool with_figures)
 	dama_net_record_close(&net);
 	if (!details)
 		return cli_fail(&error);
-	if (wants_json(request)) {
+	if (request->to.format == DAMA_AS_JSON) {
 		dama_json_print(stdout, details);
 		return EXIT_SUCCESS;
 	}
@@ -99,7 +94,7 @@ static int list(struct request *request)
 		return describe(request, true);
 	nets = json_array();
 	dama_registry_each(&dama_nets, add_brief, nets);
-	if (wants_json(request)) {
+	if (request->to.format == DAMA_AS_JSON) {
 		dama_json_print(stdout, nets);
 		return EXIT_SUCCESS;
 	}

@@ -54,15 +54,10 @@ static void tell(const struct dama_notice *notice, void *context)
 		dama_notice_print(stdout, notice, request->target.dry_run);
 }
 
-static bool is_scenario(const char *path)
-{
-	return dama_has_extension(path, ".ini");
-}
-
 static int read_schedule(const char *path, struct dama_trace_options capture,
 			 struct dama_scenario *schedule, struct dama_error *error)
 {
-	if (!is_scenario(path))
+	if (!dama_has_extension(path, ".ini"))
 		return dama_scenario_use_trace(schedule, path, capture, error);
 	if (dama_scenario_load(schedule, path, error))
 		return -1;
@@ -79,7 +74,7 @@ static int load_schedule(struct request *request, struct dama_scenario *schedule
 	u32 i;
 
 	/* Without --trace, the capture options such as --filter apply to the schedule. */
-	if (!options->trace && !is_scenario(request->schedule)) {
+	if (!options->trace && !dama_has_extension(request->schedule, ".ini")) {
 		capture = options->capture;
 		options->capture = (struct dama_trace_options){};
 	} else if (options->trace && dama_same_file(options->trace, request->schedule)) {

@@ -7,7 +7,8 @@
 
 struct listing {
 	struct dama_context *context;
-	json_t *array;		/* NULL for text */
+	json_t *array;		/* for all profiles as JSON; else NULL */
+	bool json, detailed;
 	int status;
 };
 
@@ -49,21 +50,6 @@ static void print_row(const char *name, const struct dama_profile *profile)
 	       *profile->file ? " (" : "", profile->file, *profile->file ? ")" : "");
 }
 
-static void list_one(const char *name, void *context)
-{
-	struct listing *listing = context;
-	struct dama_error error;
-	struct dama_profile *profile = dama_profile_load(listing->context, name, &error);
-
-	if (!profile)
-		listing->status = cli_fail(&error);
-	else if (listing->array)
-		json_array_append_new(listing->array, profile_json(name, profile));
-	else
-		print_row(name, profile);
-	free(profile);
-}
-
 static void print_part(const struct dama_profile_part *part, const struct dama_config *config)
 {
 	const struct dama_setting *setting;
@@ -99,38 +85,44 @@ static void print_profile(const struct dama_profile *profile)
 	}
 }
 
-static int show_profile(struct dama_context *context, const char *name, bool json)
+static void list_one(const char *name, void *context)
 {
+	struct listing *listing = context;
 	struct dama_error error;
-	struct dama_profile *profile = dama_profile_load(context, name, &error);
+	struct dama_profile *profile = dama_profile_load(listing->context, name, &error);
 
 	if (!profile)
-		return cli_fail(&error);
-	if (json)
+		listing->status = cli_fail(&error);
+	else if (listing->array)
+		json_array_append_new(listing->array, profile_json(name, profile));
+	else if (listing->json)
 		dama_json_print(stdout, profile_json(name, profile));
-	else
+	else if (listing->detailed)
 		print_profile(profile);
+	else
+		print_row(name, profile);
 	free(profile);
-	return EXIT_SUCCESS;
 }
 
 static int profiles(struct cli *cli)
 {
 	struct listing listing = { .context = cli->context };
-	bool json = false;
 
 	while (cli_option(cli) != -1)
-		json = true;
+		listing.json = true;
 	cli_expect_operands(cli, 0, 1, "");
-	if (cli->count)
-		return show_profile(cli->context, cli->operands[0], json);
+	if (cli->count) {
+		listing.detailed = true;
+		list_one(cli->operands[0], &listing);
+		return listing.status;
+	}
 
-	if (json)
+	if (listing.json)
 		listing.array = json_array();
 	else
 		printf("%-16s %12s %12s %8s\n", "profile", "at first", "at most", "delay");
 	dama_profile_each(cli->context, list_one, &listing);
-	if (json)
+	if (listing.json)
 		dama_json_print(stdout, listing.array);
 	return listing.status;
 }

@@ -2,7 +2,7 @@
 /*
  * Each terminal gets only a few metrics: all of them would take longer to print than to simulate.
  */
-#include "experiment/per_terminal.h"
+#include "experiment/summary.h"
 
 /* A list of figures ends with a NULL name. */
 struct figure {
@@ -82,8 +82,8 @@ json_t *dama_per_terminal_json(const struct dama_result *sum, const struct dama_
 		SUM("collided"), {}
 	};
 	struct dama_role role = { .scenario = scenario };
-	json_t *unused;
 	json_t *array = json_array();
+	json_t *unused;
 
 	find_metrics(of_link);
 	find_metrics(of_flow);

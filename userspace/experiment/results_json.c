@@ -68,8 +68,7 @@ int dama_results_start(struct dama_results *results, const struct dama_scenario 
 
 static bool is_flat(const struct dama_results *results)
 {
-	return results->count == 1 && !results->shard.count &&
-	       !json_array_size(dama_results_swept(results));
+	return results->count == 1 && !results->shard.count && !dama_results_axis(results, 0);
 }
 
 int dama_results_set(struct dama_results *results, u32 index, json_t *point,
@@ -92,9 +91,11 @@ json_t *dama_results_point(const struct dama_results *results, u32 index)
 	return results->only ? json_copy(results->only) : json_loads(results->points[index], 0, NULL);
 }
 
-json_t *dama_results_swept(const struct dama_results *results)
+const char *dama_results_axis(const struct dama_results *results, size_t axis)
 {
-	return json_object_get(results->head, "swept");
+	const json_t *name = json_array_get(json_object_get(results->head, "swept"), axis);
+
+	return name ? json_string_value(name) ?: "" : NULL;
 }
 
 /* One point is one flat object, as "damactl show" prints. A sweep has a line for each. */

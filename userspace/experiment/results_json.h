@@ -40,8 +40,8 @@ int dama_results_set(struct dama_results *results, u32 index, json_t *point,
 /* Returns a new reference. The point must have been set. */
 json_t *dama_results_point(const struct dama_results *results, u32 index);
 
-/* The names of what is swept; an empty array if nothing is. */
-json_t *dama_results_swept(const struct dama_results *results);
+/* The name of a swept axis, or NULL after the last. */
+const char *dama_results_axis(const struct dama_results *results, size_t axis);
 
 void dama_results_print(FILE *out, const struct dama_results *results);
 
@@ -56,9 +56,13 @@ void dama_results_free(struct dama_results *results);
 /* Whether @point has each priority from @first_priority on, and only numbers for figures. */
 bool dama_json_has_figures(const json_t *point, int first_priority);
 
-/* A priority's figures within a point or its "ci95"; 0 is all together. */
+#define DAMA_THE_LINK (-1)
+
+/* Within a point or its "ci95": the figures of a priority, of all (0), or of DAMA_THE_LINK. */
 static inline json_t *dama_json_flow(const json_t *figures, int priority)
 {
+	if (priority == DAMA_THE_LINK)
+		return (json_t *)figures;
 	return priority ? json_array_get(json_object_get(figures, "priorities"), priority - 1) :
 			  json_object_get(figures, "all");
 }

@@ -3,7 +3,7 @@
 #include <gsl/gsl_statistics_double.h>
 #include <pthread.h>
 
-#include "experiment/per_terminal.h"
+#include "experiment/results_json.h"
 #include "experiment/summary.h"
 #include "settings/output.h"
 #include "util/memory.h"
@@ -200,14 +200,12 @@ static json_t *empty_figures(void)
 	return json_pack("{s[{}{}{}{}]}", "priorities");
 }
 
-/* Where a priority's figures go in @figures; 0 is all together. */
+/* As dama_json_flow(), but it adds "all" if that is missing. */
 static json_t *flow_json(json_t *figures, int priority)
 {
-	if (priority)
-		return json_array_get(json_object_get(figures, "priorities"), priority - 1);
-	if (!json_object_get(figures, "all"))
+	if (!priority && !json_object_get(figures, "all"))
 		json_object_set_new(figures, "all", json_object());
-	return json_object_get(figures, "all");
+	return dama_json_flow(figures, priority);
 }
 
 static void set_figure(json_t *figures, const struct column *column, json_t *value)

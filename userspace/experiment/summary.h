@@ -27,6 +27,9 @@ json_t *dama_summary_json(const struct dama_summary *summary);
 
 void dama_summary_close(struct dama_summary *summary);
 
+/* A net's "per_terminal" (docs/net.md), from each terminal's @sum over all runs: per_terminal.c */
+json_t *dama_per_terminal_json(const struct dama_result *sum, const struct dama_scenario *scenario);
+
 struct dama_estimate {
 	double mean;
 	double ci95;		/* half of the interval's width, by Student's t */

@@ -6,7 +6,6 @@
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 
-#include "experiment/results_json.h"
 #include "experiment/summary.h"
 #include "paper/paper.h"
 #include "sim/host.h"

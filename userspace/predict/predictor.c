@@ -120,7 +120,6 @@ static int look_ahead(struct predictor *predictor, struct dama_error *error)
 		.slots = plan.reservation.slots,
 		.until = plan.reservation.until,
 		.packets = plan.unaided.expired - plan.expired,
-		.first_expiry = plan.unaided.first_expiry,
 	});
 	return order(predictor, plan.reservation, error);
 }

@@ -4,18 +4,13 @@
 
 #define AXIS "terminals"
 
-static json_int_t terminals_of(const json_t *point)
-{
-	return (json_int_t)json_array_size(json_object_get(point, "per_terminal"));
-}
-
 static bool is_swept(const struct dama_results *results)
 {
-	const json_t *axis;
+	const char *name;
 	size_t i;
 
-	json_array_foreach(dama_results_swept(results), i, axis)
-		if (!strcmp(json_string_value(axis) ?: "", AXIS))
+	for (i = 0; (name = dama_results_axis(results, i)); i++)
+		if (!strcmp(name, AXIS))
 			return true;
 	return false;
 }
@@ -29,7 +24,8 @@ static json_t *sort_points(const struct dama_results *results)
 	for (i = 0; i < results->count; i++) {
 		json_t *point = dama_results_point(results, i), *entry;
 		struct dama_label label = dama_point_label_without(results, point, AXIS);
-		json_int_t count = terminals_of(point), failed;
+		const json_t *terminals = json_object_get(point, "per_terminal");
+		json_int_t count = (json_int_t)json_array_size(terminals), failed;
 
 		if (!json_object_get(cases, label.text))
 			json_object_set_new_nocheck(cases, label.text, json_pack("{s[]}", "met"));

@@ -21,17 +21,16 @@ static int add_object(struct dama_inputs *inputs, json_t *object, struct dama_er
 static int read_objects(struct dama_inputs *inputs, struct dama_lines *lines,
 			struct dama_error *error)
 {
-	for (;;) {
-		json_t *object;
-		int result = dama_json_next(lines, &object, &inputs->point_bytes, error);
+	json_t *object;
+	int result;
 
-		if (result <= 0)
-			return result;
+	while ((result = dama_json_next(lines, &object, &inputs->point_bytes, error)) > 0) {
 		result = add_object(inputs, object, error);
 		json_decref(object);
 		if (result)
 			return dama_fail_in(error, "%s:%llu", lines->name, lines->number + 1);
 	}
+	return result;
 }
 
 static int read_any(struct dama_inputs *inputs, struct dama_lines *lines, struct dama_error *error)

@@ -41,7 +41,7 @@ static int draw_point(FILE *out, const struct dama_results *results, u32 index,
 	json_t *point = dama_results_point(results, index);
 	int result;
 
-	if (json_array_size(dama_results_swept(results))) {
+	if (dama_results_axis(results, 0)) {
 		dama_print_line(out, DAMA_HTML, true, "%s", dama_point_label(results, point).text);
 		dama_print_point(out, point, DAMA_HTML);
 	}
@@ -54,9 +54,8 @@ static int draw_point(FILE *out, const struct dama_results *results, u32 index,
 	if (!result && series && json_object_get(point, "per_terminal"))
 		result = dama_plot_pool(out, series, point, error);
 	if (!result)
-		result =
-			dama_plot_terminals(out, point, error) ?: dama_plot_delays(out, point,
-										   error);
+		result = dama_plot_terminals(out, point, error) ?:
+			 dama_plot_delays(out, point, error);
 	json_decref(point);
 	return result;
 }

@@ -45,12 +45,11 @@ static int colour_of(struct chart *chart, const json_t *point)
 /* Colours the points by the first axis that has few enough values. */
 static void choose_colours(struct chart *chart)
 {
-	const json_t *swept = dama_results_swept(chart->results);
 	size_t axis;
 	u32 i;
 
-	for (axis = 0; axis < json_array_size(swept) && chart->level_count <= 0; axis++) {
-		chart->axis = json_string_value(json_array_get(swept, axis)) ?: "";
+	for (axis = 0; dama_results_axis(chart->results, axis) && chart->level_count <= 0; axis++) {
+		chart->axis = dama_results_axis(chart->results, axis);
 		chart->level_count = 0;
 		for (i = 0; i < chart->results->count && chart->level_count >= 0; i++) {
 			json_t *point = dama_results_point(chart->results, i);
@@ -167,11 +166,10 @@ static void write_plot(FILE *script, const struct chart *chart)
 
 int dama_plot_sweep(FILE *out, const struct dama_results *results, struct dama_error *error)
 {
-	const json_t *swept = dama_results_swept(results);
 	struct chart chart = { .results = results };
 	FILE *script;
 
-	if (!json_array_size(swept))
+	if (!dama_results_axis(results, 0))
 		return 0;
 	chart.marks = dama_alloc(results->count, sizeof(*chart.marks), error);
 	script = chart.marks ? dama_gnuplot_begin("Slots against expiries", 480, error) : NULL;

@@ -188,10 +188,10 @@ void dama_prediction_print(FILE *out, const json_t *report)
 		{ "message overhead", "prediction", "message_overhead" },
 	};
 	const json_t *reactive = json_object_get(report, "reactive"), *verdict;
-	double runs = json_number_value(json_object_get(report, "runs"));
+	double runs = dama_json_number(report, "runs");
 	size_t i;
 
-	fprintf(out, "%.0f frames", json_number_value(json_object_get(report, "frames")));
+	fprintf(out, "%.0f frames", dama_json_number(report, "frames"));
 	if (runs > 1)
 		fprintf(out, ", means of %.0f runs", runs);
 	fprintf(out, "\n%-20s %12s %12s\n", "", "predictive", "rule alone");

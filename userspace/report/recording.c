@@ -10,11 +10,10 @@
 #define KNOWN_COLUMNS	23
 #define LARGEST		(1LL << 62)
 
-static int find_column(const void *data, const struct dama_heading *heading)
+static int find_column(const void *data __always_unused, const struct dama_heading *heading)
 {
 	int column;
 
-	(void)data;
 	for (column = 0; column < KNOWN_COLUMNS; column++)
 		if (!strcmp(heading->name, dama_frame_column(column)))
 			return column;
@@ -112,11 +111,9 @@ static int read_rows(struct dama_recording *recording, struct dama_table *table,
 			return dama_fail_header(table, error, "the header lacks the column %s",
 						dama_frame_column(column));
 	}
-	do {
-		result = dama_table_next(table, error);
-		if (result > 0 && read_row(recording, table, error))
+	while ((result = dama_table_next(table, error)) > 0)
+		if (read_row(recording, table, error))
 			return -1;
-	} while (result > 0);
 	return result;
 }
 

@@ -22,12 +22,6 @@ static void print_text_cell(FILE *out, const char *text)
 	free(safe);
 }
 
-static bool has_figure(const json_t *figures, int priority, const char *key)
-{
-	return json_object_get(
-		priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority), key);
-}
-
 /* Prints headings if @figures is NULL. A missing figure or interval leaves its cell empty. */
 static void print_figure(FILE *out, const json_t *figures, int priority, const char *key,
 			 bool widths)
@@ -40,7 +34,7 @@ static void print_figure(FILE *out, const json_t *figures, int priority, const c
 	fputc(',', out);
 	if (!figures)
 		fprintf(out, "%s%s", prefix, key);
-	else if (has_figure(figures, priority, key))
+	else if (json_object_get(dama_json_flow(figures, priority), key))
 		fprintf(out, "%.15g", figure.mean);
 	if (!widths)
 		return;
@@ -75,15 +69,12 @@ static void print_row(FILE *out, const struct dama_results *results, const json_
 		      const json_t *figures, bool is_net)
 {
 	bool widths = dama_json_number(results->head, "runs") > 1;
-	const json_t *swept = dama_results_swept(results), *axis;
+	const json_t *values = json_object_get(point, "values");
+	const char *name;
 	size_t i;
 
-	json_array_foreach(swept, i, axis) {
-		const char *name = json_string_value(axis) ?: "";
-		const json_t *values = json_object_get(point, "values");
-
+	for (i = 0; (name = dama_results_axis(results, i)); i++)
 		print_text_cell(out, point ? dama_json_text(values, name) : name);
-	}
 	print_text_cell(out, point ? dama_json_text(figures, "name") : "terminal");
 	if (point)
 		fputs(json_is_true(json_object_get(point, "met")) ? "1" : "0", out);
@@ -95,33 +86,25 @@ static void print_row(FILE *out, const struct dama_results *results, const json_
 	fputc('\n', out);
 }
 
-/* Skips a terminal that is alone in its group, since the group's row covers it. */
-static void print_terminals(FILE *out, const struct dama_results *results, const json_t *point)
-{
-	const json_t *terminal;
-	size_t i;
-
-	json_array_foreach(json_object_get(point, "per_terminal"), i, terminal)
-		if (strchr(dama_json_text(terminal, "name"), '.'))
-			print_row(out, results, point, terminal, true);
-}
-
 void dama_print_results_csv(FILE *out, const struct dama_results *results)
 {
 	u32 index;
 
 	for (index = 0; index < results->count; index++) {
 		json_t *point = dama_results_point(results, index);
-		const json_t *terminals = json_object_get(point, "terminals");
-		bool is_net = json_object_get(point, "per_terminal");
+		const json_t *terminals = json_object_get(point, "per_terminal"), *row;
+		bool is_net = terminals;
 		size_t i;
 
 		if (!index)
 			print_row(out, results, NULL, NULL, is_net);
 		print_row(out, results, point, point, is_net);
-		for (i = 0; i < json_array_size(terminals); i++)
-			print_row(out, results, point, json_array_get(terminals, i), is_net);
-		print_terminals(out, results, point);
+		json_array_foreach(json_object_get(point, "terminals"), i, row)
+			print_row(out, results, point, row, is_net);
+		/* A terminal that is alone in its group is covered by the group's row. */
+		json_array_foreach(terminals, i, row)
+			if (strchr(dama_json_text(row, "name"), '.'))
+				print_row(out, results, point, row, is_net);
 		json_decref(point);
 	}
 }

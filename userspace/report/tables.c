@@ -104,21 +104,15 @@ static const struct column terminal_columns[] = {
 
 struct dama_estimate dama_figure(const json_t *figures, int priority, const char *key)
 {
-	const json_t *widths = json_object_get(figures, "ci95");
+	const json_t *widths = dama_json_flow(json_object_get(figures, "ci95"), priority);
 
-	if (priority != DAMA_THE_LINK) {
-		figures = dama_json_flow(figures, priority);
-		widths = dama_json_flow(widths, priority);
-	}
-	return (struct dama_estimate) { dama_json_number(figures, key),
+	return (struct dama_estimate) { dama_json_number(dama_json_flow(figures, priority), key),
 					dama_json_number(widths, key) };
 }
 
 /* "2.00", or "2.00 ±0.01" if there were several runs. */
 static struct dama_text figure_text(const json_t *figures, int priority, const char *key)
 {
-	const json_t *owner =
-		priority == DAMA_THE_LINK ? figures : dama_json_flow(figures, priority);
 	const struct dama_metric *metric = dama_metric_find(key);
 	struct dama_estimate figure = dama_figure(figures, priority, key);
 	int decimals = metric && metric->whole ? 1 : 2;
@@ -126,7 +120,7 @@ static struct dama_text figure_text(const json_t *figures, int priority, const c
 
 	if (!strcmp(key, "mean_extra_slots") || strstr(key, "fairness") || strstr(key, "random_"))
 		decimals = 3;
-	if (json_is_integer(json_object_get(owner, key)))
+	if (json_is_integer(json_object_get(dama_json_flow(figures, priority), key)))
 		decimals = 0;
 	if (json_object_get(figures, "ci95"))
 		snprintf(out.text, sizeof(out.text), "%.*f \u00b1%.*f", decimals, figure.mean,
@@ -298,12 +292,11 @@ struct dama_label dama_point_label(const struct dama_results *results, const jso
 struct dama_label dama_point_label_without(const struct dama_results *results,
 					   const json_t *point, const char *left_out)
 {
-	const json_t *swept = dama_results_swept(results), *axis;
 	struct dama_label label = { "" };
+	const char *name;
 	size_t i, length = 0;
 
-	json_array_foreach(swept, i, axis) {
-		const char *name = json_string_value(axis) ?: "";
+	for (i = 0; (name = dama_results_axis(results, i)); i++) {
 		bool plain = !strcmp(name, "case") || !strcmp(name, "rule");
 
 		if (!strcmp(name, left_out))
@@ -353,16 +346,12 @@ static struct overview overview_of(const struct dama_results *results)
 static void add_sweep_row(struct dama_text_table *table, const struct dama_results *results,
 			  const struct overview *overview, const json_t *point)
 {
-	const json_t *swept = dama_results_swept(results), *axis;
+	const json_t *values = json_object_get(point, "values");
+	const char *name;
 	size_t i;
 
-	json_array_foreach(swept, i, axis) {
-		const char *name = json_string_value(axis) ?: "";
-
-		dama_text_table_add(table, "%s",
-				    point ? dama_json_text(json_object_get(point, "values"), name) :
-				      name);
-	}
+	for (i = 0; (name = dama_results_axis(results, i)); i++)
+		dama_text_table_add(table, "%s", point ? dama_json_text(values, name) : name);
 	add_cells(table, brief_columns, overview->shown, point, 0);
 	if (overview->judged)
 		dama_text_table_add(table, "%s", point ? outcome_of(point) : "expectations");
@@ -392,7 +381,8 @@ static void print_advice(FILE *out, const struct dama_results *results,
 static void print_sweep(FILE *out, const struct dama_results *results, enum dama_style style)
 {
 	u32 rows = style == DAMA_HTML ? min(results->count, (u32)MOST_PAGE_ROWS) : results->count;
-	struct dama_text_table table = { .labels = json_array_size(dama_results_swept(results)) };
+	const json_t *swept = json_object_get(results->head, "swept");
+	struct dama_text_table table = { .labels = json_array_size(swept) };
 	struct overview overview = overview_of(results);
 	u32 i;
 
@@ -420,7 +410,7 @@ static void print_preamble(FILE *out, const struct dama_results *results, const 
 	double runs = dama_json_number(results->head, "runs");
 	double frames = dama_json_number(point, "frames");
 	double frame_ns = dama_json_number(point, "frame_ns");
-	bool swept = json_array_size(dama_results_swept(results));
+	bool swept = dama_results_axis(results, 0);
 	char length[128] = "";
 
 	if (style != DAMA_HTML && *dama_json_text(results->head, "title"))
@@ -456,7 +446,7 @@ void dama_print_results(FILE *out, const struct dama_results *results, enum dama
 	json_t *first = dama_results_point(results, 0);
 
 	print_preamble(out, results, first, style);
-	if (json_array_size(dama_results_swept(results)))
+	if (dama_results_axis(results, 0))
 		print_sweep(out, results, style);
 	else
 		dama_print_point(out, first, style);

@@ -7,9 +7,6 @@
 #include "experiment/summary.h"
 #include "util/text_table.h"
 
-/* A figure of the link, for dama_figure(), rather than of a priority or of all. */
-#define DAMA_THE_LINK (-1)
-
 /* Reads a figure and its confidence interval from a point or from one of its terminals. */
 struct dama_estimate dama_figure(const json_t *figures, int priority, const char *key);
 

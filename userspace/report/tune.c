@@ -155,9 +155,7 @@ static bool is_alike_on_all_seeds(const struct dama_tuning *tuning)
 	return true;
 }
 
-/* A packet that is dropped at the limit never expires, which the search can exploit. */
-static void warn_of_overflow(FILE *out, const struct dama_goal *goal,
-			     const struct dama_tuning *tuning)
+void dama_tuning_warn(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning)
 {
 	double before = tuning->before.mean[DAMA_FIGURE_OVERFLOWED];
 	double after = tuning->after.mean[DAMA_FIGURE_OVERFLOWED];
@@ -167,15 +165,11 @@ static void warn_of_overflow(FILE *out, const struct dama_goal *goal,
 	for (i = DAMA_FIRST_LIMIT; i < goal->count; i++)
 		limited |= goal->figures[i].metric == goal->figures[DAMA_FIGURE_OVERFLOWED].metric ||
 			   isfinite(goal->figures[i].least);
+	/* A packet that is dropped at the limit never expires, which the search can exploit. */
 	if (!limited && after >= before + 1)
 		fprintf(out,
 			"warning: %.0f packets a run now overflow the queue, against %.0f, and they do not count as expired; add \"and at most 1%% overflowing\" to the goal\n",
 			after, before);
-}
-
-void dama_tuning_warn(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning)
-{
-	warn_of_overflow(out, goal, tuning);
 	if (tuning->merged)
 		fprintf(out,
 			"warning: reshuffles merge a frame's packets into at most %u of each priority, so only the recorded figures count all packets\n",

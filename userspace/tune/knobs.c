@@ -7,7 +7,7 @@
 #define RATIO_STEP	10	/* thousandths */
 #define BOUND_FORM	"a bound reads like x1=0.8:1.2, for x1, x2, x3, x4 or span"
 
-const struct dama_setting *dama_knob_setting(unsigned int knob)
+static const struct dama_setting *dama_knob_setting(unsigned int knob)
 {
 	static const char *const words[DAMA_KNOBS] = { "x1", "x2", "x3", "x4", "span" };
 

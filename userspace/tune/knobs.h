@@ -25,8 +25,6 @@ struct dama_position {
 	double share[DAMA_KNOBS];
 };
 
-const struct dama_setting *dama_knob_setting(unsigned int knob);
-
 struct dama_bounds dama_usual_bounds(void);
 
 /* Parses "x1=0.8:1.2", or "x1=0.9" to fix the value. */

@@ -112,10 +112,18 @@ static int check_traffic(const struct dama_workload *workload, struct dama_error
 			 idle->text);
 }
 
-static int check(const struct dama_workload *workload, struct dama_tuning *tuning,
+/* Stores what @search found, and tries it and the old settings on seeds that it did not use. */
+static int check(const struct dama_search *search, struct dama_tuning *tuning,
 		 struct dama_error *error)
 {
+	const struct dama_workload *workload = search->workload;
 	struct dama_workload fresh = *workload;
+
+	tuning->found = search->best;
+	tuning->evaluations += search->trials;
+	tuning->steps[DAMA_CAUTIOUS] += search->steps[DAMA_CAUTIOUS];
+	tuning->steps[DAMA_BOLD] += search->steps[DAMA_BOLD];
+	dama_knobs_set(&search->best.knobs, &tuning->config.terminal);
 
 	tuning->seed = workload->seed;
 	tuning->runs = workload->runs;
@@ -126,15 +134,6 @@ static int check(const struct dama_workload *workload, struct dama_tuning *tunin
 	if (dama_try(&fresh, NULL, &tuning->before, error))
 		return -1;
 	return dama_try(&fresh, &tuning->found.knobs, &tuning->after, error);
-}
-
-static void note_search(const struct dama_search *search, struct dama_tuning *tuning)
-{
-	tuning->found = search->best;
-	tuning->evaluations += search->trials;
-	tuning->steps[DAMA_CAUTIOUS] += search->steps[DAMA_CAUTIOUS];
-	tuning->steps[DAMA_BOLD] += search->steps[DAMA_BOLD];
-	dama_knobs_set(&search->best.knobs, &tuning->config.terminal);
 }
 
 /*
@@ -157,8 +156,7 @@ static int find(struct dama_search *search, struct dama_workload *workload,
 	if (options->grid ? dama_search_grid(search, options->grid, error) :
 			    dama_search_run(search, &start, budget, error))
 		return -1;
-	note_search(search, tuning);
-	if (check(workload, tuning, error))
+	if (check(search, tuning, error))
 		return -1;
 	if (options->grid || options->evaluations ||
 	    !dama_trial_broken(workload->goal, &tuning->after) ||
@@ -169,8 +167,7 @@ static int find(struct dama_search *search, struct dama_workload *workload,
 	workload->caution /= 2;
 	if (dama_search_run(search, &tuning->found.knobs, budget / 3, error))
 		return -1;
-	note_search(search, tuning);
-	return check(workload, tuning, error);
+	return check(search, tuning, error);
 }
 
 int dama_tune(const struct dama_scenario *scenario, const struct dama_tune_options *options,

@@ -38,6 +38,14 @@ void dama_search_close(struct dama_search *search)
 	gsl_qrng_free(search->spread);
 }
 
+/* The trial with less excess over the limits wins. The lower aim breaks a tie. */
+static bool beats(const struct dama_trial *trial, const struct dama_trial *other)
+{
+	if (trial->excess != other->excess)
+		return trial->excess < other->excess;
+	return trial->mean[DAMA_FIGURE_AIM] < other->mean[DAMA_FIGURE_AIM];
+}
+
 static int try_knobs(struct dama_search *search, const struct dama_knobs *knobs,
 		     struct dama_cost *cost, struct dama_error *error)
 {
@@ -47,7 +55,7 @@ static int try_knobs(struct dama_search *search, const struct dama_knobs *knobs,
 		return -1;
 	if (!search->trials)
 		search->unit = fmax(trial.mean[DAMA_FIGURE_AIM], LEAST_UNIT);
-	if (!search->trials++ || dama_trial_beats(&trial, &search->best))
+	if (!search->trials++ || beats(&trial, &search->best))
 		search->best = trial;
 	if (search->progress)
 		search->progress(search->context, search->trials, search->budget);

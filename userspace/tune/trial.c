@@ -144,13 +144,6 @@ int dama_try(const struct dama_workload *workload, const struct dama_knobs *knob
 	return failed;
 }
 
-bool dama_trial_beats(const struct dama_trial *trial, const struct dama_trial *other)
-{
-	if (trial->excess != other->excess)
-		return trial->excess < other->excess;
-	return trial->mean[DAMA_FIGURE_AIM] < other->mean[DAMA_FIGURE_AIM];
-}
-
 const struct dama_expectation *dama_trial_idle(const struct dama_goal *goal,
 					       const struct dama_trial *trial)
 {

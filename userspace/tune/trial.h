@@ -38,9 +38,6 @@ struct dama_trial {
 int dama_try(const struct dama_workload *workload, const struct dama_knobs *knobs,
 	     struct dama_trial *trial, struct dama_error *error);
 
-/* The trial with less excess over the limits wins. The lower aim breaks a tie. */
-bool dama_trial_beats(const struct dama_trial *trial, const struct dama_trial *other);
-
 /* Returns the aim if it had no packets, the first limit if no limit had any, or else NULL. */
 const struct dama_expectation *dama_trial_idle(const struct dama_goal *goal,
 					       const struct dama_trial *trial);
