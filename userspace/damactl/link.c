@@ -220,8 +220,8 @@ static int exec(struct request *request)
 }
 
 /* Changes each direction's settings to @wanted. */
-static int impose(struct dama_link *link, const struct dama_config *wanted,
-		  struct dama_error *error)
+static int set_configs(struct dama_link *link, const struct dama_config *wanted,
+		       struct dama_error *error)
 {
 	struct dama_words words[DAMA_SIDES];
 	struct dama_config now[DAMA_SIDES];
@@ -267,10 +267,10 @@ static int play_on_link(const struct request *request, struct session *session,
 	changes = dama_words_between(&own[DAMA_NEAR], &first[DAMA_NEAR]);
 	if (check_for_net(request->name, session, &changes, error))
 		return -1;
-	if (!session_catch_signals(session, error) && !impose(session->link, first, error) &&
+	if (!session_catch_signals(session, error) && !set_configs(session->link, first, error) &&
 	    !session_run(session, error))
 		unmet = session_report(session, json ? NULL : stdout, json ? stdout : NULL, error);
-	if (impose(session->link, own, unmet < 0 ? &later : error) || unmet < 0)
+	if (set_configs(session->link, own, unmet < 0 ? &later : error) || unmet < 0)
 		return -1;
 	return session->status ?: unmet;
 }
@@ -280,18 +280,18 @@ static int play(struct request *request)
 	struct dama_record record;
 	struct session session = { .link = &record.link };
 	struct dama_error error;
-	int status, loan;
+	int status, lock;
 
 	cli_expect_operands(request->cli, 1, INT_MAX, "the scenario");
 	link_words(request->cli, 1, &request->options);
 	request->options.scenario = request->cli->operands[0];
-	loan = dama_lasting_borrow(request->name, &record, &error);
-	if (loan < 0)
+	lock = dama_lasting_borrow(request->name, &record, &error);
+	if (lock < 0)
 		return cli_fail(&error);
 	status = play_on_link(request, &session, &error);
 	session_close(&session);
 	dama_link_close(&record.link);
-	close(loan);
+	close(lock);
 	session_pass_interrupt(&session);
 	return status < 0 ? cli_fail(&error) : status;
 }

@@ -42,7 +42,7 @@ static void take_option(struct cli *cli, int option, struct request *request)
 		predict->margin = read_real(cli, "--margin", 0, 10);
 }
 
-static void tell(const struct dama_notice *notice, void *context)
+static void log_notice(const struct dama_notice *notice, void *context)
 {
 	struct request *request = context;
 
@@ -134,7 +134,7 @@ static int predict(struct cli *cli)
 			.start = U64_MAX,
 			.tolerance = DAMA_USUAL_TOLERANCE,
 			.margin = DAMA_USUAL_MARGIN,
-			.notify = tell,
+			.notify = log_notice,
 			.context = &request,
 		},
 	};

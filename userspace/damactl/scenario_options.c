@@ -175,8 +175,8 @@ static void read_operands(struct cli *cli, struct scenario_options *options)
 				options->capture.columns ? "table" : "capture");
 }
 
-static void lay_net_over(struct cli *cli, const struct scenario_options *options,
-			 struct dama_scenario *scenario)
+static void apply_net_options(struct cli *cli, const struct scenario_options *options,
+			      struct dama_scenario *scenario)
 {
 	struct dama_error error;
 	int i;
@@ -196,8 +196,8 @@ static void lay_net_over(struct cli *cli, const struct scenario_options *options
 	dama_sweep_remove(&scenario->sweep, "terminals");
 }
 
-static void lay_over(struct cli *cli, const struct scenario_options *options,
-		     struct dama_scenario *scenario)
+static void apply_options(struct cli *cli, const struct scenario_options *options,
+			  struct dama_scenario *scenario)
 {
 	struct dama_config config;
 	struct dama_error error;
@@ -205,7 +205,7 @@ static void lay_over(struct cli *cli, const struct scenario_options *options,
 
 	scenario->words = options->words;
 	dama_sweep_pin(&scenario->sweep, &options->words);
-	lay_net_over(cli, options, scenario);
+	apply_net_options(cli, options, scenario);
 	if (!options->path && dama_scenario_config(scenario, 0, &config, &error))
 		cli_usage_error(cli, "%s", error.text);
 	if (dama_span_given(options->length))
@@ -229,7 +229,7 @@ int scenario_from_options(struct cli *cli, struct scenario_options *options,
 	read_operands(cli, options);
 	if (options->path && dama_scenario_load(scenario, options->path, error))
 		return -1;
-	lay_over(cli, options, scenario);
+	apply_options(cli, options, scenario);
 	if (options->trace &&
 	    dama_scenario_use_trace(scenario, options->trace, options->capture, error))
 		return -1;

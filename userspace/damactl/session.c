@@ -164,7 +164,7 @@ static bool is_draining(struct session *session, u64 *emptied, u64 *wake)
 }
 
 /* Notes how long the command took. Returns the deadline, or 0 once that has passed. */
-static u64 keep_time(struct session *session, bool ended)
+static u64 check_timeout(struct session *session, bool ended)
 {
 	u64 deadline = session->timeout ? session->started + session->timeout : U64_MAX;
 	u64 now = min(dama_now(), deadline);
@@ -181,14 +181,14 @@ static u64 keep_time(struct session *session, bool ended)
 	return 0;
 }
 
-static int keep_going(struct session *session, struct dama_error *error)
+static int wait_for_end(struct session *session, struct dama_error *error)
 {
 	u64 emptied = 0;
 
 	while (!session->stopped_by) {
 		bool ended = session->near_command ? session->supervisors[DAMA_NEAR].ended :
 						     session->run.ended;
-		u64 wake = keep_time(session, ended);
+		u64 wake = check_timeout(session, ended);
 
 		session->live.stop = ended && !is_draining(session, &emptied, &wake);
 		if (session->timed_out)
@@ -217,7 +217,7 @@ int session_run(struct session *session, struct dama_error *error)
 	    ((session->topology && dama_run_open(&session->run, session->topology, error)) ||
 	     (session->near_command &&
 	      start_command(session, DAMA_NEAR, session->near_command, error)) ||
-	     keep_going(session, error)))
+	     wait_for_end(session, error)))
 		return -1;
 
 	session->duration = session->duration ?: dama_now() - session->started;

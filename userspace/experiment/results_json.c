@@ -6,7 +6,7 @@ static const char *const head_keys[] = {
 	"format", "version", "title", "seed", "runs", "swept", "point_count", "fingerprint",
 };
 
-static u64 stir_words(u64 digest, const struct dama_words *words)
+static u64 hash_words(u64 digest, const struct dama_words *words)
 {
 	const struct dama_setting *setting;
 	int code;
@@ -34,13 +34,13 @@ static json_t *fingerprint(const struct dama_scenario *scenario)
 					       dama_field_get(&scenario->net, key->field));
 	digest = dama_seed_for(digest, "frames", dama_round_up(scenario->length.frames));
 	digest = dama_seed_for(digest, "load", (u64)(scenario->load * DAMA_UNITY));
-	digest = stir_words(stir_words(digest, &scenario->common), &scenario->words);
+	digest = hash_words(hash_words(digest, &scenario->common), &scenario->words);
 	for (i = 0; i < scenario->group_count; i++)
-		digest = stir_words(dama_seed_for(digest, "count", scenario->groups[i].count),
+		digest = hash_words(dama_seed_for(digest, "count", scenario->groups[i].count),
 				    &scenario->groups[i].words);
 	for (; axis < scenario->sweep.axes + scenario->sweep.count; axis++)
 		for (i = 0; i < axis->count; i++)
-			digest = stir_words(dama_seed_for(digest, axis->levels[i].label, i),
+			digest = hash_words(dama_seed_for(digest, axis->levels[i].label, i),
 					    &axis->levels[i].words);
 	return json_sprintf("%016llx", digest);
 }

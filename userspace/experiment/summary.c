@@ -149,13 +149,13 @@ void dama_summary_add(struct dama_summary *summary, u64 number, const struct dam
 	for (i = 0; i < summary->result_count; i++)
 		add_result(summary, number, i, &results[i]);
 	for (i = 0; i < scenario->expectation_count; i++) {
-		const struct dama_expectation *wish = &scenario->expectations[i];
+		const struct dama_expectation *expected = &scenario->expectations[i];
 		const struct dama_result *result =
-			&results[dama_result_index(scenario, wish->group)];
-		double sample = dama_expectation_sample(wish, result);
+			&results[dama_result_index(scenario, expected->group)];
+		double sample = dama_expectation_sample(expected, result);
 
 		samples_of(summary, summary->result_count, i)[number] = sample;
-		if (!isnan(sample) && !dama_expectation_is_idle(wish, result))
+		if (!isnan(sample) && !dama_expectation_is_idle(expected, result))
 			__atomic_store_n(&summary->judged[i], true, __ATOMIC_RELAXED);
 	}
 }
@@ -305,18 +305,18 @@ static void add_verdicts(json_t *figures, const struct dama_summary *summary)
 	u32 i;
 
 	for (i = 0; i < scenario->expectation_count; i++) {
-		const struct dama_expectation *wish = &scenario->expectations[i];
+		const struct dama_expectation *expected = &scenario->expectations[i];
 		struct dama_estimate estimate = estimate_of(summary, summary->result_count, i);
-		json_t *verdict = dama_verdict_json(wish, wish->group == DAMA_ALL_GROUPS ? NULL :
-						    scenario->groups[wish->group].name,
-						    estimate.mean);
+		int group = expected->group;
+		const char *name = group == DAMA_ALL_GROUPS ? NULL : scenario->groups[group].name;
+		json_t *verdict = dama_verdict_json(expected, name, estimate.mean);
 
 		if (scenario->runs > 1)
 			json_object_set_new(verdict, "ci95", json_real(estimate.ci95));
 		if (!summary->judged[i])
 			json_object_set_new(verdict, "no_packets", json_true());
 		json_array_append_new(verdicts, verdict);
-		met &= dama_expectation_met(wish, estimate.mean);
+		met &= dama_expectation_met(expected, estimate.mean);
 	}
 	json_object_set_new(figures, "expectations", verdicts);
 	json_object_set_new(figures, "met", json_boolean(met));

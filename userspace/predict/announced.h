@@ -7,11 +7,11 @@
 #include "scenario/arrivals.h"
 
 struct dama_announced {
-	struct dama_scenario scenario;		/* a shallow copy, with the terminal's frame and slot */
+	struct dama_scenario scenario;		/* shallow copy, using the terminal's frames */
 	struct dama_settings settings;
 	struct dama_arrivals *samples;
 	u32 sample_count;
-	u64 origin;				/* the terminal's frame at which the schedule starts */
+	u64 origin;				/* the frame at which the schedule starts */
 };
 
 /* Close it even after a failure. */

@@ -96,7 +96,7 @@ static void roll_back(struct dama_forecast *forecast, const struct dama_miss *mi
 	if (miss->measured < miss->predicted || next - forecast->since > LEVEL_FRAMES)
 		forecast->since = next - miss->frames;
 	forecast->checked_from = next;
-	forecast->doubted = miss->measured < level * miss->frames ? level : 0;
+	forecast->missed_level = miss->measured < level * miss->frames ? level : 0;
 }
 
 bool dama_forecast_verify(struct dama_forecast *forecast, double tolerance,
@@ -185,10 +185,10 @@ static void measure(struct dama_forecast *forecast, u32 window, struct dama_mean
 	}
 }
 
-static bool is_doubted(const struct dama_forecast *forecast, u64 frame)
+static bool is_in_missed_surge(const struct dama_forecast *forecast, u64 frame)
 {
-	return forecast->doubted > 0 &&
-	       pattern_level(forecast, frame, LEVEL_FRAMES) > forecast->doubted / 4;
+	return forecast->missed_level > 0 &&
+	       pattern_level(forecast, frame, LEVEL_FRAMES) > forecast->missed_level / 4;
 }
 
 static void save(struct dama_forecast *forecast, const struct dama_mean *measured)
@@ -208,7 +208,7 @@ void dama_forecast_extend(struct dama_forecast *forecast, u32 window)
 {
 	u64 next = forecast->history->last.frame + 1;
 	struct dama_mean measured = {}, background = {};
-	bool doubting;
+	bool skipping;
 	u32 i;
 
 	learn(forecast);
@@ -216,15 +216,15 @@ void dama_forecast_extend(struct dama_forecast *forecast, u32 window)
 	measure(forecast, window, &measured, &background);
 
 	/* Ignore the rest of a surge that did not come, but still expect the next one. */
-	doubting = is_doubted(forecast, next);
-	if (!doubting && forecast->doubted > 0) {
-		forecast->doubted = 0;
+	skipping = is_in_missed_surge(forecast, next);
+	if (!skipping && forecast->missed_level > 0) {
+		forecast->missed_level = 0;
 		forecast->since = next;
 	}
 	for (i = 0; i < forecast->lookahead; i++) {
-		doubting = doubting && is_doubted(forecast, next + i);
-		forecast->ahead[i] = doubting ? measured : background;
-		if (!doubting)
+		skipping = skipping && is_in_missed_surge(forecast, next + i);
+		forecast->ahead[i] = skipping ? measured : background;
+		if (!skipping)
 			dama_mean_add(&forecast->ahead[i], pattern_at(forecast, next + i), 1);
 	}
 	save(forecast, &measured);

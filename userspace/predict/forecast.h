@@ -22,7 +22,7 @@ struct dama_forecast {
 	struct dama_mean *pattern;		/* a ring, by frame */
 	u64 pattern_size, pattern_end;
 	u64 since;				/* the first frame of the background */
-	double doubted;				/* level of a surge that did not come, or 0 */
+	double missed_level;			/* bytes a frame that did not come, or 0 */
 	double packet_size;
 	/* A ring of the bytes predicted for the recent frames and the next two. */
 	double saved[DAMA_CHECKED_FRAMES + 4];

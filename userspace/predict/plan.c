@@ -55,36 +55,38 @@ static void make_packets(struct dama_planner *planner, double margin)
 	}
 }
 
-static void note_frame(struct dama_future *future, const struct dama_engine *engine,
+static void note_frame(struct dama_projection *projection, const struct dama_engine *engine,
 		       const struct dama_traffic *traffic, double *excess)
 {
 	const struct tc_dama_frame *frame = &engine->tally;
 
 	if (frame->expired) {
-		future->first_expiry = future->expired ? future->first_expiry : frame->frame;
-		future->last_expiry = frame->frame;
-		future->expired += frame->expired;
+		if (!projection->expired)
+			projection->first_expiry = frame->frame;
+		projection->last_expiry = frame->frame;
+		projection->expired += frame->expired;
 	}
-	if (future->expired)
+	if (projection->expired)
 		return;
 	if (*excess <= 0) {
-		future->onset = frame->frame;
-		future->onset_slots = frame->extra_slots;
+		projection->onset = frame->frame;
+		projection->onset_slots = frame->extra_slots;
 	}
 	*excess = fmax(*excess, 0) + (double)dama_traffic_bytes(traffic, DAMA_BANDS) -
 		  (double)frame->capacity;
 }
 
 /* @held is in force until @wanted, which may be NULL, replaces it. */
-static struct dama_future run_ahead(struct dama_planner *planner,
-				    const struct dama_settings *settings,
-				    const struct dama_reservation *held,
-				    const struct dama_reservation *wanted)
+static struct dama_projection run_ahead(struct dama_planner *planner,
+					const struct dama_settings *settings,
+					const struct dama_reservation *held,
+					const struct dama_reservation *wanted)
 {
 	const struct dama_history *history = planner->forecast->history;
 	struct dama_engine *engine = &planner->what_if.engine;
-	struct dama_future future = { .onset = history->last.frame,
-				      .onset_slots = history->last.extra_slots };
+	struct dama_projection projection = {
+		.onset = history->last.frame, .onset_slots = history->last.extra_slots,
+	};
 	u64 frame = history->last.frame + 1;
 	double excess = 0;
 	u32 i;
@@ -96,20 +98,20 @@ static struct dama_future run_ahead(struct dama_planner *planner,
 		if (wanted && wanted->from == frame)
 			dama_reserve(engine, wanted->slots, wanted->until - frame);
 		dama_what_if_play(&planner->what_if, &planner->traffic[i]);
-		note_frame(&future, engine, &planner->traffic[i], &excess);
+		note_frame(&projection, engine, &planner->traffic[i], &excess);
 	}
-	return future;
+	return projection;
 }
 
 /* Times a reservation so that its last slot arrives as the queue would begin to grow. */
-static struct dama_reservation reservation_for(const struct dama_future *future, u32 slots,
+static struct dama_reservation reservation_for(const struct dama_projection *projection, u32 slots,
 					       u32 grant_delay, u64 soonest)
 {
-	u64 lead = (u64)grant_delay * max(slots - future->onset_slots, 1U);
-	u64 wanted = future->onset + 1;
+	u64 lead = (u64)grant_delay * max(slots - projection->onset_slots, 1U);
+	u64 wanted = projection->onset + 1;
 	u64 from = max(wanted - min(wanted, lead), soonest);
 
-	return (struct dama_reservation) { slots, from, max(future->last_expiry, from + lead) };
+	return (struct dama_reservation) { slots, from, max(projection->last_expiry, from + lead) };
 }
 
 struct dama_plan dama_plan_ahead(struct dama_planner *planner, const struct dama_settings *settings,

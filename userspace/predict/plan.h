@@ -13,7 +13,7 @@ struct dama_reservation {
 };
 
 /* The outcome of one look-ahead. The other fields are valid only if @expired is not 0. */
-struct dama_future {
+struct dama_projection {
 	u64 expired;
 	u64 first_expiry, last_expiry;
 	u64 onset;		/* when the backlog that causes the first expiry begins */
@@ -27,7 +27,7 @@ struct dama_planner {
 };
 
 struct dama_plan {
-	struct dama_future unaided;	/* with only the reservation already held */
+	struct dama_projection unaided;	/* with only the reservation already held */
 	struct dama_reservation reservation;	/* to make now; none if it has no slots */
 	u64 expired;			/* packets that expire even with the best reservation */
 };

@@ -24,7 +24,7 @@ struct predictor {
 	struct dama_reservation reservation;
 	struct dama_what_if baseline;		/* the terminal without early requests */
 	struct dama_settings baseline_settings;
-	double told_period;
+	double reported_period;
 	u64 warned_until;			/* frame */
 };
 
@@ -76,31 +76,31 @@ static int verify(struct predictor *predictor, struct dama_error *error)
 	return cancel(predictor, error);
 }
 
-static void tell_of_period(struct predictor *predictor)
+static void report_period(struct predictor *predictor)
 {
 	double period = predictor->forecast.period;
 
 	if (!predictor->forecast.learning ||
-	    fabs(period - predictor->told_period) <= PERIOD_DRIFT * period)
+	    fabs(period - predictor->reported_period) <= PERIOD_DRIFT * period)
 		return;
-	predictor->told_period = period;
+	predictor->reported_period = period;
 	notify(predictor, (struct dama_notice) { .kind = DAMA_NOTICE_PERIOD, .period = period });
 }
 
 /* Warns once for each stretch of expiries. */
-static void warn(struct predictor *predictor, const struct dama_future *future)
+static void warn(struct predictor *predictor, const struct dama_projection *projection)
 {
-	if (!future->expired)
+	if (!projection->expired)
 		return;
-	if (future->onset > predictor->warned_until || !predictor->warned_until) {
+	if (projection->onset > predictor->warned_until || !predictor->warned_until) {
 		predictor->outcome->warnings++;
 		notify(predictor, (struct dama_notice) {
 			.kind = DAMA_NOTICE_WARNING,
-			.packets = future->expired,
-			.first_expiry = future->first_expiry,
+			.packets = projection->expired,
+			.first_expiry = projection->first_expiry,
 		});
 	}
-	predictor->warned_until = max(predictor->warned_until, future->last_expiry);
+	predictor->warned_until = max(predictor->warned_until, projection->last_expiry);
 }
 
 static int look_ahead(struct predictor *predictor, struct dama_error *error)
@@ -164,7 +164,7 @@ static int take_frame(struct dama_hook *hook, struct dama_run *run, u32 hop __al
 	if (result)
 		return result;
 	dama_forecast_extend(&predictor->forecast, predictor->config.terminal.window);
-	tell_of_period(predictor);
+	report_period(predictor);
 	return run->behind ? 0 : look_ahead(predictor, error);
 }
 

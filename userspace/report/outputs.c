@@ -8,7 +8,6 @@
 #include "terminal/frames.h"
 #include "util/memory.h"
 #include "util/output_file.h"
-#include "util/text.h"
 
 enum { FRAMES, PAGE, JUNIT, RESULTS, OUTPUTS };
 
@@ -85,7 +84,7 @@ static int close_outputs(struct writer *writer, int result, struct dama_error *e
 	return result;
 }
 
-static void name_failures(FILE *log, const struct dama_results *results)
+static void print_failures(FILE *log, const struct dama_results *results)
 {
 	json_t *point = dama_results_point(results, 0), *verdict;
 	size_t i;
@@ -133,7 +132,7 @@ static int write_outputs(struct writer *writer, const struct dama_results *resul
 	warn_of_idle_expectations(context->log, results);
 	if (results->unmet && results->count == 1 && !results->shard.count &&
 	    (out != context->out || format != DAMA_AS_TABLE))
-		name_failures(context->log, results);
+		print_failures(context->log, results);
 	return results->unmet;
 }
 

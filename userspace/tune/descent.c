@@ -10,11 +10,11 @@
 
 #define LEAST_STEP	0.005	/* as a share of a knob's range */
 #define REMEMBERED	5	/* costs that a step is compared with */
-#define NEWEST_WEIGHT	0.6	/* in the running mean of the quotients */
-#define PRICE_RISE	1.15
-#define PRICE_FALL	0.75
-#define LEAST_PRICE	0.03
-#define MOST_PRICE	30.0
+#define SMOOTHING	0.6	/* the newest quotient's share of the running mean */
+#define WEIGHT_RISE	1.15
+#define WEIGHT_FALL	0.75
+#define LEAST_WEIGHT	0.03
+#define MOST_WEIGHT	30.0
 
 static const struct step_rule {
 	double first;		/* times the stride */
@@ -81,12 +81,12 @@ static int perturb(struct descent *descent, struct dama_cost here, struct dama_e
 		if (cost_at(descent, &near, &there, error))
 			return -1;
 		quotient = (there.aim - here.aim +
-			    descent->search->price * (there.breach - here.breach)) / delta;
+			    descent->search->weight * (there.penalty - here.penalty)) / delta;
 
 		descent->reversals[knob] += quotient * descent->quotient[knob] < 0;
 		if (quotient != 0)
 			descent->quotient[knob] = quotient;
-		descent->slope[knob] += NEWEST_WEIGHT * (quotient - descent->slope[knob]);
+		descent->slope[knob] += SMOOTHING * (quotient - descent->slope[knob]);
 	}
 	return 0;
 }
@@ -111,11 +111,11 @@ static int response_to(const struct descent *descent, double cost)
  * The best settings lie on a limit. A high penalty weight makes a valley there that is too narrow
  * for the steps to follow, so keep the weight just high enough to stay near the limit.
  */
-static void adjust_price(struct dama_search *search, struct dama_cost here)
+static void adjust_weight(struct dama_search *search, struct dama_cost here)
 {
-	double price = search->price * (here.breach > 0 ? PRICE_RISE : PRICE_FALL);
+	double weight = search->weight * (here.penalty > 0 ? WEIGHT_RISE : WEIGHT_FALL);
 
-	search->price = fmin(fmax(price, LEAST_PRICE), MOST_PRICE);
+	search->weight = fmin(fmax(weight, LEAST_WEIGHT), MOST_WEIGHT);
 }
 
 static void step(struct descent *descent, int rule)
@@ -160,7 +160,7 @@ int dama_descend(struct dama_search *search, struct dama_position *position, dou
 			dama_automaton_learn(&search->automaton, rule,
 					     response_to(&descent, dama_cost_total(here)));
 		descent.costs[descent.iterations++ % REMEMBERED] = dama_cost_total(here);
-		adjust_price(search, here);
+		adjust_weight(search, here);
 		rule = dama_automaton_choose(&search->automaton, gsl_rng_uniform(search->random));
 		step(&descent, rule);
 	}

@@ -13,7 +13,7 @@ static const char *const superlatives[] = {
 	"fewest ", "least ", "lowest ", "shortest ", "minimum ", "minimise ", "minimize ", NULL
 };
 
-static const char *const joints[] = {
+static const char *const separators[] = {
 	" with ", " such that ", " subject to ", " while ", ", and ", " and ", ", ", ";", NULL
 };
 
@@ -98,7 +98,7 @@ static size_t clause_length(const char *text)
 	const char *own = between ? strcasestr(between, " and ") : NULL;
 	size_t length = 0;
 
-	while (text[length] && (text + length == own || !begins_with(text + length, joints)))
+	while (text[length] && (text + length == own || !begins_with(text + length, separators)))
 		length++;
 	return length;
 }
@@ -124,7 +124,7 @@ int dama_goal_read(struct dama_goal *goal, const char *text, struct dama_error *
 {
 	char clause[sizeof(goal->text)];
 	bool first = true;
-	size_t joint;
+	size_t separator;
 
 	start_goal(goal);
 	if (snprintf(goal->text, sizeof(goal->text), "%s", text) >= (int)sizeof(goal->text))
@@ -139,10 +139,10 @@ int dama_goal_read(struct dama_goal *goal, const char *text, struct dama_error *
 		snprintf(clause, sizeof(clause), "%.*s", (int)length, text);
 		if (read_clause(goal, clause, first, error))
 			return -1;
-		joint = begins_with(text + length, joints);
-		text += length + joint;
+		separator = begins_with(text + length, separators);
+		text += length + separator;
 		first = false;
-	} while (joint);
+	} while (separator);
 	return 0;
 }
 

@@ -7,7 +7,7 @@
 #define RATIO_STEP	10	/* thousandths */
 #define BOUND_FORM	"a bound reads like x1=0.8:1.2, for x1, x2, x3, x4 or span"
 
-static const struct dama_setting *dama_knob_setting(unsigned int knob)
+static const struct dama_setting *knob_setting(unsigned int knob)
 {
 	static const char *const words[DAMA_KNOBS] = { "x1", "x2", "x3", "x4", "span" };
 
@@ -34,7 +34,7 @@ int dama_bounds_read(struct dama_bounds *bounds, const char *text, struct dama_e
 	word = strsep(&rest, "=");
 	from = strsep(&rest, ":");
 	setting = dama_setting_find(word);
-	while (knob < DAMA_KNOBS && dama_knob_setting(knob) != setting)
+	while (knob < DAMA_KNOBS && knob_setting(knob) != setting)
 		knob++;
 	if (!from || knob == DAMA_KNOBS)
 		return dama_fail(error, BOUND_FORM ", not \"%s\"", text);
@@ -130,7 +130,7 @@ void dama_knobs_put(const struct dama_knobs *knobs, struct dama_words *words)
 	unsigned int knob;
 
 	for (knob = 0; knob < DAMA_KNOBS; knob++)
-		dama_words_put(words, dama_knob_setting(knob), knobs->value[knob]);
+		dama_words_put(words, knob_setting(knob), knobs->value[knob]);
 }
 
 void dama_knobs_set(const struct dama_knobs *knobs, struct dama_settings *settings)
@@ -147,7 +147,7 @@ void dama_knobs_print(FILE *out, const struct dama_knobs *knobs)
 	unsigned int knob;
 
 	for (knob = 0; knob < DAMA_KNOBS; knob++) {
-		const struct dama_setting *setting = dama_knob_setting(knob);
+		const struct dama_setting *setting = knob_setting(knob);
 
 		fprintf(out, "%s%s %s", knob ? " " : "", setting->word,
 			dama_format_value(setting->unit, knobs->value[knob]).text);
@@ -160,7 +160,7 @@ json_t *dama_knobs_json(const struct dama_knobs *knobs)
 	unsigned int knob;
 
 	for (knob = 0; knob < DAMA_KNOBS; knob++)
-		json_object_set_new(object, dama_knob_setting(knob)->word,
+		json_object_set_new(object, knob_setting(knob)->word,
 				    knob == SPAN ? json_integer(knobs->value[knob]) :
 				    json_real((double)knobs->value[knob] / DAMA_UNITY));
 	return object;

@@ -13,7 +13,7 @@
 
 /* Keep the settings unless the aim, or the excess over the limits, falls by these shares. */
 #define LEAST_GAIN	0.02
-#define LEAST_RELIEF	0.1
+#define LEAST_REDUCTION	0.1
 
 struct tuner {
 	struct dama_hook hook;
@@ -23,7 +23,7 @@ struct tuner {
 	struct dama_history history;
 	struct dama_workload workload;
 	struct dama_search search;
-	struct dama_knobs imagined;	/* what a dry run would have set by now */
+	struct dama_knobs dry_run_knobs;	/* what a dry run would have set by now */
 	struct dama_totals seen, *totals;	/* since the last review, and overall */
 };
 
@@ -41,16 +41,16 @@ static enum dama_reason reason_for(const struct tuner *tuner, const struct dama_
 {
 	const struct dama_trial *before = &review->before, *after = &review->after;
 	const struct dama_goal *goal = &tuner->options->goal;
-	double relief = before->excess - after->excess;
+	double reduction = before->excess - after->excess;
 
 	if (dama_trial_idle(goal, before))
 		return DAMA_KEPT_OTHER;
 	if (!dama_bounds_hold(&tuner->search.bounds, &before->knobs))
 		return DAMA_CHANGED_BOUNDS;
-	if (relief > LEAST_RELIEF * fmax(before->excess, 1) ||
-	    (relief > 0 && dama_trial_broken(goal, before) && !dama_trial_broken(goal, after)))
+	if (reduction > LEAST_REDUCTION * fmax(before->excess, 1) ||
+	    (reduction > 0 && dama_trial_broken(goal, before) && !dama_trial_broken(goal, after)))
 		return DAMA_CHANGED_LIMIT;
-	if (relief >= 0 &&
+	if (reduction >= 0 &&
 	    after->mean[DAMA_FIGURE_AIM] < before->mean[DAMA_FIGURE_AIM] * (1 - LEAST_GAIN))
 		return DAMA_CHANGED_AIM;
 	return DAMA_KEPT_BEST;
@@ -97,14 +97,14 @@ static int review_settings(struct tuner *tuner, struct dama_terminal *terminal,
 	if (result)
 		return result;
 	if (tuner->online->dry_run)
-		knobs = tuner->imagined;
+		knobs = tuner->dry_run_knobs;
 	review.before.knobs = knobs;
 	if (has_traffic(&tuner->history) && judge(tuner, &knobs, &review, error))
 		return -1;
 	if (!dama_review_changes(&review))
 		review.after = review.before;
 
-	tuner->imagined = review.after.knobs;
+	tuner->dry_run_knobs = review.after.knobs;
 	dama_knobs_put(&review.after.knobs, &words);
 	if (dama_review_changes(&review) && !tuner->online->dry_run)
 		result = terminal->ops->change(terminal, &words, error);
@@ -134,7 +134,7 @@ static int begin(struct dama_hook *hook, struct dama_run *run, struct dama_error
 	struct tuner *tuner = (struct tuner *)hook;
 
 	return dama_run_lone_config(run, &tuner->config, error) ?:
-	       dama_knobs_of(&tuner->config.terminal, &tuner->imagined, error);
+	       dama_knobs_of(&tuner->config.terminal, &tuner->dry_run_knobs, error);
 }
 
 int dama_tune_online(struct dama_run *run, const struct dama_scenario *scenario,

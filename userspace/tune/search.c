@@ -9,7 +9,7 @@
 #include "tune/search.h"
 #include "util/memory.h"
 
-#define FIRST_PRICE	0.1
+#define FIRST_WEIGHT	0.1
 #define LEAST_UNIT	0.1
 #define MOST_WALKERS	8
 #define TRIALS_A_WALKER	120
@@ -27,15 +27,15 @@ int dama_search_open(struct dama_search *search, const struct dama_workload *wor
 		.bounds = *bounds,
 		.automaton = DAMA_AUTOMATON_UNDECIDED,
 		.random = dama_random_open(dama_seed_for(workload->seed, "search", 0)),
-		.spread = gsl_qrng_alloc(gsl_qrng_sobol, DAMA_KNOBS),
+		.sobol = gsl_qrng_alloc(gsl_qrng_sobol, DAMA_KNOBS),
 	};
-	return search->random && search->spread ? 0 : dama_fail_memory(error);
+	return search->random && search->sobol ? 0 : dama_fail_memory(error);
 }
 
 void dama_search_close(struct dama_search *search)
 {
 	gsl_rng_free(search->random);
-	gsl_qrng_free(search->spread);
+	gsl_qrng_free(search->sobol);
 }
 
 /* The trial with less excess over the limits wins. The lower aim breaks a tie. */
@@ -60,7 +60,7 @@ static int try_knobs(struct dama_search *search, const struct dama_knobs *knobs,
 	if (search->progress)
 		search->progress(search->context, search->trials, search->budget);
 	cost->aim = trial.mean[DAMA_FIGURE_AIM];
-	cost->breach = search->unit * log2(1 + trial.excess);
+	cost->penalty = search->unit * log2(1 + trial.excess);
 	return 0;
 }
 
@@ -91,8 +91,8 @@ static int explore(struct dama_search *search, struct walker *walkers, size_t co
 		struct dama_cost cost;
 		struct walker probe;
 
-		if (gsl_qrng_get(search->spread, probe.position.share))
-			gsl_qrng_init(search->spread);
+		if (gsl_qrng_get(search->sobol, probe.position.share))
+			gsl_qrng_init(search->sobol);
 		if (dama_search_cost(search, &probe.position, &cost, error))
 			return -1;
 		probe.cost = dama_cost_total(cost);
@@ -104,8 +104,8 @@ static int explore(struct dama_search *search, struct walker *walkers, size_t co
 }
 
 /* Shares the trials up to @until among @count walkers, and puts the best first. */
-static int race(struct dama_search *search, struct walker *walkers, size_t count, double stride,
-		u64 until, struct dama_error *error)
+static int descend_each(struct dama_search *search, struct walker *walkers, size_t count,
+			double stride, u64 until, struct dama_error *error)
 {
 	size_t i;
 
@@ -121,7 +121,7 @@ static void begin(struct dama_search *search, u64 budget)
 {
 	search->trials = 0;
 	search->budget = budget;
-	search->price = FIRST_PRICE;
+	search->weight = FIRST_WEIGHT;
 	memset(search->steps, 0, sizeof(search->steps));
 }
 
@@ -140,14 +140,14 @@ int dama_search_run(struct dama_search *search, const struct dama_knobs *start, 
 		return -1;
 	walkers[0].cost = dama_cost_total(cost);
 	if (explore(search, walkers, count, budget / 5, error) ||
-	    race(search, walkers, count, 0.1, budget * 3 / 5, error) ||
-	    race(search, walkers, (count + 1) / 3, 0.05, budget * 17 / 20, error))
+	    descend_each(search, walkers, count, 0.1, budget * 3 / 5, error) ||
+	    descend_each(search, walkers, (count + 1) / 3, 0.05, budget * 17 / 20, error))
 		return -1;
 
 	/* A walker may have crossed a limit, so finish from the best trial instead. */
 	walkers[0].position = dama_position_of(&search->bounds, &search->best.knobs);
 	walkers[0].cost = INFINITY;
-	return race(search, walkers, 1, 0.025, budget, error);
+	return descend_each(search, walkers, 1, 0.025, budget, error);
 }
 
 u64 dama_grid_points(const struct dama_bounds *bounds, u32 levels)

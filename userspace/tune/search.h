@@ -18,13 +18,13 @@ struct dama_search {
 	void *context;
 	struct dama_automaton automaton;
 	gsl_rng *random;
-	gsl_qrng *spread;
+	gsl_qrng *sobol;
 	/* The rest describes the latest search. */
 	struct dama_trial best;
 	u64 trials, budget;
 	u64 steps[DAMA_STEP_RULES];
 	double unit;				/* the cost of reaching twice a limit */
-	double price;				/* the penalty's weight in the gradient */
+	double weight;				/* the penalty's weight in the gradient */
 };
 
 /* Close it even after a failure. */
@@ -44,12 +44,12 @@ int dama_search_grid(struct dama_search *search, u32 levels, struct dama_error *
 
 /* The figure to minimise, and a penalty in the same unit for breaking the limits. */
 struct dama_cost {
-	double aim, breach;
+	double aim, penalty;
 };
 
 static inline double dama_cost_total(struct dama_cost cost)
 {
-	return cost.aim + cost.breach;
+	return cost.aim + cost.penalty;
 }
 
 int dama_search_cost(struct dama_search *search, const struct dama_position *position,
