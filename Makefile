@@ -15,7 +15,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 PACKAGES := libnl-3.0 libnl-route-3.0 libnl-genl-3.0 jansson inih libpcap gsl libarchive \
-	zlib liblzma libzstd
+	zlib liblzma libzstd ncurses
 
 # Asked of pkg-config on first use, which may follow installing the packages.
 package_cflags = $(eval package_cflags := $$(patsubst -I%,-isystem %,$$(shell \
