@@ -225,7 +225,7 @@ taprio_counts_only_what_is_held()
 	tc -batch - <<-EOT
 		qdisc add dev near root handle 1: taprio num_tc 1 map 0 queues 1@0 base-time 0 \
 			sched-entry S 01 1000000000 clockid CLOCK_TAI
-		qdisc add dev near parent 1:1 handle da: dama $WORDS
+		qdisc replace dev near parent 1:1 handle da: dama $WORDS
 	EOT
 	flood
 	expect_drained overload
