@@ -9,9 +9,6 @@
 #include "settings/profile.h"
 #include "session.h"
 
-/* The namespace that damactl is in. */
-#define HOST "/proc/thread-self/ns/net"
-
 struct request {
 	struct cli *cli;
 	const char *name;
@@ -33,7 +30,7 @@ static void print_ends(const struct dama_record *record)
 		else
 			printf("%s%s%s on", end->addresses[DAMA_IPV4].text,
 			       *ipv6 ? " and " : "", ipv6);
-		if (!strcmp(place, HOST))
+		if (!strcmp(place, DAMA_OWN_NETNS))
 			printf(" %s of the host\n", end->place.device);
 		else
 			printf(" %s in namespace %s\n", end->place.device, place);
@@ -51,7 +48,7 @@ static json_t *link_json(const char *name, const struct dama_record *record,
 		const char *place = record->places[side];
 
 		json_object_set_new(json_object_get(object, dama_side_name(side)), "namespace",
-				    json_string(strcmp(place, HOST) != 0 ? place : "host"));
+				    json_string(strcmp(place, DAMA_OWN_NETNS) != 0 ? place : "host"));
 	}
 	return object;
 }
@@ -331,8 +328,7 @@ static int manage_link(struct cli *cli)
 	cli_fill_streams();
 	while ((option = cli_option(cli)) != -1) {
 		if (option == 'e' || option == 'f')
-			plan->namespaces[option == 'e' ? DAMA_NEAR : DAMA_FAR] =
-				strcmp(optarg, "host") != 0 ? optarg : HOST;
+			plan->namespaces[option == 'e' ? DAMA_NEAR : DAMA_FAR] = link_place(optarg);
 		else if (option == 'b')
 			read_wires(cli, plan);
 		else if (option == 'j')

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "link_options.h"
+#include "os/netns.h"
 
 #define LEAST_MSS	88
 #define LARGEST_MSS	(DAMA_LARGEST_MTU - 40)
@@ -31,6 +32,16 @@ static void read_seed(const struct cli *cli, struct link_options *options)
 	options->seeded = true;
 	dama_for_each_side(side)
 		options->plan.seeds[side] = dama_seed_for(options->seed, "path", side);
+}
+
+struct dama_port link_port(const struct cli *cli, const char *option, const char *text)
+{
+	struct dama_error error;
+	struct dama_port port;
+
+	if (dama_port_parse(text, &port, &error))
+		cli_usage_error(cli, "%s: %s", option, error.text);
+	return port;
 }
 
 void link_option(const struct cli *cli, int option, struct link_options *options)
@@ -97,4 +108,15 @@ void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan)
 			cli_usage_error(cli, "%s%s", side == DAMA_FAR ? "on the way back, " : "",
 					error.text);
 	dama_warn_of_link(stderr, configs);
+}
+
+void link_check_for_guest(const struct cli *cli, const struct link_options *options)
+{
+	if (options->plan.namespaces[DAMA_FAR])
+		cli_usage_error(cli, "--virtual-time cannot reach this machine's namespaces; start the server with --far 'COMMAND', or run in real time");
+}
+
+const char *link_place(const char *place)
+{
+	return strcmp(place, "host") != 0 ? place : DAMA_OWN_NETNS;
 }

@@ -4,6 +4,7 @@
 #define DAMACTL_LINK_OPTIONS_H
 
 #include "cli.h"
+#include "os/port.h"
 #include "report/link.h"
 
 /* These use capital letters, so that each command is free to use the small ones. */
@@ -42,12 +43,19 @@ struct link_options {
 
 /* These exit with EXIT_USAGE if the arguments are wrong. */
 void link_option(const struct cli *cli, int option, struct link_options *options);
+struct dama_port link_port(const struct cli *cli, const char *option, const char *text);
 
 /* Parses the operands from @first on as WORDS, and sets each direction's words in the plan. */
 void link_words(const struct cli *cli, int first, struct link_options *options);
 
 /* Checks and warns of the settings of a link that is about to be made. */
 void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan);
+
+/* Refuses the options that reach this machine's network, which a guest does not have. */
+void link_check_for_guest(const struct cli *cli, const struct link_options *options);
+
+/* Turns a PLACE, such as "host", into a name for dama_netns_open(). */
+const char *link_place(const char *place);
 
 /* Parses the argument of --backend. Returns NULL for "auto". */
 const struct dama_backend *backend_option(const struct cli *cli);

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "live/network.h"
-#include "os/netns.h"
 #include "os/process.h"
 #include "util/output_file.h"
 #include "util/text.h"
@@ -35,13 +34,13 @@ static void read_arguments(struct cli *cli, struct run *run)
 {
 	struct link_options *options = &run->options;
 	struct session *session = &run->session;
-	int option, far_commands = 0;
+	int option;
 
 	while ((option = cli_option(cli)) != -1) {
-		if (option == 'f' && far_commands++)
-			cli_usage_error(cli, "give --far once, as in --far 'one & other'");
-		else if (option == 'f')
-			session->far_command = optarg;
+		if (option == 'f')
+			far_option(cli, session, options);
+		else if (option == 'p')
+			session->far_port = link_port(cli, "--far-port", optarg);
 		else if (option == 'w')
 			session->far_patience = read_time(cli, "--far-wait", MOST_FAR_PATIENCE);
 		else if (option == 't')
@@ -63,6 +62,10 @@ static void read_arguments(struct cli *cli, struct run *run)
 		cli_usage_error(cli, "the command is missing; put it after \"--\", as in: damactl run -- bash");
 	if (!options->scenario && (options->frames || options->no_traffic))
 		cli_usage_error(cli, "--frames and --no-traffic need --scenario");
+	if (session->far_port.number && !session->far_command && !options->plan.namespaces[DAMA_FAR])
+		cli_usage_error(cli, "--far-port needs --far, as in --far 'iperf3 -s' --far-port 5201");
+	if (run->batch.virtual_time)
+		link_check_for_guest(cli, options);
 	link_words(cli, 0, options);
 }
 
@@ -84,7 +87,7 @@ static int open_scenario(const struct cli *cli, struct run *run, struct dama_err
 static int use_link(const struct cli *cli, struct run *run, struct dama_error *error)
 {
 	struct session *session = &run->session;
-	const struct dama_link_plan *plan = &run->options.plan;
+	struct dama_link_plan *plan = &run->options.plan;
 	const char *report_path = run->report.file ? NULL : run->batch.report_path;
 	/* Standard output is the command's, if there is one. */
 	bool taken = session->near_command || batch_takes_output(&run->batch);
@@ -92,7 +95,7 @@ static int use_link(const struct cli *cli, struct run *run, struct dama_error *e
 	int unmet;
 
 	if ((report_path && dama_output_open(&run->report, report_path, stdout, error)) ||
-	    session_catch_signals(session, error) || dama_netns_isolate(error) ||
+	    session_catch_signals(session, error) || session_isolate(session, plan, error) ||
 	    dama_link_prepare(&run->link, plan, error))
 		return -1;
 	if (!run->batch.quiet)
@@ -150,9 +153,12 @@ static struct command run_command = {
 	.usage = "[--profile NAME] [--far 'COMMAND'] [OPTIONS] [WORDS] -- COMMAND...",
 	.help = "Builds a link between two new network namespaces, runs COMMAND at the near\n"
 		"end, prints what the link did, and removes everything. COMMAND finds the far\n"
-		"end at $DAMA_PEER and $DAMA_PEER6, and its exit status is passed on. WORDS,\n"
-		"which \"damactl words\" lists, apply to both directions and win over a profile.\n\n"
+		"end as \"far\" or $DAMA_PEER, and its exit status is passed on. WORDS, which\n"
+		"\"damactl words\" lists, apply to both directions and win over a profile.\n\n"
 		"  --far 'COMMAND'  first run this at the far end, and wait until it listens\n"
+		"  --far PLACE      as root, put the far end in host, a namespace, or the\n"
+		"                   container that has this process id\n"
+		"  --far-port PORT  wait until the far end listens on this port, not on any\n"
 		"  --far-wait TIME  wait for that at most so long (5s); 0 does not wait\n"
 		"  --drain          after COMMAND, wait until its packets have left the link\n"
 		"  --timeout TIME   end COMMAND after so long on the link, with status 124\n"
@@ -165,6 +171,7 @@ static struct command run_command = {
 		"             sh -c 'iperf3 -c $DAMA_PEER'\n",
 	.options = (const struct option[]) {
 		{ "far", required_argument, NULL, 'f' },
+		{ "far-port", required_argument, NULL, 'p' },
 		{ "far-wait", required_argument, NULL, 'w' },
 		{ "drain", no_argument, NULL, 'd' },
 		{ "scenario", required_argument, NULL, 's' },

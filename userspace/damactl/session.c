@@ -11,6 +11,7 @@
 #define POLL_INTERVAL	(10 * NSEC_PER_MSEC)
 #define GRACE		(2 * NSEC_PER_SEC)	/* for a command to obey a signal */
 #define TIMED_OUT	124			/* the exit status, as from timeout(1) */
+#define NOT_FOUND	127			/* a shell's, for an unknown command */
 
 int session_load(struct session *session, const struct cli *cli, const struct link_options *options,
 		 const struct dama_config *defaults, struct dama_error *error)
@@ -44,6 +45,22 @@ int session_catch_signals(struct session *session, struct dama_error *error)
 	sigprocmask(SIG_BLOCK, &caught, NULL);
 	session->signals = signalfd(-1, &caught, SFD_CLOEXEC | SFD_NONBLOCK);
 	return session->signals < 0 ? dama_fail(error, "cannot catch signals: %m") : 0;
+}
+
+int session_isolate(struct session *session, struct dama_link_plan *plan, struct dama_error *error)
+{
+	int far, home;
+
+	if (!plan->namespaces[DAMA_FAR])
+		return dama_netns_isolate(error);
+	home = dama_netns_create(error);
+	if (home < 0)
+		return dama_fail(error, "a far end in an existing namespace needs root; run it with sudo, or reach a server with --forward PORT or --outside");
+	far = dama_netns_open(plan->namespaces[DAMA_FAR], error);
+	dama_netns_return(home);
+	snprintf(session->far_place, sizeof(session->far_place), "/proc/self/fd/%d", far);
+	plan->namespaces[DAMA_FAR] = session->far_place;
+	return far < 0 ? -1 : 0;
 }
 
 static bool is_running(struct dama_supervisor *supervisor)
@@ -123,23 +140,45 @@ static int start_command(struct session *session, enum dama_side side, char *con
 	return dama_supervisor_start(&session->supervisors[side], &command, error);
 }
 
+static void explain_silence(const struct session *session, const struct dama_listeners *found)
+{
+	struct dama_text waited = dama_describe_time((double)session->far_patience);
+	char port[24] = "";
+
+	if (session->far_port.number)
+		snprintf(port, sizeof(port), " on port %u", session->far_port.number);
+	if (found->on_loopback)
+		fprintf(stderr, "damactl: after %s the far end listens%s only on its loopback, which the link cannot reach; make it listen on 0.0.0.0\n",
+			waited.text, port);
+	else
+		fprintf(stderr, "damactl: nothing%s listens%s at the far end after %s; going on (see --far-wait)\n",
+			found->captures ? " but a capture" : "", port, waited.text);
+}
+
 /* Waits for a listener even if the command exits with 0, since it may have started a daemon. */
-static int start_far_command(struct session *session, struct dama_error *error)
+static int start_far_end(struct session *session, struct dama_error *error)
 {
 	char *const *argv = (char *[]){ "/bin/sh", "-c", (char *)session->far_command, NULL };
 	const struct dama_supervisor *far = &session->supervisors[DAMA_FAR];
+	const struct dama_port *port = &session->far_port;
+	int netns = session->link->ends[DAMA_FAR].netns;
+	/* Those that were there before are not the command's. */
+	int earlier = port->number ? 0 : dama_count_listeners(netns, port).reachable;
 	u64 deadline = dama_now() + session->far_patience;
 
-	if (start_command(session, DAMA_FAR, argv, error))
+	if (session->far_command && start_command(session, DAMA_FAR, argv, error))
 		return -1;
-	while (session->far_patience && !session->stopped_by &&
-	       !dama_netns_listens(session->link->ends[DAMA_FAR].netns)) {
+	while (session->far_patience && !session->stopped_by) {
+		struct dama_listeners found = dama_count_listeners(netns, port);
+
+		if (found.reachable > earlier)
+			break;
 		if (far->ended && far->status)
-			return dama_fail(error, "the far command failed with status %d before it listened",
-					 far->status);
+			return dama_fail(error, "the far command failed with status %d before it listened%s",
+					 far->status, far->status != NOT_FOUND ? "" :
+					 "; for a container, give --far its process id");
 		if (dama_now() >= deadline) {
-			fprintf(stderr, "damactl: nothing listens at the far end after %s; going on (see --far-wait)\n",
-				dama_describe_time((double)session->far_patience).text);
+			explain_silence(session, &found);
 			break;
 		}
 		wait_until(session, dama_now() + POLL_INTERVAL, error);
@@ -210,7 +249,8 @@ int session_run(struct session *session, struct dama_error *error)
 	u64 deadline;
 
 	take_signals(session);
-	if (session->far_command && !session->stopped_by && start_far_command(session, error))
+	if ((session->far_command || session->far_port.number) && !session->stopped_by &&
+	    start_far_end(session, error))
 		return -1;
 	session->started = dama_now();
 	if (!session->stopped_by &&

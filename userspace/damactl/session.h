@@ -13,6 +13,7 @@ struct session {
 	struct dama_link *link;
 	char *const *near_command;
 	const char *far_command;	/* for the shell */
+	struct dama_port far_port;	/* to wait for; number 0 is any */
 	u64 far_patience;		/* ns to wait for the far command to listen */
 	u64 timeout;			/* ns from the near command's start; 0 is none */
 	bool drain;			/* wait at the end until the link is empty */
@@ -22,6 +23,7 @@ struct session {
 	struct dama_live_options live;
 	struct dama_run run;
 	struct dama_supervisor supervisors[DAMA_SIDES];
+	char far_place[32];		/* the path of an existing far namespace, held open */
 	int signals;			/* a signalfd */
 	int stopped_by;			/* the signal that cut it short, or 0 */
 	bool interrupted;		/* Ctrl-C was typed */
@@ -37,6 +39,12 @@ int session_load(struct session *session, const struct cli *cli, const struct li
 
 /* From now on, the signals that would end the process end the session instead. */
 int session_catch_signals(struct session *session, struct dama_error *error);
+
+/* Takes the argument of --far, which is a command or a place: far_option.c */
+void far_option(const struct cli *cli, struct session *session, struct link_options *options);
+
+/* Leaves the machine's network, but keeps a way to what @plan needs of it. */
+int session_isolate(struct session *session, struct dama_link_plan *plan, struct dama_error *error);
 
 /* Returns when the near command has ended or, without one, the scenario. */
 int session_run(struct session *session, struct dama_error *error);

@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <errno.h>
 #include <fcntl.h>
-#include <netinet/tcp.h>
+#include <fnmatch.h>
 #include <limits.h>
+#include <linux/magic.h>
 #include <sched.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/mount.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "os/netns.h"
 #include "settings/units.h"
-
-#define SELF "/proc/thread-self"
 
 __printf(2, 3) static int write_to(const char *path, const char *format, ...)
 {
@@ -86,9 +86,9 @@ int dama_netns_isolate(struct dama_error *error)
 
 int dama_netns_current(struct dama_error *error)
 {
-	int netns = open(SELF "/ns/net", O_RDONLY | O_CLOEXEC);
+	int netns = open(DAMA_OWN_NETNS, O_RDONLY | O_CLOEXEC);
 
-	return netns < 0 ? dama_fail(error, "cannot open " SELF "/ns/net: %m") : netns;
+	return netns < 0 ? dama_fail(error, "cannot open " DAMA_OWN_NETNS ": %m") : netns;
 }
 
 /* To a new namespace if @netns is negative. */
@@ -177,44 +177,6 @@ bool dama_netns_equal(int one, int other)
 	return dama_netns_is(one, path_of(other).text);
 }
 
-/* Whether a table in /proc/net has a socket; in TCP's, one that listens. */
-static bool has_socket(const char *table)
-{
-	char path[64], line[256], state[8];
-	bool found = false;
-	FILE *file;
-
-	snprintf(path, sizeof(path), SELF "/net/%s", table);
-	file = fopen(path, "re");
-	if (!file)
-		return false;
-	if (fgets(line, sizeof(line), file))
-		while (!found && fgets(line, sizeof(line), file))
-			found = strncmp(table, "tcp", 3) != 0 ||
-				(sscanf(line, "%*s %*s %*s %7s", state) == 1 &&
-				 strtol(state, NULL, 16) == TCP_LISTEN);
-	fclose(file);
-	return found;
-}
-
-bool dama_netns_listens(int netns)
-{
-	static const char *const tables[] = {
-		"tcp", "tcp6", "udp", "udp6", "raw", "raw6", "packet"
-	};
-	struct dama_error ignored;
-	int home = dama_netns_visit(netns, &ignored);
-	bool found = false;
-	size_t i;
-
-	if (home < 0)
-		return false;
-	for (i = 0; i < ARRAY_SIZE(tables) && !found; i++)
-		found = has_socket(tables[i]);
-	dama_netns_return(home);
-	return found;
-}
-
 int dama_netns_pin(int netns, const char *path, struct dama_error *error)
 {
 	int file = open(path, O_RDONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0);
@@ -277,6 +239,18 @@ int dama_netns_open(const char *name, struct dama_error *error)
 		descriptor = open(path, OPEN_FLAGS);
 	}
 	return descriptor < 0 ? refuse(name, errno, error) : descriptor;
+}
+
+bool dama_netns_is_name(const char *name)
+{
+	char path[PATH_MAX];
+	struct statfs system;
+
+	if (strchr(name, '/'))
+		return fnmatch("/proc/*/ns/net", name, FNM_PATHNAME) == 0 ||
+		       (!statfs(name, &system) && system.f_type == NSFS_MAGIC);
+	snprintf(path, sizeof(path), DAMA_NETNS_DIRECTORY "/%s", name);
+	return *name && *name != '.' && (!name[strspn(name, "0123456789")] || !access(path, F_OK));
 }
 
 int dama_netns_enter(const char *name, struct dama_error *error)

@@ -8,8 +8,14 @@
 /* Where "ip netns" keeps its names. */
 #define DAMA_NETNS_DIRECTORY "/run/netns"
 
+/* The namespace that the caller is in. */
+#define DAMA_OWN_NETNS "/proc/thread-self/ns/net"
+
 /* @name is an "ip netns" name, a process id or a path. Returns a descriptor or -1. */
 int dama_netns_open(const char *name, struct dama_error *error);
+
+/* Whether dama_netns_open() takes @name for a namespace, even one that the caller may not open. */
+bool dama_netns_is_name(const char *name);
 
 int dama_netns_enter(const char *name, struct dama_error *error);
 
@@ -35,9 +41,6 @@ struct nl_sock *dama_netns_route(int netns, struct dama_error *error);
 /* Whether @path leads to @netns. */
 bool dama_netns_is(int netns, const char *path);
 bool dama_netns_equal(int one, int other);
-
-/* Whether a program there is ready for packets from the network. */
-bool dama_netns_listens(int netns);
 
 /* Keeps @netns alive at @path, which must not exist, as "ip netns" does. */
 int dama_netns_pin(int netns, const char *path, struct dama_error *error);
