@@ -28,6 +28,35 @@ destdir_holds_everything_until_uninstall()
 	expect_equal "left behind" "$(find "a stage" -type f -o -name '*dama*')" ""
 }
 
+# check_links FOLDER...: each link of their pages leads to a file, and to a heading in it.
+check_links()
+{
+	local page link file count=0
+
+	while IFS=: read -r page link; do
+		link=${link:2:-1} file=${link%#*}
+		[[ $file ]] && file=${page%/*}/$file || file=$page
+		[[ -e $file ]] || fail "$page has a dead link to $link"
+		count=$((count + 1))
+		[[ $link == *#* ]] || continue
+		sed -n 's/^#* //p' "$file" | tr -cd 'A-Za-z0-9 \n-' | tr 'A-Z ' a-z- |
+			grep -qxF -- "${link#*#}" || fail "$page has a dead link to $link"
+	done < <(find "$@" -maxdepth 1 -name '*.md' -exec grep -Ho ']([^:)]*)' {} +)
+	expect_between links $count 50 5000
+}
+
+pages_have_no_dead_links_or_paths()
+{
+	local pages=stage/usr/share/doc/sch-dama paths
+
+	check_links "$TOP" "$TOP/docs"
+	make_here install PREFIX=/usr DESTDIR="$PWD/stage"
+	check_links "$pages"
+	mapfile -t paths < <(grep -ohE '[a-z_/-]+/examples/[a-z0-9/.-]*[a-z]' "$pages"/*.md)
+	expect_between "examples named" ${#paths[@]} 5 500
+	ls "${paths[@]/#/stage}" >/dev/null
+}
+
 a_private_prefix_holds_everything()
 {
 	make_here install PREFIX=/home/user/.local DESTDIR="$PWD/stage" 2>said
@@ -52,7 +81,7 @@ completes()
 }
 
 tap_run destdir_holds_everything_until_uninstall a_private_prefix_holds_everything \
-	a_relative_prefix_is_refused \
+	pages_have_no_dead_links_or_paths a_relative_prefix_is_refused \
 	"completes monitor mon" \
 	"completes monitor --netns far mon" \
 	"completes --json show --js" \
