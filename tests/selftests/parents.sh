@@ -204,18 +204,19 @@ siblings_resume_under()
 	expect_match "the root" "$(tc -s qdisc show dev near root)" " 6 pkt "
 }
 
-# A report made inside the parent's dequeue would hang htb here, and crash qfq.
+# A report made inside the parent's dequeue would hang htb here. qfq is left
+# out, since it asks only the sibling.
 a_last_packet_expires_beside_a_silent_sibling()
 {
 	make_dummy
 	tc -batch - <<-EOT
 		$(parent_commands "$1")
 		qdisc add dev near parent 1:1 dama outage on frame 100ms expiry 0 0 2 0
-		qdisc add dev near parent 1:2 dama outage on frame 100ms expiry 0 0 20 0
+		qdisc add dev near parent 1:2 dama outage on frame 100ms expiry 0 0 0 0
 	EOT
 	dama_inject near ip4 ip4,priority=0x10002
-	expect_drained expiry
-	expect_match "the root" "$(tc -s qdisc show dev near root)" "dropped 2,"
+	sleep 1
+	expect_match "the root" "$(tc -s qdisc show dev near root)" "dropped 1,.*backlog 114b 1p"
 }
 
 # taprio takes no reports from its children, and counts what they refuse.
@@ -253,5 +254,5 @@ tap_run pushing_out_during_a_parents_segmenting segments_count_once \
 	expiring_during_our_segmenting expiring_during_a_parents_segmenting \
 	taprio_counts_only_what_is_held "siblings_flow_under "{htb,prio} \
 	"siblings_resume_under "{drr,qfq,ets,hfsc} \
-	"a_last_packet_expires_beside_a_silent_sibling "{htb,qfq,drr,ets,hfsc} \
+	"a_last_packet_expires_beside_a_silent_sibling "{htb,drr,ets,hfsc} \
 	"under "{htb,hfsc,drr,qfq,ets,prio,tbf,mq,netem,duplicating,nested}
