@@ -1,19 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <limits.h>
 #include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
 #include <netlink/attr.h>
 
 #include "channel/netem.h"
+#include "os/tc.h"
 
 /* TCA_NETEM_PRNG_SEED, which older headers lack and older kernels ignore. */
 #define NETEM_SEED 14
 
+/* Packets in flight. It is there only so that a flood on a long path cannot fill the memory. */
+#define NETEM_LIMIT (1 << 20)
+
 /*
- * netem holds only what the terminal sends within twice the jitter, so it needs no limit. A
- * lower limit could show as loss if the terminal's rate were later raised.
+ * Without a table, netem draws jitter as the remainder of a 32-bit number. That favours short
+ * delays: up to this jitter by under 1%, but at 1 s by half.
  */
-#define NETEM_LIMIT INT_MAX
+#define UNBIASED_JITTER	(20 * NSEC_PER_MSEC)
+#define TABLE_ENTRIES	4096
 
 static u32 probability(double loss_random)
 {
@@ -47,6 +51,16 @@ static void put_bursts(struct nl_msg *request, const struct dama_bursts *bursts)
 	nla_nest_end(request, nest);
 }
 
+static void put_even_spread(struct nl_msg *request)
+{
+	int16_t table[TABLE_ENTRIES];
+	int i;
+
+	for (i = 0; i < TABLE_ENTRIES; i++)
+		table[i] = (int16_t)((2 * i + 1 - TABLE_ENTRIES) * (NETEM_DIST_SCALE / TABLE_ENTRIES));
+	nla_put(request, TCA_NETEM_DELAY_DIST, sizeof(table), table);
+}
+
 static void put_options(struct nl_msg *request, const struct dama_path_settings *path, u64 seed)
 {
 	const struct dama_channel *channel = &path->channel;
@@ -64,25 +78,30 @@ static void put_options(struct nl_msg *request, const struct dama_path_settings 
 	nla_put(request, TCA_NETEM_CORRUPT, sizeof(corrupt), &corrupt);
 	nla_put_u64(request, NETEM_SEED, seed);
 	put_order(request, channel->reorder);
+	if (channel->jitter > UNBIASED_JITTER)
+		put_even_spread(request);
 	if (bursty)
 		put_bursts(request, &bursts);
 	nla_nest_end(request, nest);
 }
 
-static struct nl_msg *new_request(int type, int flags, int ifindex)
+static struct nl_msg *new_request(int ifindex)
 {
 	struct tcmsg header = { .tcm_ifindex = ifindex, .tcm_parent = TC_H_ROOT };
-	struct nl_msg *request = dama_nlmsg(type, flags, &header, sizeof(header));
+	struct nl_msg *request = dama_nlmsg(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_REPLACE, &header,
+					    sizeof(header));
 
-	if (request)
-		nla_put_string(request, TCA_KIND, "netem");
-	return request;
+	if (request && !nlmsg_expand(request, nlmsg_get_max_size(request) + TABLE_ENTRIES * sizeof(int16_t)) &&
+	    !nla_put_string(request, TCA_KIND, "netem"))
+		return request;
+	nlmsg_free(request);
+	return NULL;
 }
 
 int dama_netem_set(struct nl_sock *route, int ifindex, const struct dama_path_settings *path,
 		   u64 seed, struct dama_error *error)
 {
-	struct nl_msg *request = new_request(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_REPLACE, ifindex);
+	struct nl_msg *request = new_request(ifindex);
 	int result;
 
 	if (request)
@@ -93,30 +112,45 @@ int dama_netem_set(struct nl_sock *route, int ifindex, const struct dama_path_se
 	return result;
 }
 
-struct count {
-	int ifindex;
-	u64 *lost;
-};
-
-static int on_qdisc(struct nl_msg *message, void *context)
+static void copy_options(struct nlmsghdr *qdisc, void *request)
 {
-	const struct tcmsg *header = nlmsg_data(nlmsg_hdr(message));
-	struct nlattr *attribute = nlmsg_find_attr(nlmsg_hdr(message), sizeof(*header), TCA_STATS);
-	const struct count *count = context;
-	struct tc_stats stats;
+	struct nlattr *options = nlmsg_find_attr(qdisc, sizeof(struct tcmsg), TCA_OPTIONS);
 
-	if (attribute && header->tcm_ifindex == count->ifindex && header->tcm_parent == TC_H_ROOT) {
-		dama_netlink_copy(&stats, sizeof(stats), attribute);
-		*count->lost = stats.drops;
-	}
-	return NL_OK;
+	if (options && request)
+		nla_put(request, TCA_OPTIONS, nla_len(options), nla_data(options));
 }
 
-int dama_netem_count_lost(struct nl_sock *route, int ifindex, u64 *lost, struct dama_error *error)
+/* netem takes only whole changes, so send back what it has, with another latency. */
+int dama_netem_shorten(struct nl_sock *route, int ifindex, u64 delay, struct dama_error *error)
 {
-	struct count count = { ifindex, lost };
+	int skip = sizeof(struct tc_netem_qopt);
+	struct nl_msg *request = new_request(ifindex);
+	struct nlattr *options = NULL, *latency = NULL;
 
-	*lost = 0;
-	return dama_netlink_talk(route, new_request(RTM_GETQDISC, NLM_F_DUMP, ifindex), on_qdisc,
-				 &count, error);
+	if (request && !dama_qdisc_visit(route, ifindex, "netem", copy_options, request, error))
+		options = nlmsg_find_attr(nlmsg_hdr(request), sizeof(struct tcmsg), TCA_OPTIONS);
+	if (options)
+		latency = nla_find(nla_data(options) + skip, nla_len(options) - skip, TCA_NETEM_LATENCY64);
+	if (!latency) {
+		nlmsg_free(request);
+		return dama_fail(error, "cannot read netem's delay");
+	}
+	delay = nla_get_u64(latency) - min(delay, (u64)nla_get_u64(latency));
+	memcpy(nla_data(latency), &delay, sizeof(delay));
+	return dama_netlink_talk(route, request, NULL, NULL, error);
+}
+
+static void copy_stats(struct nlmsghdr *qdisc, void *stats)
+{
+	struct nlattr *attribute = nlmsg_find_attr(qdisc, sizeof(struct tcmsg), TCA_STATS);
+
+	if (attribute)
+		dama_netlink_copy(stats, sizeof(struct tc_stats), attribute);
+}
+
+int dama_netem_count(struct nl_sock *route, int ifindex, struct tc_stats *stats,
+		     struct dama_error *error)
+{
+	*stats = (struct tc_stats){};
+	return dama_qdisc_visit(route, ifindex, "netem", copy_stats, stats, error);
 }

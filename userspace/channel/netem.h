@@ -3,6 +3,8 @@
 #ifndef DAMA_CHANNEL_NETEM_H
 #define DAMA_CHANNEL_NETEM_H
 
+#include <linux/pkt_sched.h>
+
 #include "channel/random_loss.h"
 #include "os/netlink.h"
 
@@ -10,6 +12,10 @@
 int dama_netem_set(struct nl_sock *route, int ifindex, const struct dama_path_settings *path,
 		   u64 seed, struct dama_error *error);
 
-int dama_netem_count_lost(struct nl_sock *route, int ifindex, u64 *lost, struct dama_error *error);
+/* Takes @delay off the path's delay, and keeps its other settings. */
+int dama_netem_shorten(struct nl_sock *route, int ifindex, u64 delay, struct dama_error *error);
+
+int dama_netem_count(struct nl_sock *route, int ifindex, struct tc_stats *stats,
+		     struct dama_error *error);
 
 #endif /* DAMA_CHANNEL_NETEM_H */

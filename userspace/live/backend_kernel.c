@@ -3,8 +3,9 @@
 #include <linux/if_ether.h>
 
 #include "channel/netem.h"
-#include "live/link.h"
+#include "live/delay_watcher.h"
 #include "os/interface.h"
+#include "terminal/moved_delay.h"
 
 #define HANDLE		0x10000		/* 1:, so that the classes are 1:1 to 1:4 */
 #define LOOPBACK_INDEX	1
@@ -24,7 +25,7 @@ const char *dama_kernel_missing(struct nl_sock *route)
 }
 
 /* A direction's netem is on the port by which it leaves the path. */
-static int find_exit(struct dama_link *link, enum dama_side side, struct dama_error *error)
+int dama_kernel_exit(struct dama_link *link, enum dama_side side, struct dama_error *error)
 {
 	struct dama_interface port;
 
@@ -34,21 +35,65 @@ static int find_exit(struct dama_link *link, enum dama_side side, struct dama_er
 	return port.ifindex;
 }
 
+static void put_moved_delay(struct dama_words *words, u64 delay)
+{
+	dama_words_put(words, dama_setting_find("delay"), delay ? DAMA_DELAY_MOVED : 0);
+}
+
+/* A note beside a qdisc without the mark would look to the watcher like a user's change. */
+static int set_terminal(struct dama_end *end, struct dama_words *words, u64 delay,
+			struct dama_error *error)
+{
+	const char *device = end->place.device;
+	u64 before = dama_moved_delay(end->route, device);
+	struct dama_error ignored;
+
+	put_moved_delay(words, delay);
+	if (!delay && dama_moved_delay_note(end->route, device, 0, error))
+		return -1;
+	if (!end->terminal->ops->change(end->terminal, words, error))
+		return dama_moved_delay_note(end->route, device, delay, error);
+	dama_moved_delay_note(end->route, device, before, &ignored);
+	return -1;
+}
+
 static int set_path(struct dama_link *link, enum dama_side side, struct dama_error *error)
 {
 	struct dama_end *end = &link->ends[side];
-	int port = find_exit(link, side, error);
+	struct dama_path_settings whole = { end->path.channel, end->path.delay + end->terminal_delay };
+	int port = dama_kernel_exit(link, side, error);
 
 	/* Each change restarts netem's random numbers, which must not repeat. */
-	return port < 0 ? -1 : dama_netem_set(link->path_route, port, &end->path, end->seed++, error);
+	return port < 0 ? -1 : dama_netem_set(link->path_route, port, &whole, end->seed++, error);
+}
+
+static int count(struct dama_link *link, enum dama_side side, struct tc_stats *stats,
+		 struct dama_error *error)
+{
+	int port = dama_kernel_exit(link, side, error);
+
+	return port < 0 ? -1 : dama_netem_count(link->path_route, port, stats, error);
 }
 
 static int count_lost(struct dama_link *link, enum dama_side side, u64 *lost,
 		      struct dama_error *error)
 {
-	int port = find_exit(link, side, error);
+	struct tc_stats stats = {};
+	int result = count(link, side, &stats, error);
 
-	return port < 0 ? -1 : dama_netem_count_lost(link->path_route, port, lost, error);
+	*lost = stats.drops;
+	return result;
+}
+
+static int add_in_flight(struct dama_link *link, enum dama_side side, struct tc_dama_xstats *counts,
+			 struct dama_error *error)
+{
+	struct tc_stats stats = {};
+	int result = count(link, side, &stats, error);
+
+	counts->in_flight += stats.qlen;
+	counts->memory += stats.backlog;
+	return result;
 }
 
 /*
@@ -85,7 +130,7 @@ static int add_terminal(struct dama_end *end, const struct dama_words *asked, u6
 {
 	struct dama_words words = *asked;
 
-	dama_words_put(&words, dama_setting_find("delay"), delay);
+	put_moved_delay(&words, delay);
 	end->place.handle = HANDLE;
 	return dama_qdisc_add(end->route, &end->place, &words, false, error);
 }
@@ -99,6 +144,10 @@ static int build(struct dama_link *link, const struct dama_link_plan *plan,
 	    dama_bridge_add(link->path_route, "bridge", dama_side_name(DAMA_NEAR),
 			    dama_side_name(DAMA_FAR), error))
 		return dama_fail_in(error, "the kernel back end failed; try --backend tun");
+	dama_for_each_side(side)
+		if (dama_moved_delay_note(link->ends[side].route, link->ends[side].place.device,
+					  terminals[side].delay, error))
+			return -1;
 	if (set_path(link, DAMA_NEAR, error) || set_path(link, DAMA_FAR, error) ||
 	    bring_up(link, DAMA_NEAR, error) || bring_up(link, DAMA_FAR, error))
 		return -1;
@@ -106,13 +155,16 @@ static int build(struct dama_link *link, const struct dama_link_plan *plan,
 	for (side = DAMA_FAR; side >= DAMA_NEAR; side--)
 		if (add_terminal(&link->ends[side], &plan->words[side], terminals[side].delay, error))
 			return -1;
-	return 0;
+	link->process = dama_delay_watcher_start(link, plan->lasting, error);
+	return link->process < 0 ? -1 : 0;
 }
 
 const struct dama_backend dama_kernel_backend = {
 	.name = "kernel",
 	.build = build,
+	.set_terminal = set_terminal,
 	.set_path = set_path,
 	.count_lost = count_lost,
+	.add_in_flight = add_in_flight,
 	.handle = HANDLE,
 };

@@ -45,9 +45,9 @@ static int start_process(struct dama_link *link, struct dama_tun_hop *hops, bool
 	home = dama_netns_visit(link->path_netns, error);
 	if (home < 0)
 		return -1;
-	link->tun_process = dama_tun_process_start(hops, DAMA_SIDES, lasting, error);
+	link->process = dama_tun_process_start(hops, DAMA_SIDES, lasting, error);
 	dama_netns_return(home);
-	return link->tun_process < 0;
+	return link->process < 0;
 }
 
 static int build(struct dama_link *link, const struct dama_link_plan *plan,
@@ -69,6 +69,13 @@ static int build(struct dama_link *link, const struct dama_link_plan *plan,
 	return failed ? -1 : 0;
 }
 
+static int set_terminal(struct dama_end *end, struct dama_words *words, u64 delay,
+			struct dama_error *error)
+{
+	dama_words_put(words, dama_setting_find("delay"), delay);
+	return end->terminal->ops->change(end->terminal, words, error);
+}
+
 static int set_path(struct dama_link *link, enum dama_side side, struct dama_error *error)
 {
 	return dama_tun_set_path(link->ends[side].terminal, &link->ends[side].path, error);
@@ -83,6 +90,7 @@ static int count_lost(struct dama_link *link, enum dama_side side, u64 *lost,
 const struct dama_backend dama_tun_backend = {
 	.name = "tun",
 	.build = build,
+	.set_terminal = set_terminal,
 	.set_path = set_path,
 	.count_lost = count_lost,
 };

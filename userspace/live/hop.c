@@ -9,6 +9,7 @@
 struct dama_due_path {
 	struct dama_due_path *next;
 	struct dama_path_settings path;
+	u64 terminal_delay;
 	u64 when;
 };
 
@@ -132,10 +133,7 @@ static int send_arrivals(struct dama_live_hop *hop, u64 frame, u64 *wake,
 /* A time after this frame's packets have left the terminal, and before the next frame's do. */
 static u64 between_departures(const struct dama_live_hop *hop, const struct dama_config *config)
 {
-	u64 in_frame = config->terminal.burst_rate ? hop->status.link.next_start :
-						     middle_of_frame(hop);
-
-	return in_frame + config->terminal.delay - dama_path_delay(config);
+	return config->terminal.burst_rate ? hop->status.link.next_start : middle_of_frame(hop);
 }
 
 /*
@@ -151,19 +149,22 @@ static int make_change(struct dama_live_hop *hop, struct dama_error *error)
 	struct dama_change change;
 
 	if (dama_events_next(&hop->input->events, &change, error) ||
-	    dama_link_change_prepare(&split, &before, &change.words, error) ||
-	    terminal->ops->change(terminal, &split.terminal, error))
+	    dama_link_change_prepare(&split, &before, &change.words, error))
 		return -1;
 	hop->run->late += hop->first_frame + change.frame <= hop->status.link.frame;
 	if (!dama_ids_any(dama_ids_minus(change.words.given, DAMA_TERMINAL_SETTINGS)) &&
 	    !dama_words_has(&change.words, TCA_DAMA_DELAY))
-		return 0;
+		return terminal->ops->change(terminal, &split.terminal, error);
+	if (hop->link->backend->set_terminal(&hop->link->ends[hop->side], &split.terminal,
+					     split.terminal_delay, error))
+		return -1;
 	while (*last)
 		last = &(*last)->next;
 	*last = dama_alloc(1, sizeof(**last), error);
 	if (!*last)
 		return -1;
 	(*last)->path = split.path;
+	(*last)->terminal_delay = split.terminal_delay;
 	(*last)->when = between_departures(hop, &before);
 	return 0;
 }
@@ -173,7 +174,7 @@ static int change_paths(struct dama_live_hop *hop, u64 *wake, struct dama_error 
 	struct dama_due_path *due;
 
 	while ((due = hop->paths) && due->when <= dama_now()) {
-		if (dama_link_set_path(hop->link, hop->side, &due->path, error))
+		if (dama_link_set_path(hop->link, hop->side, &due->path, due->terminal_delay, error))
 			return -1;
 		hop->paths = due->next;
 		free(due);
@@ -193,8 +194,8 @@ int dama_live_hop_stop(struct dama_live_hop *hop, struct dama_error *error)
 		return -1;
 	hop->drained = dama_now();
 	if (hop->receiver.open)
-		hop->drained = between_departures(hop, config) + dama_path_delay(config) +
-				  config->channel.jitter;
+		hop->drained = between_departures(hop, config) + config->terminal.delay +
+			       config->channel.jitter;
 	return 0;
 }
 

@@ -230,7 +230,8 @@ static int open_terminal(struct dama_link *link, enum dama_side side, struct dam
 		return -1;
 	end->place.handle = link->backend->handle;
 	end->place.parent = end->place.handle ? TC_H_ROOT : 0;
-	end->terminal = dama_terminal_open_at(&end->place, error);
+	end->route = end->route ?: dama_netlink_open(NETLINK_ROUTE, error);
+	end->terminal = end->route ? dama_terminal_open_at(&end->place, error) : NULL;
 	dama_netns_return(home);
 	return end->terminal ? 0 : -1;
 }
@@ -274,6 +275,7 @@ int dama_link_build(struct dama_link *link, const struct dama_link_plan *plan,
 		end->path = (struct dama_path_settings){ config.channel, dama_path_delay(&config) };
 		terminals[side] = config.terminal;
 		terminals[side].delay -= end->path.delay;
+		end->terminal_delay = terminals[side].delay;
 		/* It is the receiver that announces an MSS. */
 		link->ends[dama_other_side(side)].mss = plan->mss ?:
 							dama_suitable_mss(&config.terminal, link->mtu);
@@ -333,8 +335,8 @@ void dama_link_destroy(struct dama_link *link)
 		if (!end->own)
 			delete_device(link->path_netns, dama_side_name(side), 0);
 	}
-	if (link->tun_process > 0 && !kill(link->tun_process, SIGKILL))
-		TEMP_FAILURE_RETRY(waitpid(link->tun_process, NULL, 0));
+	if (link->process > 0 && !kill(link->process, SIGKILL))
+		TEMP_FAILURE_RETRY(waitpid(link->process, NULL, 0));
 	dama_end_netns_processes(link->path_netns);
 	dama_link_close(link);
 }

@@ -63,6 +63,7 @@ struct dama_end {
 	struct dama_place place;
 	struct dama_address_text addresses[DAMA_FAMILIES];	/* empty if it has none */
 	struct dama_path_settings path;
+	u64 terminal_delay;				/* ns; the rest, beside path.delay */
 	u64 seed;
 	u32 mss;					/* for its routes, if @own; or 0 */
 	struct nl_sock *route;
@@ -76,7 +77,7 @@ struct dama_link {
 	struct dama_prefix subnets[DAMA_FAMILIES];
 	int path_netns;
 	struct nl_sock *path_route;
-	pid_t tun_process;			/* if it is our child */
+	pid_t process;			/* the back end's, if it is our child */
 	u32 mtu;
 	/* Called after each change to a radio path. May be NULL. */
 	int (*on_path_change)(struct dama_link *link, struct dama_error *error);
@@ -87,9 +88,15 @@ struct dama_backend {
 	/* Makes each end's device, and brings it up with its terminal and path. */
 	int (*build)(struct dama_link *link, const struct dama_link_plan *plan,
 		     const struct dama_settings *terminals, struct dama_error *error);
+	/* Applies @words, and sets the terminal's delay. A call of set_path() must follow. */
+	int (*set_terminal)(struct dama_end *end, struct dama_words *words, u64 delay,
+			    struct dama_error *error);
 	int (*set_path)(struct dama_link *link, enum dama_side side, struct dama_error *error);
 	int (*count_lost)(struct dama_link *link, enum dama_side side, u64 *lost,
 			  struct dama_error *error);
+	/* Adds the packets in flight that the terminal does not count. May be NULL. */
+	int (*add_in_flight)(struct dama_link *link, enum dama_side side,
+			     struct tc_dama_xstats *counts, struct dama_error *error);
 	u32 handle;			/* of the terminals' places */
 };
 
@@ -103,6 +110,9 @@ const struct dama_backend *dama_backend_find(const char *name);
  * namespace, since the test adds qdiscs to its loopback device.
  */
 const char *dama_kernel_missing(struct nl_sock *route);
+
+/* Returns the index of the port that has a direction's netem, or -1. */
+int dama_kernel_exit(struct dama_link *link, enum dama_side side, struct dama_error *error);
 
 /* The MSS that a receiver should announce to @terminal, or 0 for the usual one. */
 u32 dama_suitable_mss(const struct dama_settings *terminal, u32 mtu);
@@ -139,6 +149,7 @@ int dama_link_configs(struct dama_link *link, struct dama_config *configs, struc
 /* A change, divided between a direction's terminal and its path. */
 struct dama_link_change {
 	struct dama_words terminal;
+	u64 terminal_delay;		/* ns */
 	struct dama_path_settings path;
 	struct dama_config config;	/* the result */
 };
@@ -151,7 +162,12 @@ int dama_link_change(struct dama_link *link, const struct dama_words *words,
 		     struct dama_error *error);
 
 int dama_link_set_path(struct dama_link *link, enum dama_side side,
-		       const struct dama_path_settings *path, struct dama_error *error);
+		       const struct dama_path_settings *path, u64 terminal_delay,
+		       struct dama_error *error);
+
+/* A terminal's status, with all its packets in flight. */
+int dama_link_get_status(struct dama_link *link, enum dama_side side, struct dama_status *status,
+			 struct dama_error *error);
 
 /* Whether no packet waits or is in flight. */
 bool dama_link_is_empty(struct dama_link *link);

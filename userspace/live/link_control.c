@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "live/link.h"
+#include "terminal/moved_delay.h"
 
 int dama_link_configs(struct dama_link *link, struct dama_config *configs, struct dama_error *error)
 {
@@ -10,6 +11,7 @@ int dama_link_configs(struct dama_link *link, struct dama_config *configs, struc
 
 		if (end->terminal->ops->get_config(end->terminal, &configs[side], error))
 			return -1;
+		dama_moved_delay_restore(end->route, end->place.device, &configs[side].terminal);
 		configs[side].terminal.delay += end->path.delay;
 		configs[side].channel = end->path.channel;
 	}
@@ -26,15 +28,16 @@ int dama_link_change_prepare(struct dama_link_change *change, const struct dama_
 	change->path.delay = dama_path_delay(&change->config);
 	change->terminal = *words;
 	change->terminal.given = dama_ids_and(words->given, DAMA_TERMINAL_SETTINGS);
-	dama_words_put(&change->terminal, dama_setting_find("delay"),
-		       change->config.terminal.delay - change->path.delay);
+	change->terminal_delay = change->config.terminal.delay - change->path.delay;
 	return 0;
 }
 
 int dama_link_set_path(struct dama_link *link, enum dama_side side,
-		       const struct dama_path_settings *path, struct dama_error *error)
+		       const struct dama_path_settings *path, u64 terminal_delay,
+		       struct dama_error *error)
 {
 	link->ends[side].path = *path;
+	link->ends[side].terminal_delay = terminal_delay;
 	if (link->backend->set_path(link, side, error))
 		return -1;
 	return link->on_path_change ? link->on_path_change(link, error) : 0;
@@ -53,14 +56,26 @@ int dama_link_change(struct dama_link *link, const struct dama_words *words,
 		if (dama_link_change_prepare(&changes[side], &before[side], &words[side], error))
 			return -1;
 	dama_for_each_side(side) {
-		struct dama_terminal *terminal = link->ends[side].terminal;
+		struct dama_link_change *change = &changes[side];
 
 		if (dama_words_any(&words[side]) &&
-		    (terminal->ops->change(terminal, &changes[side].terminal, error) ||
-		     dama_link_set_path(link, side, &changes[side].path, error)))
+		    (link->backend->set_terminal(&link->ends[side], &change->terminal,
+						 change->terminal_delay, error) ||
+		     dama_link_set_path(link, side, &change->path, change->terminal_delay, error)))
 			return -1;
 	}
 	return 0;
+}
+
+int dama_link_get_status(struct dama_link *link, enum dama_side side, struct dama_status *status,
+			 struct dama_error *error)
+{
+	struct dama_terminal *terminal = link->ends[side].terminal;
+
+	if (terminal->ops->get_status(terminal, status, 0, NULL, error))
+		return -1;
+	return link->backend->add_in_flight ?
+	       link->backend->add_in_flight(link, side, &status->link, error) : 0;
 }
 
 bool dama_link_is_empty(struct dama_link *link)
@@ -69,13 +84,9 @@ bool dama_link_is_empty(struct dama_link *link)
 	struct dama_error ignored;
 	enum dama_side side;
 
-	dama_for_each_side(side) {
-		struct dama_terminal *terminal = link->ends[side].terminal;
-
-		if (!terminal->ops->get_status(terminal, &status, 0, NULL, &ignored) &&
-		    status.link.memory)
+	dama_for_each_side(side)
+		if (!dama_link_get_status(link, side, &status, &ignored) && status.link.memory)
 			return false;
-	}
 	return true;
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <errno.h>
+#include <linux/if_ether.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -9,6 +10,7 @@
 #include "util/clock.h"
 
 #define LARGEST_PACKET	(65535 + 32)	/* with a link-layer header */
+#define VLAN_TAG	4		/* bytes */
 #define READS_AT_ONCE	64		/* so that a flood cannot starve the rest */
 
 /* Two clocks cannot be read at once, so a smaller change is not a step. */
@@ -63,11 +65,22 @@ static void tick(struct dama_tun_hop *hop)
 	dama_advance(&hop->engine, hop->now);
 }
 
+/*
+ * A packet's delay and jitter are settled together as it is sent. If it waited out part of the
+ * delay in the engine, a change of jitter meanwhile would apply part of that delay again.
+ */
+static void take_over_delay(struct dama_tun_hop *hop)
+{
+	hop->delay = hop->engine.settings.delay;
+	hop->engine.settings.delay = 0;
+}
+
 int dama_tun_hop_start(struct dama_tun_hop *hop, const struct dama_settings *settings, u64 seed,
 		       u64 now, struct dama_error *error)
 {
 	if (dama_engine_open(&hop->engine, settings, true, now, error))
 		return -1;
+	take_over_delay(hop);
 	dama_channel_start(&hop->path, seed);
 	hop->now = now;
 	if (settings->align)
@@ -86,10 +99,29 @@ void dama_tun_hop_stop(struct dama_tun_hop *hop)
 	dama_engine_close(&hop->engine);
 }
 
+static struct dama_headers inspect(const struct dama_tun_hop *hop, const u8 *data, u32 length)
+{
+	return hop->ethernet ? dama_inspect_ethernet(data, length, length) :
+			       dama_inspect_ip(data, length, length);
+}
+
+/* The length of a frame's header, with its VLAN tags. */
+static u32 ethernet_header(const u8 *frame, u32 length)
+{
+	u32 header = ETH_HLEN;
+
+	for (; header + VLAN_TAG <= length; header += VLAN_TAG) {
+		u16 type = frame[header - 2] << 8 | frame[header - 1];
+
+		if (type != ETH_P_8021Q && type != ETH_P_8021AD)
+			break;
+	}
+	return min(header, length);
+}
+
 static void admit(struct dama_tun_hop *hop, const u8 *data, u32 length)
 {
-	struct dama_headers headers = hop->ethernet ? dama_inspect_ethernet(data, length, length) :
-						       dama_inspect_ip(data, length, length);
+	struct dama_headers headers = inspect(hop, data, length);
 	struct dama_engine *engine = &hop->engine;
 	u32 memory = sizeof(struct datagram) + length;
 	struct datagram *datagram = malloc(memory);
@@ -130,6 +162,18 @@ static void write_packet(struct dama_tun_hop *hop, struct dama_packet *packet)
 	free(datagram);
 }
 
+/* Spares the Ethernet header, its tags and its padding, which the radio does not carry. */
+static void corrupt(struct dama_tun_hop *hop, struct datagram *datagram)
+{
+	u32 start = 0, length = datagram->length;
+
+	if (hop->ethernet) {
+		start = ethernet_header(datagram->data, length);
+		length = min(length - start, inspect(hop, datagram->data, length).bytes);
+	}
+	dama_channel_corrupt(&hop->path, datagram->data + start, length);
+}
+
 static void transmit(struct dama_tun_hop *hop, struct dama_packet *packet)
 {
 	const struct dama_path_settings *path = &hop->path_settings;
@@ -147,10 +191,20 @@ static void transmit(struct dama_tun_hop *hop, struct dama_packet *packet)
 		return;
 	}
 	if (outcome == DAMA_CORRUPTED)
-		dama_channel_corrupt(&hop->path, datagram->data, datagram->length);
-	packet->tag.when = dama_channel_arrival(&hop->path, &path->channel, packet->tag.when,
-						path->delay);
+		corrupt(hop, datagram);
+	packet->tag.when = dama_channel_arrival(&hop->path, &path->channel,
+						packet->tag.when + hop->delay, path->delay);
 	dama_channel_insert(&hop->travelling, packet);
+	/* It still counts against memlimit. */
+	hop->engine.in_flight++;
+	hop->engine.memory += packet->tag.memory;
+}
+
+static void arrive(struct dama_tun_hop *hop, struct dama_packet *packet)
+{
+	hop->engine.in_flight--;
+	hop->engine.memory -= packet->tag.memory;
+	write_packet(hop, packet);
 }
 
 u64 dama_tun_hop_deliver(struct dama_tun_hop *hop)
@@ -163,7 +217,7 @@ u64 dama_tun_hop_deliver(struct dama_tun_hop *hop)
 	while ((packet = dama_take_sent(&hop->engine, hop->now)))
 		transmit(hop, packet);
 	while (travelling->head && travelling->head->tag.when <= hop->now)
-		write_packet(hop, dama_fifo_pop(travelling));
+		arrive(hop, dama_fifo_pop(travelling));
 	free_dropped(hop);
 	next = dama_next_event(&hop->engine);
 	return travelling->head ? min(next, travelling->head->tag.when) : next;
@@ -234,6 +288,7 @@ static int alter(struct dama_tun_hop *hop, const struct dama_tun_request *reques
 {
 	struct dama_words words = { .values = request->values, .given = { { request->given } } };
 	struct dama_error *error = &reply->error;
+	int result;
 
 	if (!privileged) {
 		dama_error_set(error, "permission denied: another user made this link, so run it with sudo");
@@ -247,7 +302,10 @@ static int alter(struct dama_tun_hop *hop, const struct dama_tun_request *reques
 		return order_slots(&hop->engine, request, error);
 	if (dama_words_check(&words, error))
 		return -ERANGE;
-	if (dama_engine_change(&hop->engine, &words, error))
+	hop->engine.settings.delay = hop->delay;
+	result = dama_engine_change(&hop->engine, &words, error);
+	take_over_delay(hop);
+	if (result)
 		return -EINVAL;
 	if (hop->engine.settings.align)
 		align(hop, hop->now);
@@ -279,6 +337,7 @@ size_t dama_tun_hop_serve(struct dama_tun_hop *hop, const struct dama_tun_reques
 
 	dama_config_default(&reply->config);
 	reply->config.terminal = hop->engine.settings;
+	reply->config.terminal.delay = hop->delay;
 	dama_engine_status(&hop->engine, &reply->status);
 	reply->lost = hop->lost;
 	return (char *)(reply->frames.frames + reply->frames.count) - (char *)reply;

@@ -14,6 +14,7 @@ struct dama_tun_hop {
 	struct dama_path_settings path_settings;
 
 	struct dama_engine engine;
+	u64 delay;			/* ns; the terminal's setting, which the engine has as 0 */
 	struct dama_channel_model path;
 	struct dama_fifo travelling;	/* on the path, in the order of arriving */
 	s64 tai_offset;			/* ns; as of the last alignment */

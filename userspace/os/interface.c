@@ -54,6 +54,8 @@ static int on_link(struct nl_msg *message, void *context)
 			found->mtu = nla_get_u32(attribute);
 		else if (nla_type(attribute) == IFLA_OPERSTATE)
 			found->operating = nla_get_u8(attribute) == IF_OPER_UP;
+		else if (nla_type(attribute) == IFLA_IFALIAS)
+			nla_strlcpy(found->alias, attribute, sizeof(found->alias));
 	}
 	return NL_OK;
 }
@@ -87,6 +89,8 @@ int dama_interface_set(struct nl_sock *route, const char *name,
 		nla_put_u32(request, IFLA_MASTER, change.master);
 	if (change.mac)
 		nla_put(request, IFLA_ADDRESS, ETH_ALEN, change.mac);
+	if (change.alias)
+		nla_put(request, IFLA_IFALIAS, (int)strlen(change.alias), change.alias);
 	return submit(route, request, "set up", name, error);
 }
 

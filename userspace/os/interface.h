@@ -7,6 +7,8 @@
 
 #include "os/netlink.h"
 
+#define DAMA_ALIAS_SIZE 80
+
 struct dama_interface {
 	int ifindex;
 	int master;		/* the bridge or bond that it belongs to, or 0 */
@@ -14,6 +16,7 @@ struct dama_interface {
 	u32 mtu;
 	bool ethernet;
 	bool operating;		/* the kernel has acted on its carrier */
+	char alias[DAMA_ALIAS_SIZE];
 };
 
 /* What to change in a device. A member that is 0 is left alone. */
@@ -23,6 +26,7 @@ struct dama_interface_change {
 	u32 queue_length;
 	int master;
 	const u8 *mac;
+	const char *alias;
 };
 
 int dama_interface_get(struct nl_sock *route, const char *name, struct dama_interface *found,

@@ -1,0 +1,83 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-or-later
+# shellcheck disable=SC2016,SC2154 # the links' shells expand these, and dama_probe sets those
+# Where the radio path applies its delay, jitter and corruption, on both back ends.
+
+# shellcheck source=tests/selftests/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=tests/selftests/link_lib.sh
+source "$(dirname "$0")/link_lib.sh"
+
+SLOW_FRAMES=("${FAST[@]}" frame 10ms)
+
+# expect_round_trip MS: on the link "path".
+expect_round_trip()
+{
+	expect_time "round trip" "$(on path near ping -n -c 1 -W 9 "$FAR" | ping_times)" "$1" $(($1 + 25))
+}
+
+a_capture_shows_the_whole_round_trip()
+{
+	run "${SLOW_FRAMES[@]}" delay 500ms -- sh -c '
+		tcpdump -Z root -tt -c 2 -ni dama0 icmp 2>said & sleep 1; ping -c 1 $DAMA_PEER >/dev/null; wait' >seen
+	expect_time "ms from request to reply" \
+		"$(awk 'NR == 1 { sent = $1 } NR == 2 { printf "%d", ($1 - sent) * 1000 }' seen)" 1000 1025
+}
+
+a_change_of_jitter_spares_packets_in_flight()
+{
+	up path "${SLOW_FRAMES[@]}" --out 'delay 2s reorder on'
+	(sleep 1 && damactl link change path --out 'jitter 1s') &
+	eval "$(on path near dama_probe path-far "$FAR" 40 1000 5000)"
+	expect_equal received "$received" 40
+	expect_time "least delay" "$delay_least" 2000000 2015000
+	expect_time "most delay" "$delay_most" 2000000 2015000
+
+	(sleep 0.5 && damactl link change path --out 'jitter 0') &
+	eval "$(on path near dama_probe path-far "$FAR" 200 1000 5000)"
+	expect_time "least delay with jitter" "$delay_least" 1000000 1200000
+	expect_time "most delay with jitter" "$delay_most" 2800000 3015000
+}
+
+# The median's standard deviation is 16 ms. A 32-bit remainder would lower it by 74 ms.
+jitter_of_a_second_is_even()
+{
+	up path "${SLOW_FRAMES[@]}" --seed 1 --out 'delay 1s jitter 1s reorder on'
+	eval "$(on path near dama_probe path-far "$FAR" 4000 0 3000)"
+	echo "delay 1s jitter 1s: $delay_least, $delay_median, $delay_most us"
+	expect_equal received "$received" 4000
+	expect_time "median delay" "$delay_median" 960000 1050000
+	expect_time "most delay" "$delay_most" 1990000 2015000
+}
+
+# a_delay_given_to_the_terminal_replaces_the_links COMMAND...
+a_delay_given_to_the_terminal_replaces_the_links()
+{
+	up path "${SLOW_FRAMES[@]}" --out 'delay 400ms'
+	on path near "$@" x1 0.5
+	expect_round_trip 400
+	on path near "$@" delay 100ms
+	expect_round_trip 100
+	expect_json "$(damactl link list path --json)" '.out.settings.delay_ns == 100000000'
+	damactl link change path --out 'delay 300ms'
+	expect_round_trip 300
+	on path near "$@" delay 0
+	expect_round_trip 0
+	damactl link change path --out 'delay 200ms'
+	damactl link change path --out 'delay 0'
+	expect_round_trip 0
+}
+
+drain_waits_for_packets_in_flight()
+{
+	expect_json "$(run "${SLOW_FRAMES[@]}" delay 2s --drain --report - -- \
+		bash -c 'echo >/dev/udp/$DAMA_PEER/9')" '.back.priorities[0].sent == 1'
+}
+
+tests=("BACKEND=kernel a_delay_given_to_the_terminal_replaces_the_links tc qdisc change dev dama0 root dama")
+for test in a_capture_shows_the_whole_round_trip a_change_of_jitter_spares_packets_in_flight \
+	jitter_of_a_second_is_even drain_waits_for_packets_in_flight \
+	"a_delay_given_to_the_terminal_replaces_the_links damactl change dama0"; do
+	tests+=("BACKEND=kernel $test" "BACKEND=tun $test")
+done
+tap_run "${tests[@]}"
