@@ -25,8 +25,7 @@ static int add(struct cli *cli)
 	}
 	cli_expect_operands(cli, 1, INT_MAX, "the device");
 	cli_words(cli, 1, DAMA_SCOPE_TERMINAL, &words);
-	dama_config_default(&config);
-	if (dama_words_apply(&words, &config, &error))
+	if (dama_words_config(&words, &config, &error))
 		cli_usage_error(cli, "%s", error.text);
 
 	if (dama_place_set_device(&place, cli->operands[0], &error))
@@ -48,11 +47,12 @@ static struct command add_command = {
 	.summary = "put a dama qdisc on a device",
 	.usage = "DEV [--parent ID] [--handle ID] [--replace] [WORDS]",
 	.help = "Makes dama the root qdisc of DEV, which then sends as slowly as the link\n"
-		"would: 185 bit/s at first, by default. \"damactl words\" lists the WORDS.\n\n"
+		"would: 185 bit/s at first, unless a rate or a profile is given.\n"
+		"\"damactl words\" lists the WORDS.\n\n"
 		"  --parent ID  attach it to this class instead, such as 1:10\n"
 		"  --handle ID  give it this handle, instead of the lowest free one\n"
 		"  --replace    replace the qdisc that is there, as \"tc qdisc replace\" does\n\n"
-		"Example: damactl add veth0 x1 0.95 span 20 delay 250ms\n",
+		"Example: damactl add veth0 rate 64kbit max-rate 256kbit delay 250ms\n",
 	.options = (const struct option[]) {
 		{ "parent", required_argument, NULL, 'p' },
 		{ "handle", required_argument, NULL, 'H' },

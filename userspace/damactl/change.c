@@ -2,6 +2,7 @@
 #include <limits.h>
 
 #include "cli.h"
+#include "settings/rates.h"
 #include "terminal/advice.h"
 #include "terminal/terminal.h"
 
@@ -21,7 +22,9 @@ static int change(struct cli *cli)
 	cli_words(cli, 1, DAMA_SCOPE_TERMINAL, &words);
 
 	terminal = dama_terminal_open(cli->operands[0], handle, &error);
-	failed = !terminal || terminal->ops->change(terminal, &words, &error) ||
+	failed = !terminal || terminal->ops->get_config(terminal, &config, &error) ||
+		 dama_words_resolve(&words, &config, &error) ||
+		 terminal->ops->change(terminal, &words, &error) ||
 		 terminal->ops->get_config(terminal, &config, &error);
 	dama_terminal_close(terminal);
 	if (failed)

@@ -15,6 +15,9 @@ static u64 hash_words(u64 digest, const struct dama_words *words)
 		if (dama_words_has(words, setting->id))
 			digest = dama_seed_for(digest, setting->word,
 					       dama_field_get(&words->values, setting->field));
+	if (dama_words_name_rates(words))
+		digest = dama_seed_for(dama_seed_for(digest, "rate", words->rate), "max-rate",
+				       words->max_rate);
 	for (code = 0; code < TC_DAMA_DSCP_CODES; code++)
 		digest = dama_seed_for(digest, "", words->values.terminal.dscp[code]);
 	return digest;

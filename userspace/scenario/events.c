@@ -3,11 +3,12 @@
 #include <math.h>
 
 #include "scenario/events.h"
+#include "settings/rates.h"
 #include "util/memory.h"
 
 struct dama_timer {
 	const struct dama_event *event;
-	struct dama_words words;	/* the event's, with a profile's values as overrides */
+	struct dama_words words;	/* from take_words() */
 	gsl_rng *random;
 	u64 due;			/* the frame in which it next begins or ends */
 	u64 begun;			/* the order in which it began; 0 if it is not active */
@@ -48,6 +49,24 @@ static void plan_beginning(const struct dama_events *events, struct dama_timer *
 	     timer->start >= dama_span_frames(schedule->stop, events->frame_ns)))
 		timer->due = U64_MAX;
 	timer->times++;
+}
+
+/*
+ * Works out the event's rates for the settings now in force, which include those of @earlier
+ * changes in this frame. A profile's values become overrides.
+ */
+static int take_words(const struct dama_events *events, struct dama_timer *timer,
+		      const struct dama_words *earlier, struct dama_error *error)
+{
+	struct dama_config config = events->config;
+
+	timer->words = timer->event->words;
+	dama_words_overlay(earlier, &config);
+	if (dama_words_resolve(&timer->words, &config, error))
+		return -1;
+	timer->words.preset = (struct dama_ids){};
+	timer->words.preset_dscp = 0;
+	return 0;
 }
 
 static void begin(struct dama_events *events, struct dama_timer *timer, struct dama_words *words)
@@ -115,7 +134,8 @@ static void find_next_frame(struct dama_events *events)
 		events->next_frame = min(events->next_frame, events->timers[i].due);
 }
 
-static void take_due(struct dama_events *events, struct dama_change *change, bool ending)
+static int take_due(struct dama_events *events, struct dama_change *change, bool ending,
+		    struct dama_error *error)
 {
 	u32 i;
 
@@ -124,22 +144,26 @@ static void take_due(struct dama_events *events, struct dama_change *change, boo
 
 		if (!timer->event || timer->due != change->frame || !timer->begun == ending)
 			continue;
-		(ending ? end : begin)(events, timer, &change->words);
 		change->event = timer->event;
+		if (!ending && take_words(events, timer, &change->words, error))
+			return -1;
+		(ending ? end : begin)(events, timer, &change->words);
 	}
+	return 0;
 }
 
 int dama_events_next(struct dama_events *events, struct dama_change *change,
 		     struct dama_error *error)
 {
+	int result;
+
 	*change = (struct dama_change) { .frame = events->next_frame };
 	if (change->frame == U64_MAX)
 		return dama_fail(error, "no event is left");
-	take_due(events, change, true);
-	take_due(events, change, false);
+	result = take_due(events, change, true, error) ?: take_due(events, change, false, error);
 	events->last = change->event;
 	find_next_frame(events);
-	if (dama_words_apply(&change->words, &events->config, error))
+	if (result || dama_words_apply(&change->words, &events->config, error))
 		return dama_fail_in(error, "%s:%llu: in frame %llu", events->file,
 				    change->event ? change->event->line : 0, change->frame);
 	return 0;
@@ -168,9 +192,6 @@ int dama_events_open(struct dama_events *events, const struct dama_role *role,
 			continue;
 		events->timer_count++;
 		timer->event = event;
-		timer->words = event->words;
-		timer->words.preset = (struct dama_ids){};
-		timer->words.preset_dscp = 0;
 		timer->random = dama_random_open(dama_role_seed(role, "event", event->name));
 		if (!timer->random)
 			return dama_fail_memory(error);

@@ -293,10 +293,11 @@ static int add_entry(struct dama_section *section, const struct dama_ini_entry *
 static int check_title(struct dama_context *context, const struct dama_ini_entry *entry,
 		       struct dama_error *error)
 {
+	/* "Rate: the busy hour" is prose. */
+	bool is_word = dama_is_word(entry->key) && !dama_word_equal("rate", entry->key);
 	struct dama_words words = {};
 
-	if (*entry->key ? !strchr(entry->key, ' ') && (islower((u8)*entry->key) ||
-						       dama_is_word(entry->key) ||
+	if (*entry->key ? !strchr(entry->key, ' ') && (islower((u8)*entry->key) || is_word ||
 						       isdigit((u8)*entry->value)) :
 			  !dama_words_parse_line(context, &words, DAMA_SCOPE_LINK, entry->value,
 						 error))

@@ -2,9 +2,11 @@
 #include <ctype.h>
 
 #include "scenario/net.h"
+#include "settings/slips.h"
 #include "util/text.h"
 
 #define CASE_AXIS "case"
+#define RATE_OR_BASE ((struct dama_ids) { { BIT_ULL(DAMA_SET_RATE) | BIT_ULL(TCA_DAMA_BASE) } })
 
 static void apply_words(struct dama_scenario *variant, const struct dama_level *level)
 {
@@ -87,16 +89,18 @@ static int add_value(struct building *building, u64 value, struct dama_error *er
 	return level->label ? 0 : -1;
 }
 
-static int read_value(const struct dama_setting *setting, char *text, u64 *value,
-		      struct dama_error *error)
+static int read_value(const struct building *building, const struct dama_setting *setting,
+		      char *text, u64 *value, struct dama_error *error)
 {
 	struct dama_text tidied;
 
 	if (setting == dama_net_key("policy"))
 		return dama_policy_read(dama_trim(text), value, error);
-	if (dama_tidy_value(dama_trim(text), &tidied, error))
+	if (dama_tidy_value(dama_trim(text), &tidied, error) ||
+	    dama_setting_parse(setting, tidied.text, value, error))
 		return -1;
-	return dama_setting_parse(setting, tidied.text, value, error);
+	dama_warn_of_slip(building->scenario->context, setting, tidied.text);
+	return 0;
 }
 
 /* Rewrites "FROM to TO step STEP" with colons, and says whether it is a range. */
@@ -125,9 +129,9 @@ static int read_range(struct building *building, char *text, struct dama_error *
 	any.least = 0;
 	if (!text && any.unit != DAMA_UNIT_COUNT)
 		return dama_fail(error, "a range of %s needs its step: FROM:TO:STEP", any.word);
-	if (read_value(building->setting, first, &from, error) ||
-	    read_value(building->setting, last, &to, error) ||
-	    (text && read_value(&any, text, &step, error)))
+	if (read_value(building, building->setting, first, &from, error) ||
+	    read_value(building, building->setting, last, &to, error) ||
+	    (text && read_value(building, &any, text, &step, error)))
 		return -1;
 	if (to < from || !step || (to > from && step > to - from))
 		return dama_fail(error,
@@ -152,7 +156,7 @@ static int read_item(struct building *building, char *item, struct dama_error *e
 	u64 value;
 
 	if (building->setting)
-		return read_value(building->setting, item, &value, error) ?:
+		return read_value(building, building->setting, item, &value, error) ?:
 		       add_value(building, value, error);
 	axis->count++;
 	level->label = dama_scenario_copy(building->scenario, item, error);
@@ -289,7 +293,13 @@ static const char *first_word(struct dama_ids one, struct dama_ids other)
 	dama_for_each_setting(setting)
 		if (dama_ids_has(one, setting->id) && dama_ids_has(other, setting->id))
 			return setting->word;
-	return NULL;
+	for (setting = dama_rate_table; setting->word; setting++)
+		if (dama_ids_has(one, setting->id) && dama_ids_has(other, setting->id))
+			return setting->word;
+	/* "rate" sets base. */
+	one = dama_ids_and(one, RATE_OR_BASE);
+	other = dama_ids_and(other, RATE_OR_BASE);
+	return dama_ids_any(one) && dama_ids_any(other) ? "base" : NULL;
 }
 
 static bool is_pinned(const struct dama_axis *axis, const struct dama_words *words)

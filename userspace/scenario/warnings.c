@@ -44,6 +44,41 @@ static void warn_of_net(FILE *out, const struct dama_scenario *scenario)
 		      out);
 }
 
+static bool counts_in_frames(const struct dama_scenario *scenario)
+{
+	bool in_frames = !scenario->length.ns;
+	u32 i;
+
+	for (i = 0; i < scenario->source_count; i++)
+		in_frames |= !scenario->sources[i].trace && !scenario->sources[i].rate.per.ns;
+	return in_frames;
+}
+
+/* A swept rate may choose another frame for each point, without the user's knowing. */
+static void warn_of_swept_frames(FILE *out, const struct dama_scenario *scenario)
+{
+	struct dama_scenario variant;
+	struct dama_config config;
+	struct dama_error ignored;
+	u64 first = 0;
+	u32 point;
+
+	for (point = 0; point < dama_sweep_points(&scenario->sweep); point++) {
+		dama_sweep_variant(scenario, point, &variant);
+		if (!dama_words_name_rates(&variant.varied) ||
+		    dama_words_has(&variant.varied, TCA_DAMA_FRAME) ||
+		    dama_scenario_config(&variant, 0, &config, &ignored))
+			return;
+		first = first ?: config.terminal.frame;
+		if (config.terminal.frame == first)
+			continue;
+		fprintf(out, "warning: the swept rates choose frames of %s and of %s, so traffic and lengths given in frames differ between points; give them in seconds, or name a frame\n",
+			dama_describe_time((double)first).text,
+			dama_describe_time((double)config.terminal.frame).text);
+		return;
+	}
+}
+
 void dama_scenario_warn_of_settings(FILE *out, const struct dama_scenario *scenario)
 {
 	struct dama_config config;
@@ -55,6 +90,8 @@ void dama_scenario_warn_of_settings(FILE *out, const struct dama_scenario *scena
 	if (!scenario->sweep.count && scenario->group_count == 1 &&
 	    (config.terminal.base || !scenario->net.random_slots))
 		dama_warn_of_settings(out, &config.terminal);
+	if (counts_in_frames(scenario))
+		warn_of_swept_frames(out, scenario);
 	warn_of_net(out, scenario);
 }
 

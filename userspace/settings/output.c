@@ -125,6 +125,8 @@ void dama_words_print_help(FILE *out, enum dama_scope scope)
 {
 	const struct dama_setting *setting;
 
+	for (setting = dama_rate_table; setting->word; setting++)
+		print_help_row(out, setting->word, setting->help, setting->range, "none");
 	dama_for_each_setting(setting) {
 		struct dama_choices choices = dama_setting_choices(setting);
 

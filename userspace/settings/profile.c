@@ -5,6 +5,7 @@
 
 #include "settings/file_values.h"
 #include "settings/profile.h"
+#include "settings/rates.h"
 #include "util/ini.h"
 #include "util/memory.h"
 #include "util/text.h"
@@ -71,14 +72,21 @@ static int read_profile(struct dama_context *context, struct dama_profile *profi
 
 static int inherit(struct reader *reader, const char *name, struct dama_error *error)
 {
+	struct dama_profile *profile = reader->profile;
+
 	if (reader->has_settings)
 		return dama_fail(error, "\"profile\" may stand only once, before the settings");
 	if (reader->depth == MOST_ANCESTORS)
 		return dama_fail(error, "profiles build on each other in a circle, or over %d deep",
 				 MOST_ANCESTORS);
 	reader->has_settings = true;
-	return read_profile(reader->context, reader->profile, beside(reader->file, name).text,
-			    reader->depth + 1, error);
+	if (read_profile(reader->context, profile, beside(reader->file, name).text,
+			 reader->depth + 1, error))
+		return -1;
+	/* A rate in this file may replace what it inherits. */
+	profile->both.words.preset = profile->both.words.given;
+	profile->back.words.preset = profile->back.words.given;
+	return 0;
 }
 
 static int read_setting(struct reader *reader, bool back, const struct dama_ini_entry *entry,
@@ -86,8 +94,10 @@ static int read_setting(struct reader *reader, bool back, const struct dama_ini_
 {
 	struct dama_profile_part *part = back ? &reader->profile->back : &reader->profile->both;
 	struct dama_words words = {};
+	const char *outer = reader->context->file;
 	struct dama_ids repeated;
 	unsigned int id;
+	int result;
 
 	if (dama_word_equal("profile", entry->key))
 		return back ? dama_fail(error, "\"profile\" belongs under [profile]") :
@@ -95,7 +105,11 @@ static int read_setting(struct reader *reader, bool back, const struct dama_ini_
 	if ((dama_word_equal("expiry", entry->key) || dama_word_equal("dscp", entry->key)) &&
 	    dama_ini_check_list(entry, error))
 		return -1;
-	if (dama_read_setting(reader->context, &words, entry->key, entry->value, error))
+	/* Warnings name the file. */
+	reader->context->file = reader->file;
+	result = dama_read_setting(reader->context, &words, entry->key, entry->value, error);
+	reader->context->file = outer;
+	if (result)
 		return -1;
 	if (dama_ids_any(dama_ids_and(words.given, DAMA_STATE_SETTINGS)))
 		return dama_fail(error, "%s is a link's state, so give it beside the profile",
@@ -139,6 +153,39 @@ static int read_entry(void *context, const struct dama_ini_entry *entry, struct 
 	return 0;
 }
 
+/* Replaces a part's rates with settings, and notes where those came from. */
+static int resolve_part(struct dama_profile_part *part, const struct dama_config *under,
+			struct dama_error *error)
+{
+	struct dama_words *words = &part->words;
+	struct dama_ids named = dama_ids_minus(words->given, words->preset);
+	unsigned int cause = dama_words_has(words, DAMA_SET_RATE) ? DAMA_SET_RATE : DAMA_SET_MAX_RATE;
+	const char *note = part->notes[cause];
+	char origin[sizeof(*part->notes)];
+	unsigned int id;
+
+	snprintf(origin, sizeof(origin), "%.90s%sfrom the rate%s", note, *note ? "; " : "",
+		 dama_ids_any(dama_ids_minus(DAMA_RATE_WORDS, words->given)) ? "" : "s");
+	if (dama_words_resolve(words, under, error))
+		return -1;
+	named = dama_ids_minus(dama_ids_minus(words->given, words->preset), named);
+	for (id = 0; id < ARRAY_SIZE(part->notes); id++)
+		if (dama_ids_has(named, id))
+			memcpy(part->notes[id], origin, sizeof(origin));
+	return 0;
+}
+
+static int resolve_rates(struct dama_profile *profile, struct dama_error *error)
+{
+	struct dama_config config;
+
+	if (resolve_part(&profile->both, NULL, error))
+		return -1;
+	dama_config_default(&config);
+	dama_words_overlay(&profile->both.words, &config);
+	return resolve_part(&profile->back, &config, error) ? dama_fail_in(error, "[back]") : 0;
+}
+
 static int read_profile(struct dama_context *context, struct dama_profile *profile,
 			const char *name, unsigned int depth, struct dama_error *error)
 {
@@ -159,7 +206,7 @@ static int read_profile(struct dama_context *context, struct dama_profile *profi
 		return -1;
 	if (!reader.has_settings)
 		return dama_fail(error, "%.200s: the profile names no settings", file);
-	return 0;
+	return resolve_rates(profile, error) ? dama_fail_in(error, "%.200s", file) : 0;
 }
 
 static int make_configs(struct dama_profile *profile, struct dama_error *error)

@@ -3,9 +3,9 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "settings/settings.h"
+#include "settings/slips.h"
 
-_Static_assert((int)TCA_DAMA_MAX < (int)DAMA_FIRST_CHANNEL_SETTING,
+_Static_assert((int)TCA_DAMA_MAX < (int)DAMA_SET_RATE,
 	       "the attributes must fit the engine's mask");
 
 #define ROW(number, member, text, kind, start, low, high, bounds, purpose) \
@@ -28,6 +28,16 @@ const struct dama_setting dama_setting_table[] = {
 	    "0% to 100%", "share of sent packets that have a bit flipped"),
 	ROW(DAMA_SET_REORDER, channel.reorder, "reorder", SWITCH, 0, 0, 1,
 	    "off or on", "let jitter reorder packets"),
+	{}
+};
+
+#define RATE_ROW(number, text, purpose) \
+	{ .word = (text), .range = "1bit to 1Tbit", .help = (purpose), .least = 1, \
+	  .most = TC_DAMA_MAX_RATE, .id = (number), .unit = DAMA_UNIT_RATE }
+
+const struct dama_setting dama_rate_table[] = {
+	RATE_ROW(DAMA_SET_RATE, "rate", "the link's rate, as in 64kbit; alone, also picks frame and queue"),
+	RATE_ROW(DAMA_SET_MAX_RATE, "max-rate", "the rate to which the link may grow on demand"),
 	{}
 };
 
@@ -74,6 +84,9 @@ const struct dama_setting *dama_setting_find(const char *word)
 	dama_for_each_setting(setting)
 		if (dama_word_equal(setting->word, word))
 			return setting;
+	for (setting = dama_rate_table; setting->word; setting++)
+		if (dama_word_equal(setting->word, word))
+			return setting;
 	return NULL;
 }
 
@@ -101,8 +114,8 @@ static bool is_ambiguous(enum dama_unit unit, const char *text)
 	       !strcmp(text + strspn(text, DAMA_DIGITS), ".000");
 }
 
-int dama_setting_parse(const struct dama_setting *setting, const char *text,
-		       u64 *value, struct dama_error *error)
+static int parse_in_range(const struct dama_setting *setting, const char *text, u64 *value,
+			  struct dama_error *error)
 {
 	int result = dama_parse_value(setting->unit, text, value);
 	struct dama_choices choices = dama_setting_choices(setting);
@@ -121,6 +134,18 @@ int dama_setting_parse(const struct dama_setting *setting, const char *text,
 		return dama_fail(error, "%s must be %s, not %.60s", word,
 				 setting->range, text);
 	return 0;
+}
+
+int dama_setting_parse(const struct dama_setting *setting, const char *text,
+		       u64 *value, struct dama_error *error)
+{
+	struct dama_error advice;
+
+	if (!parse_in_range(setting, text, value, error))
+		return 0;
+	if (!dama_explain_slip(setting, text, &advice))
+		return -1;
+	return dama_fail(error, "%s; %s", strdupa(error->text), advice.text);
 }
 
 void dama_config_default(struct dama_config *config)

@@ -23,8 +23,13 @@ struct dama_config {
 	struct dama_channel channel;
 };
 
-/* A terminal setting's id is its TCA_DAMA_* attribute. Channel settings follow those. */
+/*
+ * A terminal setting's id is its TCA_DAMA_* attribute. The two rates have none, since they stand
+ * for other settings: see rates.h. Channel settings come last.
+ */
 enum {
+	DAMA_SET_RATE = 62,
+	DAMA_SET_MAX_RATE,
 	DAMA_FIRST_CHANNEL_SETTING = 64,
 	DAMA_SET_JITTER = DAMA_FIRST_CHANNEL_SETTING,
 	DAMA_SET_LOSS,
@@ -59,6 +64,8 @@ struct dama_ids dama_ids_minus(struct dama_ids one, struct dama_ids other);
 bool dama_ids_any(struct dama_ids ids);
 
 #define DAMA_TERMINAL_SETTINGS ((struct dama_ids) { { U64_MAX } })
+#define DAMA_RATE_WORDS \
+	((struct dama_ids) { { BIT_ULL(DAMA_SET_RATE) | BIT_ULL(DAMA_SET_MAX_RATE) } })
 
 struct dama_setting {
 	const char *word;
@@ -75,6 +82,9 @@ extern const struct dama_setting dama_setting_table[];
 
 #define dama_for_each_setting(setting) \
 	for ((setting) = dama_setting_table; (setting)->word; (setting)++)
+
+/* The rows of "rate" and "max-rate". They have no field, and end in the same way. */
+extern const struct dama_setting dama_rate_table[];
 
 /* Letter case does not matter, and "_" may stand for "-". */
 bool dama_word_equal(const char *word, const char *typed);

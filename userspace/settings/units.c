@@ -47,6 +47,8 @@ static const struct suffix time_suffixes[] = {
 static const struct suffix rate_suffixes[] = {
 	{ "Tbit", TERA, true }, { "Gbit", GIGA, true }, { "Mbit", MEGA, true },
 	{ "Kbit", KILO, true }, { "bit", 1, true }, { "", 1, false },
+	{ "bit/s", 1, false }, { "kbit/s", KILO, false }, { "mbit/s", MEGA, false },
+	{ "gbit/s", GIGA, false },
 	{ "kibit", 1ULL << 10, false }, { "mibit", 1ULL << 20, false },
 	{ "gibit", 1ULL << 30, false }, { "tibit", 1ULL << 40, false },
 	{ "bps", 8, false }, { "kbps", 8 * KILO, false }, { "mbps", 8 * MEGA, false },

@@ -3,10 +3,12 @@
 
 #include "settings/dscp.h"
 #include "settings/profile.h"
-#include "settings/words.h"
+#include "settings/rates.h"
+#include "settings/slips.h"
 
 #define SPACE		" \t\r\n"
 #define MOST_TOKENS	256
+#define BASE		dama_ids_of(TCA_DAMA_BASE)
 #define SLOTS		dama_ids_of(TCA_DAMA_SLOTS)
 #define DSCP_MAP	dama_ids_of(TCA_DAMA_DSCP_MAP)
 
@@ -15,7 +17,14 @@
 void dama_words_put(struct dama_words *words, const struct dama_setting *setting,
 		    u64 value)
 {
-	dama_field_set(&words->values, setting->field, value);
+	if (setting->id == DAMA_SET_RATE) {
+		words->rate = value;
+		words->given = dama_ids_minus(words->given, dama_ids_minus(BASE, words->preset));
+	} else if (setting->id == DAMA_SET_MAX_RATE) {
+		words->max_rate = value;
+	} else {
+		dama_field_set(&words->values, setting->field, value);
+	}
 	words->given = dama_ids_or(words->given, dama_ids_of(setting->id));
 	words->preset = dama_ids_minus(words->preset, dama_ids_of(setting->id));
 }
@@ -141,7 +150,10 @@ int dama_words_set(struct dama_context *context, struct dama_words *words, enum 
 		return dama_fail(error,
 				 "%s belongs to the radio path, not to the qdisc; use \"damactl link\", or netem on a later hop",
 				 setting->word);
-	return set_one(words, setting, value, error);
+	if (set_one(words, setting, value, error))
+		return -1;
+	dama_warn_of_slip(context, setting, value);
+	return 0;
 }
 
 int dama_words_parse(struct dama_context *context, struct dama_words *words, enum dama_scope scope,
@@ -181,7 +193,7 @@ int dama_words_parse_line(struct dama_context *context, struct dama_words *words
 	return dama_words_parse(context, words, scope, count, tokens, error);
 }
 
-static void overlay(struct dama_config *config, const struct dama_words *words)
+void dama_words_overlay(const struct dama_words *words, struct dama_config *config)
 {
 	const struct dama_setting *setting;
 
@@ -208,7 +220,15 @@ void dama_words_merge(struct dama_words *words, const struct dama_words *later)
 		if (*priority)
 			words->preset_dscp = (words->preset_dscp & ~bit) | preset;
 	}
-	overlay(&words->values, &winning);
+	dama_words_overlay(&winning, &words->values);
+	if (dama_words_has(later, DAMA_SET_MAX_RATE))
+		words->max_rate = later->max_rate;
+	if (dama_words_has(later, DAMA_SET_RATE)) {
+		/* It overrides an earlier "base". */
+		words->rate = later->rate;
+		words->given = dama_ids_minus(words->given, dama_ids_and(named, BASE));
+		named = dama_ids_minus(named, BASE);
+	}
 	if (dama_ids_any(later->preset)) {
 		/* Drop an earlier profile's "slots", even if the new profile names none. */
 		words->given = dama_ids_minus(words->given, dama_ids_and(words->preset, SLOTS));
@@ -267,6 +287,8 @@ int dama_words_check(const struct dama_words *words, struct dama_error *error)
 	const struct dama_setting *setting;
 	unsigned int code;
 
+	if (dama_words_name_rates(words))
+		return dama_fail(error, "rate and max-rate must be worked out before they are sent");
 	dama_for_each_setting(setting) {
 		u64 value = dama_field_get(&words->values, setting->field);
 
@@ -284,8 +306,11 @@ int dama_words_apply(const struct dama_words *words, struct dama_config *config,
 		     struct dama_error *error)
 {
 	struct dama_config changed = *config;
+	struct dama_words plain = *words;
 
-	overlay(&changed, words);
+	if (dama_words_resolve(&plain, config, error))
+		return -1;
+	dama_words_overlay(&plain, &changed);
 	if (!dama_settings_reconcile(&changed.terminal, words->given.bits[0]))
 		return dama_fail(error, DAMA_TOO_MANY_SLOTS ", which is %u",
 				 changed.terminal.max_slots);
@@ -298,6 +323,8 @@ int dama_words_apply(const struct dama_words *words, struct dama_config *config,
 int dama_words_config(const struct dama_words *words, struct dama_config *config,
 		      struct dama_error *error)
 {
+	struct dama_words plain = *words;
+
 	dama_config_default(config);
-	return dama_words_apply(words, config, error);
+	return dama_words_resolve(&plain, NULL, error) ?: dama_words_apply(&plain, config, error);
 }

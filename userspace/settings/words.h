@@ -14,6 +14,7 @@ struct dama_words {
 	u64 preset_dscp;		/* the same, with a bit for each DSCP code */
 	struct dama_config back;	/* the profile's values for the reverse direction */
 	struct dama_ids back_given;	/* the settings that it gives there */
+	u64 rate, max_rate;		/* bit/s; see rates.h */
 };
 
 static inline bool dama_words_has(const struct dama_words *words, unsigned int id)
@@ -24,6 +25,11 @@ static inline bool dama_words_has(const struct dama_words *words, unsigned int i
 static inline bool dama_words_any(const struct dama_words *words)
 {
 	return dama_ids_any(words->given);
+}
+
+static inline bool dama_words_name_rates(const struct dama_words *words)
+{
+	return dama_ids_any(dama_ids_and(words->given, DAMA_RATE_WORDS));
 }
 
 /* Whether the channel's settings (loss, jitter and so on) can be honoured. */
@@ -71,11 +77,14 @@ struct dama_words dama_words_preset(const struct dama_config *config, struct dam
 /* Checks the ranges of words that came from another process. */
 int dama_words_check(const struct dama_words *words, struct dama_error *error);
 
+/* Copies the given values into @config, with no checks, and without "rate" and "max-rate". */
+void dama_words_overlay(const struct dama_words *words, struct dama_config *config);
+
 /* Applies @words to @config, as the qdisc would. A failure leaves @config unchanged. */
 int dama_words_apply(const struct dama_words *words, struct dama_config *config,
 		     struct dama_error *error);
 
-/* Sets @config to the defaults, and then applies @words. */
+/* The settings of a new terminal with @words. */
 int dama_words_config(const struct dama_words *words, struct dama_config *config,
 		      struct dama_error *error);
 

@@ -5,7 +5,9 @@
 #include "iproute2.h"
 #include "os/netlink.h"
 #include "settings/output.h"
+#include "settings/rates.h"
 #include "terminal/attributes.h"
+#include "terminal/qdisc.h"
 #include "terminal/status.h"
 
 #define UNUSED __attribute__((__unused__))
@@ -29,10 +31,30 @@ static int append_options(struct nlmsghdr *request, const struct dama_words *wor
 	return result;
 }
 
-static int dama_parse_opt(UNUSED const struct qdisc_util *util, int argc, char **argv,
-			  struct nlmsghdr *request, UNUSED const char *device)
+/* tc has filled in the parent and handle by now, but not the device's index. */
+static int resolve_rates(const struct nlmsghdr *request, const char *device,
+			 struct dama_words *words, struct dama_error *error)
 {
-	struct dama_context context = { .in = stdin };
+	const struct tcmsg *header = nlmsg_data(request);
+	struct dama_place place = { .parent = header->tcm_parent, .handle = header->tcm_handle };
+	struct nl_sock *route;
+	int result;
+
+	if (!dama_words_name_rates(words) || request->nlmsg_flags & NLM_F_EXCL ||
+	    request->nlmsg_type != RTM_NEWQDISC)
+		return dama_words_resolve(words, NULL, error);
+	if (dama_place_set_device(&place, device ?: "", error))
+		return -1;
+	route = dama_netlink_open(NETLINK_ROUTE, error);
+	result = route ? dama_qdisc_resolve(route, &place, words, error) : -1;
+	nl_socket_free(route);
+	return result;
+}
+
+static int dama_parse_opt(UNUSED const struct qdisc_util *util, int argc, char **argv,
+			  struct nlmsghdr *request, const char *device)
+{
+	struct dama_context context = { .in = stdin, .log = stderr };
 	struct dama_words words = {};
 	struct dama_error error;
 	int result;
@@ -42,7 +64,8 @@ static int dama_parse_opt(UNUSED const struct qdisc_util *util, int argc, char *
 		return -1;
 	}
 	dama_context_find_profiles(&context);
-	result = dama_words_parse(&context, &words, DAMA_SCOPE_TERMINAL, argc, argv, &error);
+	result = dama_words_parse(&context, &words, DAMA_SCOPE_TERMINAL, argc, argv, &error) ?:
+		 resolve_rates(request, device, &words, &error);
 	dama_context_free(&context);
 	if (result) {
 		fprintf(stderr, "dama: %s\n", error.text);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "settings/units.h"
+#include "settings/rates.h"
 #include "terminal/advice.h"
 
 /* The request and release thresholds that watch one window. */
@@ -8,11 +8,6 @@ struct band {
 	u32 request, release;
 	u32 usual_request, usual_release;
 };
-
-static double capacity_with(const struct dama_settings *settings, u32 slots)
-{
-	return (double)settings->base + (double)slots * (double)settings->slot;
-}
 
 static struct dama_text ratio(u32 thousandths)
 {
@@ -26,7 +21,7 @@ static void warn_of_no_release(FILE *out, const struct dama_settings *settings,
 		return;
 	fprintf(out, "warning: with %s %s the first extra slot is never released; keep it below (base + slot) / slot = %.3f\n",
 		band->release_word, ratio(band->release).text,
-		capacity_with(settings, 1) / (double)settings->slot);
+		dama_bytes_with(settings, 1) / (double)settings->slot);
 }
 
 static void warn_of_overlap(FILE *out, const struct dama_settings *settings,
@@ -39,7 +34,7 @@ static void warn_of_overlap(FILE *out, const struct dama_settings *settings,
 	if (band->request >= band->usual_request && band->release >= band->usual_release)
 		return;
 	for (slots = 0; slots < settings->max_slots; slots++) {
-		if (capacity_with(settings, slots) * (DAMA_UNITY - (double)band->request) <= margin)
+		if (dama_bytes_with(settings, slots) * (DAMA_UNITY - (double)band->request) <= margin)
 			continue;
 		fprintf(out, "warning: %s %s and %s %s overlap, so a steady load can oscillate between %u and %u extra slots; raise either\n",
 			band->request_word, ratio(band->request).text, band->release_word,
@@ -65,13 +60,9 @@ static void warn_of_thresholds(FILE *out, const struct dama_settings *settings)
 
 static void warn_of_capacity(FILE *out, const struct dama_settings *settings)
 {
-	bool fixed = settings->rule == TC_DAMA_RULE_FIXED && !settings->controller;
-	u32 slots = fixed ? settings->slots : settings->max_slots;
-	double most;
+	u32 slots = dama_most_slots(settings);
+	double most = dama_bytes_with(settings, slots);
 
-	if (settings->rule == TC_DAMA_RULE_CALL)
-		slots = min(slots, max(settings->slots, 1U));
-	most = capacity_with(settings, slots);
 	if (!settings->base && !slots) {
 		fputs("warning: with base 0 and no extra slots, nothing can be sent\n", out);
 		return;

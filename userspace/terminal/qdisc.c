@@ -4,6 +4,7 @@
 #include <linux/rtnetlink.h>
 #include <stdlib.h>
 
+#include "settings/rates.h"
 #include "terminal/attributes.h"
 #include "terminal/qdisc.h"
 
@@ -70,14 +71,18 @@ int dama_qdisc_add(struct nl_sock *route, const struct dama_place *place,
 		   const struct dama_words *words, bool replace, struct dama_error *error)
 {
 	int flags = NLM_F_CREATE | (replace ? NLM_F_REPLACE : NLM_F_EXCL);
+	struct dama_words plain = *words;
 	struct dama_place named = *place;
 	int result = 0;
 
+	if (replace ? dama_qdisc_resolve(route, place, &plain, error) :
+		      dama_words_resolve(&plain, NULL, error))
+		return -EINVAL;
 	/* Without a handle, the kernel replaces another kind even under NLM_F_EXCL. */
 	if (!replace && !named.handle)
 		result = pick_free_handle(route, &named, error);
 	if (!result)
-		result = dama_netlink_talk(route, new_request(RTM_NEWQDISC, flags, &named, words),
+		result = dama_netlink_talk(route, new_request(RTM_NEWQDISC, flags, &named, &plain),
 					   NULL, NULL, error);
 	if (result == -ENOENT && strstr(error->text, "kind is unknown"))
 		dama_error_set(error,
@@ -92,7 +97,11 @@ int dama_qdisc_add(struct nl_sock *route, const struct dama_place *place,
 int dama_qdisc_change(struct nl_sock *route, const struct dama_place *place,
 		      const struct dama_words *words, struct dama_error *error)
 {
-	return dama_netlink_talk(route, new_request(RTM_NEWQDISC, 0, place, words),
+	struct dama_words plain = *words;
+
+	if (dama_qdisc_resolve(route, place, &plain, error))
+		return -EINVAL;
+	return dama_netlink_talk(route, new_request(RTM_NEWQDISC, 0, place, &plain),
 				 NULL, NULL, error);
 }
 
@@ -117,6 +126,7 @@ void dama_places_add(struct dama_places *found, const struct dama_place *place)
 struct search {
 	const struct dama_place *wanted;
 	struct dama_places *found;
+	struct dama_config *config;	/* of the last one found; may be NULL */
 };
 
 static bool matches(const struct dama_place *wanted, const struct tcmsg *header)
@@ -140,6 +150,9 @@ static int on_qdisc(struct nl_msg *message, void *context)
 	place.handle = header->tcm_handle;
 	if (place.device[0] || if_indextoname(place.ifindex, place.device))
 		dama_places_add(search->found, &place);
+	if (search->config)
+		dama_options_get(nlmsg_find_attr(nlmsg_hdr(message), sizeof(*header), TCA_OPTIONS),
+				 search->config);
 	return NL_OK;
 }
 
@@ -147,5 +160,25 @@ int dama_qdisc_list(struct nl_sock *route, const struct dama_place *wanted,
 		    struct dama_places *found, struct dama_error *error)
 {
 	return dama_netlink_talk(route, new_request(RTM_GETQDISC, NLM_F_DUMP, wanted, NULL),
-				 on_qdisc, &(struct search) { wanted, found }, error);
+				 on_qdisc, &(struct search) { wanted, found, NULL }, error);
+}
+
+int dama_qdisc_resolve(struct nl_sock *route, const struct dama_place *place,
+		       struct dama_words *words, struct dama_error *error)
+{
+	struct dama_place wanted = *place;
+	struct dama_places found = {};
+	struct dama_config config;
+	int result;
+
+	if (!dama_words_name_rates(words))
+		return 0;
+	if (!wanted.parent && !wanted.handle)
+		wanted.parent = TC_H_ROOT;
+	result = dama_netlink_talk(route, new_request(RTM_GETQDISC, NLM_F_DUMP, &wanted, NULL),
+				   on_qdisc, &(struct search) { &wanted, &found, &config }, error);
+	free(found.places);
+	if (found.out_of_memory)
+		return dama_fail(error, "out of memory");
+	return result ?: dama_words_resolve(words, found.count ? &config : NULL, error);
 }

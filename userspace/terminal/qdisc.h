@@ -20,6 +20,13 @@ struct dama_place {
 int dama_place_set_device(struct dama_place *place, const char *name, struct dama_error *error);
 
 /*
+ * Works out "rate" and "max-rate" in @words: for the dama qdisc at @place if there is one, and
+ * otherwise for a new one.
+ */
+int dama_qdisc_resolve(struct nl_sock *route, const struct dama_place *place,
+		       struct dama_words *words, struct dama_error *error);
+
+/*
  * These return 0 or a negative errno. Adding gives -ENOENT if the kernel lacks
  * the module, and -EEXIST if the place is taken and @replace is false. A parent
  * of 0 is the root.
