@@ -49,18 +49,24 @@ static void show_log(FILE *log)
 		fputc(byte, stderr);
 }
 
-/* Dies of the signal that ended a guest's damactl, as a plain run would have. */
-static int status_of(const struct dama_guest *guest, int caught, FILE *log)
+void batch_pass_signal(const struct batch *batch)
+{
+	fflush(NULL);
+	/* Only the guest's terminal saw this Ctrl-C, and a calling script should stop too. */
+	if (batch->fatal == SIGINT && !batch->caught)
+		kill(0, SIGINT);
+	if (batch->fatal)
+		raise(batch->fatal);
+}
+
+static int status_of(struct batch *batch, const struct dama_guest *guest, int caught, FILE *log)
 {
 	int fatal = !guest->ended ? caught : WIFSIGNALED(guest->status) ? WTERMSIG(guest->status) : 0;
 
-	/* Only the guest's terminal saw this Ctrl-C, and a calling script should stop too. */
-	if (fatal == SIGINT && !caught)
-		kill(0, SIGINT);
-	if (fatal) {
-		raise(fatal);
+	batch->fatal = fatal;
+	batch->caught = caught;
+	if (fatal)
 		return 128 + fatal;
-	}
 	if (guest->ended)
 		return WEXITSTATUS(guest->status);
 	show_log(log);
@@ -68,8 +74,8 @@ static int status_of(const struct dama_guest *guest, int caught, FILE *log)
 	return EXIT_FAILURE;
 }
 
-static int run_guests(const struct dama_guest *model, const struct batch_part *parts, FILE *log,
-		      struct dama_error *error)
+static int run_guests(struct batch *batch, const struct dama_guest *model, const struct batch_part *parts,
+		      FILE *log, struct dama_error *error)
 {
 	size_t count = parts->count, variables = 0, i;
 	struct dama_guest guests[count];
@@ -95,7 +101,7 @@ static int run_guests(const struct dama_guest *model, const struct batch_part *p
 	caught = dama_guests_run(guests, count, error);
 	free(environments);
 	for (i = 0; i < count && !status; i++)
-		status = caught < 0 ? -1 : status_of(&guests[i], caught, log);
+		status = caught < 0 ? -1 : status_of(batch, &guests[i], caught, log);
 	return status;
 }
 
@@ -109,7 +115,7 @@ static int find_places(char *program, char *folder, struct dama_error *error)
 	       dama_fail(error, "the guest shares the current folder, which cannot be /; change to another");
 }
 
-int batch_run_in_guests(struct cli *cli, const struct batch *batch, const struct batch_part *parts)
+int batch_run_in_guests(struct cli *cli, struct batch *batch, const struct batch_part *parts)
 {
 	char program[PATH_MAX], folder[PATH_MAX], *argv[cli->argc + 2];
 	struct dama_guest_kernel kernel;
@@ -135,7 +141,7 @@ int batch_run_in_guests(struct cli *cli, const struct batch *batch, const struct
 	}
 	log = dama_scratch_file(&error);
 	if (log) {
-		status = run_guests(&guest, parts, log, &error);
+		status = run_guests(batch, &guest, parts, log, &error);
 		fclose(log);
 	}
 	close(kernel.image);

@@ -49,9 +49,10 @@ static int report(struct cli *cli)
 static struct command report_command = {
 	.name = "report",
 	.order = 22,
-	.summary = "make an HTML page with plots from a recording or from saved results",
+	.summary = "make an HTML page with plots from a run's report, a recording or results",
 	.usage = "FILE... --html FILE",
-	.help = "Makes the page that \"damactl sim --html\" does, from any of these:\n\n"
+	.help = "Makes the page that --html does for \"run\" or \"sim\", from any of these:\n\n"
+		"  a report     from \"damactl run --report\"\n"
 		"  a recording  from \"damactl monitor DEV\" with --csv or --json\n"
 		"  statistics   from \"damactl show DEV --json\", beside a recording, for exact delays\n"
 		"  results      from \"damactl sim\" with --json or --shard, and its --frames-csv\n\n"

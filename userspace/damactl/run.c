@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <sys/mman.h>
+
 #include "live/network.h"
+#include "observe/observer.h"
 #include "os/process.h"
-#include "util/output_file.h"
+#include "report/run_report.h"
 #include "util/text.h"
 #include "batch.h"
-#include "session.h"
+#include "session_report.h"
 
 #define USUAL_FAR_PATIENCE	(5 * NSEC_PER_SEC)
 #define MOST_FAR_PATIENCE	3600		/* seconds */
@@ -15,7 +18,7 @@ struct run {
 	struct link_options options;
 	struct session session;
 	struct dama_link link;
-	struct dama_output report;
+	struct dama_observer *observer;
 };
 
 static u64 read_time(const struct cli *cli, const char *option, u64 most)
@@ -83,67 +86,129 @@ static int open_scenario(const struct cli *cli, struct run *run, struct dama_err
 	return 0;
 }
 
+static enum dama_detail choose_detail(const struct batch *batch)
+{
+	if (batch->report_path || batch->page_path || batch->capture_path || batch_compares(batch))
+		return DAMA_WATCH_PACKETS;
+	return batch->quiet ? DAMA_WATCH_NOTHING : DAMA_WATCH_FRAMES;
+}
+
+/* Returns 1 if an expectation was not met, else 0, or -1. */
+static int write_report(struct run *run, FILE *report, struct dama_error *error)
+{
+	/* Standard output is the command's, if there is one. */
+	bool taken = run->session.near_command || batch_takes_output(&run->batch), unmet;
+	FILE *text = run->batch.quiet ? NULL : taken ? stderr : stdout;
+	json_t *found = dama_observer_finish(run->observer, error), *object;
+	struct dama_answer answer;
+
+	if (!found && run->batch.capture_path)
+		return -1;
+	if (!found)
+		fprintf(stderr, "warning: cannot tell where the time went: %s\n", error->text);
+	object = session_gather(&run->session, text, &unmet, error);
+	json_object_update_recursive(object, found);
+	json_decref(found);
+	if (!object)
+		return -1;
+	answer = dama_answer_of_run(object);
+	json_object_set_new(object, "verdict", dama_answer_json(&answer));
+	if (text)
+		dama_answer_print(text, &answer);
+	if (text && *answer.advice && choose_detail(&run->batch) == DAMA_WATCH_FRAMES)
+		fputs("For plots, flows and the time spent on copies sent again, add --html FILE.\n", text);
+	if (report)
+		dama_json_print(report, json_incref(object));
+	json_decref(object);
+	return unmet;
+}
+
 /* Returns the exit status, or -1. */
-static int use_link(const struct cli *cli, struct run *run, struct dama_error *error)
+static int use_link(const struct cli *cli, struct run *run, FILE *report, struct dama_error *error)
 {
 	struct session *session = &run->session;
 	struct dama_link_plan *plan = &run->options.plan;
-	const char *report_path = run->report.file ? NULL : run->batch.report_path;
-	/* Standard output is the command's, if there is one. */
-	bool taken = session->near_command || batch_takes_output(&run->batch);
-	FILE *text = taken ? stderr : stdout;
 	int unmet;
 
-	if ((report_path && dama_output_open(&run->report, report_path, stdout, error)) ||
-	    session_catch_signals(session, error) || session_isolate(session, plan, error) ||
+	if (session_catch_signals(session, error) || session_isolate(session, plan, error) ||
 	    dama_link_prepare(&run->link, plan, error))
 		return -1;
 	if (!run->batch.quiet)
 		dama_link_announce(cli->context, &run->link);
-	if (dama_link_build(&run->link, plan, error) || session_run(session, error))
+	*run->observer = (struct dama_observer) {
+		.link = &run->link,
+		.started = &session->started,
+		.duration = &session->duration,
+		.detail = choose_detail(&run->batch),
+		.capture = run->batch.capture,
+		.changing = session->scenario.event_count,
+	};
+	if (dama_observer_prepare(run->observer, cli->context, error) ||
+	    dama_link_build(&run->link, plan, error) ||
+	    dama_observer_start(run->observer, cli->context, error) || session_run(session, error))
 		return -1;
 	session_end(session);
-	unmet = session_report(session, run->batch.quiet ? NULL : text, run->report.file, error);
-	if (unmet < 0 || dama_output_commit(&run->report, error))
-		return -1;
-	return session->status ?: unmet;
+	unmet = write_report(run, report, error);
+	return unmet < 0 ? -1 : session->status ?: unmet;
 }
 
-static int run_once(struct cli *cli, struct batch *batch, FILE *report)
+static int run_shared(struct cli *cli, struct run *run, FILE *report)
 {
-	struct run *run = (struct run *)batch;
+	struct dama_observer observer = {};
 	struct dama_error error;
 	int status = -1;
 
-	run->report = (struct dama_output){ .file = report, .borrowed = true };
+	run->observer = &observer;
 	run->session.link = &run->link;
 	dama_link_init(&run->link);
 	if (!run->options.scenario || !open_scenario(cli, run, &error)) {
 		link_check_plan(cli, &run->options.plan);
-		batch_spare_inputs(cli, batch);
-		status = use_link(cli, run, &error);
+		batch_spare_inputs(cli, &run->batch);
+		status = use_link(cli, run, report, &error);
 	}
 	if (status < 0) {
 		cli_fail(&error);
 		status = run->session.status ?: EXIT_FAILURE;
 	}
 	session_end(&run->session);
-	dama_output_discard(&run->report);
+	dama_observer_close(run->observer);
 	session_close(&run->session);
 	dama_link_destroy(&run->link);
-	session_pass_interrupt(&run->session);
+	return status;
+}
+
+/* The run is made in shared memory, so that the observer sees its times and its radio paths. */
+static int run_once(struct cli *cli, struct batch *batch, FILE *report)
+{
+	struct run *run = (struct run *)batch;
+	struct run *shared = mmap(NULL, sizeof(*run), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	struct dama_error error;
+	int status;
+
+	if (shared == MAP_FAILED) {
+		dama_error_set(&error, "out of memory");
+		return cli_fail(&error);
+	}
+	*shared = *run;
+	status = run_shared(cli, shared, report);
+	run->session.interrupted = shared->session.interrupted;
+	run->session.status = shared->session.status;
+	munmap(shared, sizeof(*run));
 	return status;
 }
 
 static int run_on_link(struct cli *cli)
 {
 	struct run run = { .session = { .far_patience = USUAL_FAR_PATIENCE } };
+	int status;
 
 	cli_fill_streams();
 	read_arguments(cli, &run);
 	run.batch.options = &run.options;
 	run.batch.run = run_once;
-	return batch_run(cli, &run.batch);
+	status = batch_run(cli, &run.batch);
+	session_pass_interrupt(&run.session);
+	return status;
 }
 
 static struct command run_command = {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* What a session did, as text and as JSON. */
-#include "session.h"
+#include "session_report.h"
 
 static int gather_scenario(struct session *session, struct dama_link_status *status, json_t **played,
 			   struct dama_error *error)
@@ -32,20 +32,19 @@ static json_t *outcome_json(const struct session *session)
 			 "timed_out", session->timed_out);
 }
 
-int session_report(struct session *session, FILE *text, FILE *json, struct dama_error *error)
+json_t *session_gather(struct session *session, FILE *text, bool *unmet, struct dama_error *error)
 {
 	json_t *object, *played = NULL, *verdict;
 	struct dama_link_status status;
-	bool unmet;
 	size_t i;
 
 	if (dama_link_status_read(&status, session->link, error) ||
 	    (session->played && gather_scenario(session, &status, &played, error)))
-		return -1;
-	unmet = json_is_false(json_object_get(played, "met"));
+		return NULL;
+	*unmet = json_is_false(json_object_get(played, "met"));
 	if (text)
 		dama_link_status_print(text, &status);
-	if (text || unmet)
+	if (text || *unmet)
 		json_array_foreach(json_object_get(played, "expectations"), i, verdict)
 			dama_verdict_print(text ?: stderr, verdict);
 
@@ -53,6 +52,16 @@ int session_report(struct session *session, FILE *text, FILE *json, struct dama_
 	json_object_update_new(object, outcome_json(session));
 	if (played)
 		json_object_set_new(object, "scenario", played);
+	return object;
+}
+
+int session_report(struct session *session, FILE *text, FILE *json, struct dama_error *error)
+{
+	bool unmet;
+	json_t *object = session_gather(session, text, &unmet, error);
+
+	if (!object)
+		return -1;
 	if (json)
 		dama_json_print(json, json_incref(object));
 	json_decref(object);

@@ -3,9 +3,20 @@
 
 #include "report/inputs.h"
 #include "report/page.h"
+#include "report/run_report.h"
+
+static int add_run(struct dama_inputs *inputs, json_t *object, struct dama_error *error)
+{
+	if (inputs->run)
+		return dama_fail(error, "a page takes one run's report; for several runs, use \"damactl run --compare\" or --runs");
+	inputs->run = json_incref(object);
+	return dama_run_report_check(object, error);
+}
 
 static int add_object(struct dama_inputs *inputs, json_t *object, struct dama_error *error)
 {
+	if (!inputs->results_only && (dama_is_run_report(object) || dama_is_comparison(object)))
+		return add_run(inputs, object, error);
 	if (inputs->results_only || json_object_get(object, "format"))
 		return dama_results_merge(&inputs->results, object, error);
 	if (!json_object_get(object, "priorities"))
@@ -105,7 +116,9 @@ void dama_inputs_free(struct dama_inputs *inputs)
 {
 	dama_results_free(&inputs->results);
 	json_decref(inputs->status);
+	json_decref(inputs->run);
 	inputs->status = NULL;
+	inputs->run = NULL;
 }
 
 /* Whether the recording could be of this run: it starts at frame 0 and has as many frames. */
@@ -117,7 +130,7 @@ static bool is_one_run(const struct dama_results *results, const struct dama_rec
 	if (results->count > 1)
 		return false;
 	point = dama_results_point(results, 0);
-	same = !recording->series.first &&
+	same = !recording->course.series.first &&
 	       (double)recording->rows == dama_json_number(point, "frames");
 	json_decref(point);
 	return same;
@@ -128,6 +141,10 @@ int dama_inputs_page(FILE *out, const struct dama_inputs *inputs, struct dama_er
 	const struct dama_results *results = &inputs->results;
 	bool recorded = inputs->recording.rows;
 
+	if (inputs->run && (results->head || recorded || inputs->status))
+		return dama_fail(error, "a run's report makes a page alone; make a report of each");
+	if (inputs->run)
+		return dama_page_of_report(out, inputs->run, error);
 	if (!results->head && !recorded)
 		return dama_fail(error,
 				 "there are no frames to report on; record some with \"damactl monitor DEV --csv\"");
@@ -137,5 +154,5 @@ int dama_inputs_page(FILE *out, const struct dama_inputs *inputs, struct dama_er
 		return -1;
 	if (inputs->status || (recorded && !is_one_run(results, &inputs->recording)))
 		return dama_fail(error, "these files are not of one run; make a report of each");
-	return dama_page_of_results(out, results, &inputs->recording.series, recorded, error);
+	return dama_page_of_results(out, results, &inputs->recording.course, recorded, error);
 }

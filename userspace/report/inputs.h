@@ -11,6 +11,7 @@ struct dama_inputs {
 	struct dama_results results;		/* from "sim --json" or its shards */
 	struct dama_recording recording;	/* from "monitor" or "sim --frames-csv" */
 	json_t *status;				/* from "show DEV --json" */
+	json_t *run;				/* from "run --report" */
 	u64 point_bytes;			/* of the results so far */
 	bool results_only;			/* accept only the output of "sim --json" */
 	struct dama_error warning;		/* empty, or something to tell the user */

@@ -15,14 +15,14 @@ enum { FRAMES, PAGE, JUNIT, RESULTS, OUTPUTS };
 struct recorder {
 	struct dama_hook hook;
 	FILE *frames;
-	struct dama_series *series;
+	struct dama_course *course;
 };
 
 struct writer {
 	const struct dama_destinations *to;
 	struct dama_output outputs[OUTPUTS];
-	struct dama_series *series;
-	u32 series_count;
+	struct dama_course *courses;
+	u32 course_count;
 };
 
 static const char *path_of(const struct dama_destinations *to, int output)
@@ -118,8 +118,8 @@ static int write_outputs(struct writer *writer, const struct dama_results *resul
 	const struct dama_context *context = writer->to->context;
 	enum dama_format format = writer->to->format;
 
-	if (page && dama_page_of_results(page, results, writer->series,
-					 writer->series_count, error))
+	if (page && dama_page_of_results(page, results, writer->courses,
+					 writer->course_count, error))
 		return -1;
 	if (writer->to->junit)
 		dama_junit_of_results(writer->outputs[JUNIT].file, results);
@@ -153,8 +153,8 @@ static int record_frame(struct dama_hook *hook, struct dama_run *run, u32 hop,
 	bool several = run->topology->hop_count > 1;
 	FILE *out = recorder->frames;
 
-	if (recorder->series)
-		dama_series_add(recorder->series, frame);
+	if (recorder->course)
+		dama_course_add(recorder->course, frame);
 	if (!out)
 		return 0;
 	if (!frame->frame && !hop) {
@@ -179,12 +179,12 @@ static int run_and_write(struct writer *writer, struct dama_experiment experimen
 	u32 i;
 
 	experiment.hooks = hooks;
-	experiment.hook_count = writer->series_count ?: !!writer->to->frames;
+	experiment.hook_count = writer->course_count ?: !!writer->to->frames;
 	for (i = 0; i < experiment.hook_count; i++) {
 		recorders[i] = (struct recorder) {
 			.hook.frame = record_frame,
 			.frames = i ? NULL : writer->outputs[FRAMES].file,
-			.series = i < writer->series_count ? &writer->series[i] : NULL,
+			.course = i < writer->course_count ? &writer->courses[i] : NULL,
 		};
 		hooks[i] = &recorders[i].hook;
 	}
@@ -205,15 +205,15 @@ int dama_write_experiment(struct dama_experiment experiment, const struct dama_d
 	u32 points = dama_sweep_points(&experiment.scenario->sweep);
 	struct writer writer = {
 		.to = to,
-		.series_count = to->page && points <= DAMA_MOST_DRAWN ? points : 0,
+		.course_count = to->page && points <= DAMA_MOST_DRAWN ? points : 0,
 	};
 	int result;
 
-	writer.series = dama_alloc(writer.series_count, sizeof(*writer.series), error);
-	if (!writer.series)
+	writer.courses = dama_alloc(writer.course_count, sizeof(*writer.courses), error);
+	if (!writer.courses)
 		return -1;
 	result = open_outputs(&writer, error) ?:
 		 run_and_write(&writer, experiment, error);
-	free(writer.series);
+	free(writer.courses);
 	return close_outputs(&writer, result, error);
 }

@@ -9,9 +9,9 @@
 /* Each point gets its own plots only if there are at most this many. */
 #define DAMA_MOST_DRAWN 6
 
-/* @series holds the first run of each of the first @series_count points. */
+/* @courses holds the first run of each of the first @course_count points. */
 int dama_page_of_results(FILE *out, const struct dama_results *results,
-			 const struct dama_series *series, u32 series_count,
+			 const struct dama_course *courses, u32 course_count,
 			 struct dama_error *error);
 
 /* @status is what "damactl show --json" printed, or NULL. */

@@ -53,7 +53,7 @@ static int add_frame(struct dama_recording *recording, const struct tc_dama_fram
 				 frame->frame, recording->previous.frame);
 	recording->missing += frame->frame - expected;
 	count_slots(recording, frame);
-	dama_series_add(&recording->series, frame);
+	dama_course_add(&recording->course, frame);
 	if (recording->detailed)
 		dama_recording_follow_queues(recording, frame,
 					     recording->rows ? frame->frame == expected :

@@ -3,6 +3,7 @@
 #ifndef DAMA_REPORT_RECORDING_H
 #define DAMA_REPORT_RECORDING_H
 
+#include "report/answer.h"
 #include "report/series.h"
 #include "result/result.h"
 #include "util/text.h"
@@ -14,9 +15,21 @@ struct dama_ages {
 	u64 recent[TC_DAMA_DELAY_BINS];		/* a ring, indexed by frame of arrival */
 };
 
+/* What a page needs of a run's frames. */
+struct dama_course {
+	struct dama_series series;
+	struct dama_backlog backlog;
+};
+
+static inline void dama_course_add(struct dama_course *course, const struct tc_dama_frame *frame)
+{
+	dama_series_add(&course->series, frame);
+	dama_backlog_add(&course->backlog, frame);
+}
+
 /* A zeroed struct is an empty recording. */
 struct dama_recording {
-	struct dama_series series;
+	struct dama_course course;
 	struct dama_result result;
 	struct dama_ages ages[DAMA_BANDS];
 	struct tc_dama_frame previous;
