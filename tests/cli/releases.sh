@@ -57,7 +57,7 @@ reports_on_the_results_of()
 	expect_match sweep "$(page_text outputs/shard-{1,2}.json)" \
 		'Choosing X1 and S.*Slots against expiries'
 	expect_match net "$(page_text outputs/net.json)" 'Eight terminals.*pre-emptions.*boat\.4'
-	counts=$(json_get '.all | " all \(.offered) \(.sent) \(.expired) "' <outputs/fade.json)
+	counts=$(json_get '.all | " all [0-9.]+ ms [0-9.]+ s \(.offered) \(.sent) \(.expired) "' <outputs/fade.json)
 	expect_match run "$(page_text outputs/fade.json outputs/fade-frames.csv)" \
 		"A rain fade.*$counts.*Backlog.*Delays at priority 4"
 }

@@ -24,10 +24,17 @@ delay_plots()
 	tac "$1" | sed '/>Backlog</,$d' | tac | sed -n '/^<svg/,$p'
 }
 
+# in_frames RESULTS: its page, with frames.csv. A recording does not say how long a frame is.
+in_frames()
+{
+	jq 'del(.frame_ns)' "$1" | "$DAMACTL" report - frames.csv --html in_frames.html
+}
+
 a_run_has_every_plot()
 {
 	expect_refusal 0 '^$' sim "$examples/surges.ini" --runs 2 --html run.html
-	expect_page run.html 6 'Offered load against capacity' Backlog 'Delays at priority 4'
+	expect_page run.html 6 'Offered load against capacity' Backlog 'Delays at priority 4' \
+		'>seconds in the queue<'
 	expect_refusal 0 '^$' sim --poisson 0 --frames 1 --html empty.html
 	expect_page empty.html 2
 	expect_refusal 0 '^$' sim --poisson 1 --frames 5000 --html long.html
@@ -47,7 +54,8 @@ a_recording_gives_the_same_plots()
 	sim --trace "$vectors/mixed-sizes.trace.csv" expiry 0 0 0 0 max-slots 3 --html run.html \
 		--frames-csv frames.csv --json >run.json
 	"$DAMACTL" report frames.csv --html csv.html
-	expect_same <(sed -n '/^<svg/,$p' run.html) <(sed -n '/^<svg/,$p' csv.html)
+	in_frames run.json
+	expect_same <(sed -n '/^<svg/,$p' in_frames.html) <(sed -n '/^<svg/,$p' csv.html)
 	jq -Rnc '(input / ",") as $keys | inputs / "," | [$keys, map(tonumber)] | transpose |
 		map({key: .[0], value: .[1]}) | from_entries' frames.csv >frames.json
 	"$DAMACTL" report - <frames.json | expect_same - csv.html
@@ -70,11 +78,12 @@ a_long_plot_averages_its_frames()
 
 expiries_are_told_from_sending()
 {
-	sim "$examples/surges.ini" --runs 1 --html run.html --frames-csv frames.csv --json |
-		jq 'del(.format)' >status.json
+	sim "$examples/surges.ini" --runs 1 --html run.html --frames-csv frames.csv --json >run.json
+	jq 'del(.format)' run.json >status.json
+	in_frames run.json
 	"$DAMACTL" report frames.csv --html csv.html
 	expect_page csv.html 6 approximate
-	expect_same <(delay_plots run.html) <(delay_plots csv.html)
+	expect_same <(delay_plots in_frames.html) <(delay_plots csv.html)
 	sed 2,100d frames.csv | "$DAMACTL" report - status.json --html late.html
 	expect_page late.html 6 'Frames 99 to 799'
 	expect_same <(delay_plots run.html) <(delay_plots late.html)

@@ -131,6 +131,26 @@ monitor_ends_with_the_qdisc()
 	expect_match table "$(<table)" "requested.*granted"
 }
 
+top_ends_with_the_qdisc()
+{
+	local top
+
+	make_dummy
+	damactl add near rate 64kbit
+	dama_inject near ip4,bytes=1500,count=40
+	damactl top near --count 100 --interval 200ms >view 2>said &
+	top=$!
+	defer kill "$top"
+	for _ in {1..50}; do
+		grep -q limit view && break
+		sleep 0.1
+	done
+	damactl del near
+	wait "$top"
+	expect_match view "$(<view)" 'near +64 kbit/s .*8 packets overflowed the queue \(limit 32\)'
+	expect_match end "$(<said)" 'no terminal is left'
+}
+
 show_explains_a_slow_link()
 {
 	make_dummy
@@ -200,6 +220,6 @@ tap_run what_show_prints_can_be_typed_back bad_values_change_nothing \
 	a_change_keeps_packets_and_slots expiry_overflow_and_reset_are_counted_apart \
 	tc_prints_json tc_prints_one_line_on_request \
 	an_idle_link_keeps_time_without_a_timer monitor_misses_no_frame \
-	monitor_ends_with_the_qdisc show_explains_a_slow_link \
+	monitor_ends_with_the_qdisc top_ends_with_the_qdisc show_explains_a_slow_link \
 	damactl_works_in_another_namespace damactl_leaves_other_qdiscs_alone \
 	without_privilege_it_can_only_look forbidden_user_namespaces_are_explained

@@ -51,7 +51,7 @@ static void log_notice(const struct dama_notice *notice, void *context)
 	else if (request->target.json)
 		dama_json_print(stdout, dama_notice_json(notice));
 	else
-		dama_notice_print(stdout, notice, request->target.dry_run);
+		dama_notice_print(stdout, notice, request->target.frame_ns, request->target.dry_run);
 }
 
 static int read_schedule(const char *path, struct dama_trace_options capture,
@@ -164,7 +164,7 @@ static int predict(struct cli *cli)
 	if (request.target.json)
 		dama_json_print(stdout, json_incref(report));
 	else
-		dama_prediction_print(stdout, report);
+		dama_prediction_print(stdout, report, request.target.frame_ns);
 	json_decref(report);
 	return results_status(unmet, &error);
 }

@@ -3,6 +3,7 @@
 #include "settings/dscp.h"
 #include "settings/output.h"
 #include "settings/profile.h"
+#include "settings/rates.h"
 #include "terminal/status.h"
 
 struct listing {
@@ -39,14 +40,12 @@ static json_t *profile_json(const char *name, const struct dama_profile *profile
 static void print_row(const char *name, const struct dama_profile *profile)
 {
 	const struct dama_settings *terminal = &profile->config.terminal;
-	u32 slots = terminal->rule == TC_DAMA_RULE_FIXED ? terminal->slots : terminal->max_slots;
 
 	printf("%-16s %12s %12s %8s  %s%s%s%s\n", name,
-	       dama_describe_rate((double)(terminal->base + terminal->slots * terminal->slot),
+	       dama_describe_rate(dama_bytes_with(terminal, terminal->slots), terminal->frame).text,
+	       dama_describe_rate(dama_bytes_with(terminal, dama_most_slots(terminal)),
 				  terminal->frame).text,
-	       dama_describe_rate((double)(terminal->base + slots * terminal->slot),
-				  terminal->frame).text,
-	       dama_format_value(DAMA_UNIT_TIME, terminal->delay).text, profile->summary,
+	       dama_describe_time((double)terminal->delay).text, profile->summary,
 	       *profile->file ? " (" : "", profile->file, *profile->file ? ")" : "");
 }
 

@@ -4,6 +4,7 @@
 #include "cli.h"
 #include "settings/output.h"
 #include "terminal/advice.h"
+#include "terminal/drops.h"
 #include "terminal/terminal.h"
 
 static struct dama_text handle_text(u32 handle)
@@ -18,17 +19,22 @@ static void print_text(const struct dama_terminal *terminal, const struct dama_c
 		       const struct dama_status *status)
 {
 	const struct dama_place *place = &terminal->place;
+	struct dama_drops drops = dama_drops_of(status);
 
 	printf("%s: dama", place->device);
 	if (place->handle)
 		printf(" %s parent %s", handle_text(place->handle).text,
 		       handle_text(place->parent).text);
-	printf(" (%s back end), carrying %s\n  ", terminal->ops->name,
+	printf(" (%s back end), carrying %s\n", terminal->ops->name,
 	       dama_describe_rate((double)status->link.capacity, config->terminal.frame).text);
+	dama_status_print(stdout, status, config->terminal.frame);
+	dama_explain_drops(stdout, DAMA_PLAIN, &drops, config, (struct dama_ids){});
+	dama_explain_status(stdout, &config->terminal, status, false);
+	fputs("\n  ", stdout);
 	dama_config_print(stdout, config, DAMA_SCOPE_TERMINAL);
 	putchar('\n');
-	dama_status_print(stdout, status);
-	dama_explain_status(stdout, &config->terminal, status);
+	dama_link_print(stdout, &status->link);
+	putchar('\n');
 }
 
 static json_t *describe(const struct dama_terminal *terminal, const struct dama_config *config,
@@ -117,8 +123,8 @@ static struct command show_command = {
 	.order = 53,
 	.summary = "print a terminal's settings and statistics",
 	.usage = "[DEV] [--handle ID] [--json]",
-	.help = "Shows the terminal on DEV, or all in this network namespace, and says so if\n"
-		"one is overloaded or waiting for a grant.\n\n"
+	.help = "Shows the terminal on DEV, or all in this network namespace. It names the\n"
+		"setting behind each drop, and says why packets wait.\n\n"
 		"  --handle ID  which qdisc, if DEV has several\n"
 		"  --json       one object for DEV; without DEV, an array of them\n",
 	.options = (const struct option[]) {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <ctype.h>
 #include <net/if.h>
 #include <unistd.h>
 
@@ -20,9 +21,25 @@ bool target_option(struct cli *cli, int option, struct target_options *options)
 	return true;
 }
 
+struct dama_span interval_option(const struct cli *cli)
+{
+	struct dama_error error;
+	struct dama_span span;
+
+	/* A bare number would be frames here, and seconds to anyone who knows top(1). */
+	if (dama_read_span(optarg, &span, &error) || !dama_span_given(span) ||
+	    span.ns > 3600 * NSEC_PER_SEC || !isalpha((u8)optarg[strlen(optarg) - 1]))
+		cli_usage_error(cli, "--interval needs a time of up to 1h, such as 2s or 200ms, not \"%s\"",
+				optarg);
+	return span;
+}
+
 static int load_scenario(struct cli *cli, struct target_options *options,
 			 struct dama_scenario *scenario, struct dama_error *error)
 {
+	struct dama_role role = { .scenario = scenario };
+	struct dama_config config;
+
 	if (options->live.handle)
 		cli_usage_error(cli, "--handle needs --dev");
 	if (cli->count && access(cli->operands[0], F_OK) && if_nametoindex(cli->operands[0]))
@@ -32,7 +49,25 @@ static int load_scenario(struct cli *cli, struct target_options *options,
 	if (scenario->sweep.count)
 		fprintf(stderr, "warning: %s leaves out the scenario's sweep and cases\n",
 			cli->command->name);
-	return dama_scenario_check(scenario, error);
+	role.seed = scenario->seed;
+	if (dama_scenario_check(scenario, error) || dama_first_config(&role, &config, error))
+		return -1;
+	options->frame_ns = config.terminal.frame;
+	return 0;
+}
+
+static int find_live_frame(struct target_options *options, struct dama_error *error)
+{
+	struct dama_terminal *terminal = dama_terminal_open(options->live.device, options->live.handle,
+							    error);
+	struct dama_config config;
+	bool failed = !terminal || terminal->ops->get_config(terminal, &config, error);
+
+	dama_terminal_close(terminal);
+	if (failed)
+		return -1;
+	options->frame_ns = config.terminal.frame;
+	return 0;
 }
 
 int target_open(struct cli *cli, struct target_options *options, struct dama_scenario *scenario,
@@ -55,7 +90,7 @@ int target_open(struct cli *cli, struct target_options *options, struct dama_sce
 		return -1;
 	scenario->length = given->length;
 	scenario->seed = given->seed;
-	return 0;
+	return find_live_frame(options, error);
 }
 
 void target_close(const struct target_options *options, struct dama_scenario *scenario,

@@ -30,6 +30,7 @@ enum {
 struct target_options {
 	struct scenario_options scenario;
 	struct dama_device_options live;
+	u64 frame_ns;		/* of the target, once it is open */
 	bool dry_run, json;
 };
 
@@ -46,5 +47,8 @@ int target_open(struct cli *cli, struct target_options *options, struct dama_sce
 /* Frees @scenario and @run. Tells the user if the terminal was removed during the run. */
 void target_close(const struct target_options *options, struct dama_scenario *scenario,
 		  struct dama_run *run);
+
+/* Reads the --interval of monitor and top. It exits if that is wrong. */
+struct dama_span interval_option(const struct cli *cli);
 
 #endif /* DAMACTL_TARGET_OPTIONS_H */

@@ -80,7 +80,7 @@ static void log_review(const struct dama_review *review, void *context)
 	if (request->target.json)
 		dama_json_print(stdout, dama_review_json(&request->tune.goal, review, dry_run));
 	else
-		dama_review_print(stdout, &request->tune.goal, review, dry_run);
+		dama_review_print(stdout, &request->tune.goal, review, request->target.frame_ns, dry_run);
 }
 
 static int tune_online(const struct request *request, struct dama_run *run,
@@ -96,7 +96,8 @@ static int tune_online(const struct request *request, struct dama_run *run,
 		json_object_update_new(summary, dama_totals_json(&totals));
 		dama_json_print(stdout, summary);
 	} else {
-		printf("%llu frames: %.2f extra slots, %llu of %llu expired, %llu slot changes\n",
+		printf("%s (%llu frames): %.2f extra slots, %llu of %llu expired, %llu slot changes\n",
+		       dama_describe_time((double)totals.frames * (double)request->target.frame_ns).text,
 		       totals.frames, dama_totals_slots(&totals), totals.expired, totals.offered,
 		       totals.slot_changes);
 	}
@@ -124,7 +125,8 @@ static int tune_once(struct request *request, const struct dama_scenario *scenar
 	if (request->target.json)
 		dama_json_print(stdout, dama_tuning_json(goal, &tuning));
 	else
-		dama_tuning_print(stdout, goal, &tuning);
+		dama_tuning_print(stdout, goal, &tuning, request->target.frame_ns,
+				  scenario->group_count == 1 && !scenario->is_net);
 	fflush(stdout);
 	if (scenario->group_count == 1)
 		dama_warn_of_settings(stderr, &tuning.config.terminal);

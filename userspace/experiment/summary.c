@@ -257,6 +257,30 @@ static json_t *result_json(const struct dama_summary *summary, u32 index)
 	return means;
 }
 
+/* Lists the settings to which an event may give another value than @config's. */
+static json_t *changed_by_events(const struct dama_scenario *scenario, u32 group,
+				 const struct dama_config *config)
+{
+	const struct dama_event *event = scenario->events;
+	const struct dama_setting *setting;
+	struct dama_ids changed = {};
+	json_t *list = json_array();
+
+	for (; event < scenario->events + scenario->event_count; event++) {
+		struct dama_config after = *config;
+		struct dama_error ignored;
+
+		if (!dama_selection_has(&event->selection, group))
+			continue;
+		changed = dama_ids_or(changed, dama_words_apply(&event->words, &after, &ignored) ?
+				      event->words.given : dama_words_between(config, &after).given);
+	}
+	dama_for_each_setting(setting)
+		if (dama_ids_has(changed, setting->id))
+			json_array_append_new(list, json_string(setting->word));
+	return list;
+}
+
 static int add_settings(json_t *figures, const struct dama_scenario *scenario, u32 group)
 {
 	struct dama_config config;
@@ -273,6 +297,9 @@ static int add_settings(json_t *figures, const struct dama_scenario *scenario, u
 		return -1;
 	json_object_set_new(figures, "words", json_string(words + strspn(words, " ")));
 	json_object_set_new(figures, "frame_ns", dama_json_count(config.terminal.frame));
+	if (scenario->event_count)
+		json_object_set_new(figures, "changed_by_events",
+				    changed_by_events(scenario, group, &config));
 	free(words);
 	return 0;
 }

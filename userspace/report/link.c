@@ -2,6 +2,7 @@
 #include "report/link.h"
 #include "settings/output.h"
 #include "terminal/advice.h"
+#include "terminal/drops.h"
 
 int dama_link_status_read(struct dama_link_status *status, struct dama_link *link,
 			  struct dama_error *error)
@@ -30,19 +31,12 @@ void dama_link_status_narrow(struct dama_link_status *status, const struct dama_
 	}
 }
 
-static void print_band(FILE *out, unsigned int priority, const struct tc_dama_class_xstats *band,
-		       u64 frame)
-{
-	fprintf(out, "  %8u %9llu %9llu %9llu %9llu %9llu %10s %10s\n", priority, band->offered,
-		band->sent, band->expired, dama_band_dropped(band), band->queued,
-		band->sent ? dama_describe_time(dama_mean_delay(band) * (double)frame).text : "-",
-		band->sent ? dama_describe_time((double)band->delay_max * (double)frame).text : "-");
-}
-
 static void print_direction(FILE *out, const struct dama_link_status *link, enum dama_side side)
 {
 	const struct dama_settings *terminal = &link->configs[side].terminal;
 	const struct dama_status *status = &link->statuses[side];
+	double frames = (double)status->link.frame + 1;
+	struct dama_drops drops = dama_drops_of(status);
 	u64 offered = 0, sent = 0, bytes = 0;
 	unsigned int band;
 
@@ -57,18 +51,17 @@ static void print_direction(FILE *out, const struct dama_link_status *link, enum
 		fputs("no traffic\n", out);
 		return;
 	}
-	fprintf(out, "sent %llu of %llu packets (%llu bytes); the radio path lost %llu\n", sent,
-		offered, bytes, link->lost[side]);
-	fprintf(out, "  frames %llu, grants %llu, releases %llu, mean extra slots %.2f, now %s\n",
-		status->link.frame + 1, status->link.grants, status->link.releases,
-		dama_mean_extra_slots(&status->link),
-		dama_describe_rate((double)status->link.capacity, terminal->frame).text);
-	fprintf(out, "  %8s %9s %9s %9s %9s %9s %10s %10s\n", "priority", "offered", "sent",
-		"expired", "dropped", "queued", "mean wait", "longest");
-	for (band = 0; band < DAMA_BANDS; band++)
-		if (status->bands[band].offered)
-			print_band(out, band + 1, &status->bands[band], terminal->frame);
-	dama_explain_status(out, terminal, status);
+	fprintf(out, "%s for %s; sent %llu of %llu packets (%llu bytes)\n",
+		dama_describe_rate((double)bytes / frames, terminal->frame).text,
+		dama_describe_time(frames * (double)terminal->frame).text, sent, offered, bytes);
+	fprintf(out, "  capacity %s on average, %s now; grants %llu, releases %llu\n",
+		dama_describe_rate((double)status->link.capacity_bytes / frames, terminal->frame).text,
+		dama_describe_rate((double)status->link.capacity, terminal->frame).text,
+		status->link.grants, status->link.releases);
+	dama_status_print(out, status, terminal->frame);
+	drops.lost = (double)link->lost[side];
+	dama_explain_drops(out, DAMA_PLAIN, &drops, &link->configs[side], (struct dama_ids){});
+	dama_explain_status(out, terminal, status, true);
 }
 
 void dama_link_status_print(FILE *out, const struct dama_link_status *status)

@@ -54,10 +54,10 @@ static int add_location(json_t *figures, const struct dama_run *run, u32 hop,
 }
 
 /* The net's record lacks the terminals' settings, so the summary's are only defaults. */
-static void remove_settings(json_t *figures)
+static void correct_settings(json_t *figures, const struct dama_net_record *net)
 {
 	json_object_del(figures, "words");
-	json_object_del(figures, "frame_ns");
+	json_object_set_new(figures, "frame_ns", dama_json_count(net->timing.length));
 }
 
 static int add_figures(json_t *details, const struct dama_run *run, struct dama_error *error)
@@ -73,9 +73,9 @@ static int add_figures(json_t *details, const struct dama_run *run, struct dama_
 	dama_summary_close(summary);
 	if (json_object_update_new(details, figures))
 		return dama_fail_memory(error);
-	remove_settings(details);
+	correct_settings(details, run->options);
 	json_array_foreach(json_object_get(details, "terminals"), i, member)
-		remove_settings(member);
+		correct_settings(member, run->options);
 	json_array_foreach(json_object_get(details, "per_terminal"), i, member)
 		if (add_location(member, run, i, error))
 			return -1;

@@ -158,10 +158,12 @@ int dama_plot_terminals(FILE *out, const json_t *point, struct dama_error *error
 	return dama_gnuplot_finish(script, out, error);
 }
 
-static int plot_histogram(FILE *out, const json_t *histogram, int priority,
+static int plot_histogram(FILE *out, const json_t *histogram, int priority, double frame_ns,
 			  struct dama_error *error)
 {
-	size_t bins = json_array_size(histogram), bin;
+	size_t bins = json_array_size(histogram), shown = max(bins, (size_t)7), bin;
+	struct dama_scale scale = dama_scale_for_time((double)shown * frame_ns);
+	double step = frame_ns > 0 ? frame_ns * scale.factor : 1;
 	char title[32];
 	FILE *script;
 
@@ -171,16 +173,17 @@ static int plot_histogram(FILE *out, const json_t *histogram, int priority,
 		return -1;
 	fputs("$delays << END\n", script);
 	for (bin = 0; bin < bins; bin++)
-		fprintf(script, "%zu %g\n", bin + 1,
+		fprintf(script, "%g %g\n", (double)(bin + 1) * step,
 			json_number_value(json_array_get(histogram, bin)));
 	fprintf(script,
-		"END\nset xlabel 'frames from arrival to the last byte%s'\nset ylabel 'packets sent'\n"
-		"set xrange [0.4:%zu.6]\nset yrange [0:1<*]\nset xtics %d\nset boxwidth 0.8\n"
+		"END\nset xlabel '%s in the queue%s'\nset ylabel 'packets sent'\n"
+		"set xrange [%#g:%#g]\nset yrange [0:1<*]\nset xtics %s\nset boxwidth %#g\n"
 		"set style fill solid noborder\nunset key\nset bmargin 3.5\n"
 		"plot $delays using 1:2 with boxes linecolor '%s' title '%s'\n",
+		frame_ns <= 0 ? "frames" : *scale.unit == 's' ? "seconds" : "milliseconds",
 		bins >= TC_DAMA_DELAY_BINS ? "; the last bar takes all longer delays" : "",
-		max(bins, (size_t)7), bins > 50 ? 10 : bins > 20 ? 5 : 1,
-		dama_colours[priority - 1], title);
+		0.4 * step, ((double)shown + 0.6) * step, frame_ns > 0 || bins > 20 ? "autofreq" : "1",
+		0.8 * step, dama_colours[priority - 1], title);
 	return dama_gnuplot_finish(script, out, error);
 }
 
@@ -192,7 +195,8 @@ int dama_plot_delays(FILE *out, const json_t *point, struct dama_error *error)
 		json_t *histogram = json_object_get(dama_json_flow(point, priority),
 						    "delay_histogram");
 
-		if (json_array_size(histogram) && plot_histogram(out, histogram, priority, error))
+		if (json_array_size(histogram) &&
+		    plot_histogram(out, histogram, priority, dama_frame_ns(point), error))
 			return -1;
 	}
 	return 0;

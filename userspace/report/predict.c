@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "experiment/summary.h"
+#include "report/figures.h"
 #include "report/predict.h"
 #include "sim/host.h"
 
@@ -34,28 +34,35 @@ static const char *plural(u64 count)
 	return count == 1 ? "" : "s";
 }
 
-void dama_notice_print(FILE *out, const struct dama_notice *notice, bool dry_run)
+void dama_notice_print(FILE *out, const struct dama_notice *notice, u64 frame_ns, bool dry_run)
 {
-	fprintf(out, "frame %llu: ", notice->frame);
+	double frame = (double)frame_ns, now = (double)notice->frame + 1;
+
+	fprintf(out, "%.1f s (frame %llu): ", now * frame / NSEC_PER_SEC, notice->frame);
 	switch (notice->kind) {
 	case DAMA_NOTICE_PERIOD:
 		if (notice->period > 0)
-			fprintf(out, "the traffic repeats every %.1f frames\n", notice->period);
+			fprintf(out, "the traffic repeats every %s (%.1f frames)\n",
+				dama_describe_time(notice->period * frame).text, notice->period);
 		else
 			fputs("the traffic no longer repeats\n", out);
 		break;
 	case DAMA_NOTICE_WARNING:
-		fprintf(out, "expiry ahead: %llu packet%s may expire, from frame %llu on\n",
-			notice->packets, plural(notice->packets), notice->first_expiry);
+		fprintf(out, "expiry ahead: %llu packet%s may expire, the first in %s\n",
+			notice->packets, plural(notice->packets),
+			dama_describe_time(((double)notice->first_expiry - now) * frame).text);
 		break;
 	case DAMA_NOTICE_REQUEST:
-		fprintf(out, "%s %u extra slot%s until frame %llu, to save %llu packet%s\n",
+		fprintf(out, "%s %u extra slot%s for %s, to save %llu packet%s\n",
 			dry_run ? "would request" : "requests", notice->slots, plural(notice->slots),
-			notice->until, notice->packets, plural(notice->packets));
+			dama_describe_time(((double)notice->until - now) * frame).text,
+			notice->packets, plural(notice->packets));
 		break;
 	case DAMA_NOTICE_ROLLBACK:
-		fprintf(out, "rolls back: %.0f bytes came in %u frame%s, and %.0f were predicted\n",
-			notice->measured, notice->frames, plural(notice->frames), notice->predicted);
+		fprintf(out, "rolls back: %s came in the last %s, and %s was predicted\n",
+			dama_describe_rate(notice->measured, notice->frames * frame_ns).text,
+			dama_describe_time(notice->frames * frame).text,
+			dama_describe_rate(notice->predicted, notice->frames * frame_ns).text);
 		break;
 	default:
 		fprintf(out, "%s the request for %u extra slot%s\n",
@@ -170,7 +177,12 @@ static void print_cell(FILE *out, const json_t *value)
 	fprintf(out, " %12.*f", json_is_integer(value) ? 0 : 2, json_number_value(value));
 }
 
-void dama_prediction_print(FILE *out, const json_t *report)
+static struct dama_text delay_text(const json_t *figures, u64 frame_ns)
+{
+	return dama_describe_time(dama_figure(figures, 0, "mean_delay").mean * (double)frame_ns);
+}
+
+void dama_prediction_print(FILE *out, const json_t *report, u64 frame_ns)
 {
 	static const struct {
 		const char *label, *group, *key;
@@ -178,7 +190,6 @@ void dama_prediction_print(FILE *out, const json_t *report)
 		{ "mean extra slots", NULL, "mean_extra_slots" },
 		{ "packets offered", "all", "offered" },
 		{ "packets expired", "all", "expired" },
-		{ "mean delay, frames", "all", "mean_delay" },
 		{ "slot changes", NULL, "slot_changes" },
 		{ "warnings", "prediction", "warnings" },
 		{ "early requests", "prediction", "early_requests" },
@@ -188,13 +199,16 @@ void dama_prediction_print(FILE *out, const json_t *report)
 		{ "message overhead", "prediction", "message_overhead" },
 	};
 	const json_t *reactive = json_object_get(report, "reactive"), *verdict;
-	double runs = dama_json_number(report, "runs");
+	double runs = dama_json_number(report, "runs"), frames = dama_json_number(report, "frames");
 	size_t i;
 
-	fprintf(out, "%.0f frames", dama_json_number(report, "frames"));
+	fprintf(out, "%s (%.0f frames)", dama_describe_time(frames * (double)frame_ns).text, frames);
 	if (runs > 1)
 		fprintf(out, ", means of %.0f runs", runs);
 	fprintf(out, "\n%-20s %12s %12s\n", "", "predictive", "rule alone");
+	if (figure(report, "all", "mean_delay"))
+		fprintf(out, "%-20s %12s %12s\n", "mean delay", delay_text(report, frame_ns).text,
+			delay_text(reactive, frame_ns).text);
 	for (i = 0; i < ARRAY_SIZE(rows); i++) {
 		if (!figure(report, rows[i].group, rows[i].key))
 			continue;
@@ -204,6 +218,7 @@ void dama_prediction_print(FILE *out, const json_t *report)
 			print_cell(out, figure(reactive, rows[i].group, rows[i].key));
 		fputc('\n', out);
 	}
+	dama_explain_point_drops(out, report, DAMA_PLAIN);
 	json_array_foreach(json_object_get(report, "expectations"), i, verdict)
 		dama_verdict_print(out, verdict);
 }

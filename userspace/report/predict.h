@@ -6,7 +6,7 @@
 #include "predict/predictor.h"
 
 json_t *dama_notice_json(const struct dama_notice *notice);
-void dama_notice_print(FILE *out, const struct dama_notice *notice, bool dry_run);
+void dama_notice_print(FILE *out, const struct dama_notice *notice, u64 frame_ns, bool dry_run);
 
 /* A live terminal's totals, with the keys "reactive" and "prediction". */
 json_t *dama_prediction_json(const struct dama_prediction *prediction);
@@ -16,6 +16,6 @@ json_t *dama_predict_scenario(const struct dama_scenario *scenario,
 			      const struct dama_predict_options *options, struct dama_error *error);
 
 /* Prints a report from either function above. */
-void dama_prediction_print(FILE *out, const json_t *report);
+void dama_prediction_print(FILE *out, const json_t *report, u64 frame_ns);
 
 #endif /* DAMA_REPORT_PREDICT_H */

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "report/tables.h"
+#include "settings/rates.h"
 
 /* Browsers are slow to show a longer table. */
 #define MOST_PAGE_ROWS 2000
@@ -12,16 +13,20 @@ struct column {
 };
 
 static const struct column link_columns[] = {
+	{ "load", "offered_bytes", 0, "rates" },
+	{ "throughput", "sent_bytes", 0, "rates" },
 	{ "extra slots", "mean_extra_slots", DAMA_THE_LINK, NULL },
 	{ "most held", "max_extra_slots", DAMA_THE_LINK, "max_extra_slots" },
 	{ "grants", "grants", DAMA_THE_LINK, NULL },
 	{ "releases", "releases", DAMA_THE_LINK, NULL },
-	{ "capacity used %", "capacity_used_percent", DAMA_THE_LINK, "capacity_used_percent" },
+	{ "use %", "capacity_used_percent", DAMA_THE_LINK, "capacity_used_percent" },
 	{ "bypassed", "bypassed", DAMA_THE_LINK, "bypassed" },
 	{}
 };
 
 static const struct column flow_columns[] = {
+	{ "mean delay", "mean_delay", 0, NULL },
+	{ "longest", "max_delay", 0, NULL },
 	{ "offered", "offered", 0, NULL },
 	{ "sent", "sent", 0, NULL },
 	{ "expired", "expired", 0, NULL },
@@ -32,22 +37,22 @@ static const struct column flow_columns[] = {
 	{ "queued", "queued", 0, NULL },
 	{ "lost", "lost", 0, "lost" },
 	{ "corrupted", "corrupted", 0, "corrupted" },
-	{ "mean delay", "mean_delay", 0, NULL },
-	{ "longest", "max_delay", 0, NULL },
 	{}
 };
 
 /* For a row that stands for a terminal, or for a point of a sweep. */
 static const struct column brief_columns[] = {
+	{ "mean delay", "mean_delay", 0, NULL },
+	{ "throughput", "sent_bytes", 0, "rates" },
 	{ "extra slots", "mean_extra_slots", DAMA_THE_LINK, NULL },
 	{ "slot changes", "slot_changes", DAMA_THE_LINK, NULL },
 	{ "expired", "expired", 0, NULL },
 	{ "expired %", "expired_percent", 0, NULL },
 	{ "p1 expired %", "expired_percent", 1, "mixed" },
 	{ "overflowed", "overflowed", 0, "overflowed" },
+	{ "over memlimit", "over_memory", 0, "over_memory" },
 	{ "collided", "collided", 0, "collided" },
 	{ "lost", "lost", 0, "lost" },
-	{ "mean delay", "mean_delay", 0, NULL },
 	{ "pool used %", "pool_used_percent", DAMA_THE_LINK, "pool" },
 	{ "grant wait", "mean_grant_wait", DAMA_THE_LINK, "requests" },
 	{ "denials", "denials", DAMA_THE_LINK, "denials" },
@@ -68,9 +73,9 @@ static const struct column pool_columns[] = {
 };
 
 static const struct column request_columns[] = {
-	{ "requests", "requests", DAMA_THE_LINK, NULL },
 	{ "grant wait", "mean_grant_wait", DAMA_THE_LINK, NULL },
 	{ "longest", "max_grant_wait", DAMA_THE_LINK, NULL },
+	{ "requests", "requests", DAMA_THE_LINK, NULL },
 	{ "waiting %", "waiting_percent", DAMA_THE_LINK, NULL },
 	{ "denials", "denials", DAMA_THE_LINK, NULL },
 	{ "withdrawals", "withdrawals", DAMA_THE_LINK, NULL },
@@ -88,8 +93,9 @@ static const struct column access_columns[] = {
 
 /* For a row that stands for one terminal of a net. */
 static const struct column terminal_columns[] = {
-	{ "extra slots", "mean_extra_slots", DAMA_THE_LINK, NULL },
+	{ "mean delay", "mean_delay", 0, NULL },
 	{ "grant wait", "mean_grant_wait", DAMA_THE_LINK, NULL },
+	{ "extra slots", "mean_extra_slots", DAMA_THE_LINK, NULL },
 	{ "waiting %", "waiting_percent", DAMA_THE_LINK, NULL },
 	{ "denials", "denials", DAMA_THE_LINK, "denials" },
 	{ "pre-empted", "preemptions", DAMA_THE_LINK, "preemptions" },
@@ -98,37 +104,9 @@ static const struct column terminal_columns[] = {
 	{ "sent", "sent", 0, NULL },
 	{ "expired %", "expired_percent", 0, NULL },
 	{ "p1 expired %", "expired_percent", 1, "mixed" },
-	{ "mean delay", "mean_delay", 0, NULL },
+	{ "overflowed", "overflowed", 0, "overflowed" },
 	{}
 };
-
-struct dama_estimate dama_figure(const json_t *figures, int priority, const char *key)
-{
-	const json_t *widths = dama_json_flow(json_object_get(figures, "ci95"), priority);
-
-	return (struct dama_estimate) { dama_json_number(dama_json_flow(figures, priority), key),
-					dama_json_number(widths, key) };
-}
-
-/* "2.00", or "2.00 ±0.01" if there were several runs. */
-static struct dama_text figure_text(const json_t *figures, int priority, const char *key)
-{
-	const struct dama_metric *metric = dama_metric_find(key);
-	struct dama_estimate figure = dama_figure(figures, priority, key);
-	int decimals = metric && metric->whole ? 1 : 2;
-	struct dama_text out;
-
-	if (!strcmp(key, "mean_extra_slots") || strstr(key, "fairness") || strstr(key, "random_"))
-		decimals = 3;
-	if (json_is_integer(json_object_get(dama_json_flow(figures, priority), key)))
-		decimals = 0;
-	if (json_object_get(figures, "ci95"))
-		snprintf(out.text, sizeof(out.text), "%.*f \u00b1%.*f", decimals, figure.mean,
-			 decimals, figure.ci95);
-	else
-		snprintf(out.text, sizeof(out.text), "%.*f", decimals, figure.mean);
-	return out;
-}
 
 static bool is_shown(const struct column *column, const json_t *figures)
 {
@@ -139,6 +117,8 @@ static bool is_shown(const struct column *column, const json_t *figures)
 		return true;
 	if (!strcmp(column->shown_by, "mixed"))
 		return first > 0 && first < dama_figure(figures, 0, "offered").mean;
+	if (!strcmp(column->shown_by, "rates"))
+		return dama_json_flow(figures, 0) && dama_json_number(figures, "frames") > 0;
 	for (priority = DAMA_THE_LINK; priority <= DAMA_BANDS; priority++)
 		count += dama_figure(figures, priority, column->shown_by).mean;
 	return count > 0;
@@ -158,7 +138,7 @@ static u64 shown_columns(const struct column *columns, const json_t *figures)
 
 /* Adds headings if @figures is NULL. @priority, if not 0, overrides each column's own. */
 static void add_cells(struct dama_text_table *table, const struct column *columns, u64 shown,
-		      const json_t *figures, int priority)
+		      const json_t *point, const json_t *figures, int priority)
 {
 	for (; columns->key; columns++, shown >>= 1) {
 		int of = priority ?: columns->priority;
@@ -166,7 +146,8 @@ static void add_cells(struct dama_text_table *table, const struct column *column
 		if (!(shown & 1))
 			continue;
 		if (figures)
-			dama_text_table_add(table, "%s", figure_text(figures, of, columns->key).text);
+			dama_text_table_add(table, "%s",
+					    dama_figure_text(point, figures, of, columns->key).text);
 		else
 			dama_text_table_add(table, "%s", columns->heading);
 	}
@@ -185,9 +166,9 @@ static void print_row(FILE *out, const struct column *columns, const json_t *poi
 	u64 shown = shown_columns(columns, point);
 	struct dama_text_table table = {};
 
-	add_cells(&table, columns, shown, NULL, 0);
+	add_cells(&table, columns, shown, NULL, NULL, 0);
 	dama_text_table_end_headings(&table, "");
-	add_cells(&table, columns, shown, point, 0);
+	add_cells(&table, columns, shown, point, point, 0);
 	print_table(out, &table, style);
 }
 
@@ -198,19 +179,19 @@ static void print_flows(FILE *out, const json_t *point, enum dama_style style)
 	int priority, rows = 0;
 
 	dama_text_table_add(&table, "priority");
-	add_cells(&table, flow_columns, shown, NULL, 0);
+	add_cells(&table, flow_columns, shown, NULL, NULL, 0);
 	dama_text_table_end_headings(&table, "");
 	for (priority = 1; priority <= DAMA_BANDS; priority++) {
 		if (dama_figure(point, priority, "offered").mean <= 0 &&
 		    dama_figure(point, priority, "sent").mean <= 0)
 			continue;
 		dama_text_table_add(&table, "%d", priority);
-		add_cells(&table, flow_columns, shown, point, priority);
+		add_cells(&table, flow_columns, shown, point, point, priority);
 		rows++;
 	}
 	if (rows != 1 && dama_json_flow(point, 0)) {
 		dama_text_table_add(&table, "all");
-		add_cells(&table, flow_columns, shown, point, 0);
+		add_cells(&table, flow_columns, shown, point, point, 0);
 	}
 	print_table(out, &table, style);
 }
@@ -229,13 +210,13 @@ static void print_terminals(FILE *out, const json_t *point, bool groups, enum da
 	dama_text_table_add(&table, "terminal");
 	if (groups)
 		dama_text_table_add(&table, "count");
-	add_cells(&table, columns, shown, NULL, 0);
+	add_cells(&table, columns, shown, NULL, NULL, 0);
 	dama_text_table_end_headings(&table, "");
 	json_array_foreach(rows, i, row) {
 		dama_text_table_add(&table, "%s", dama_json_text(row, "name"));
 		if (groups)
 			dama_text_table_add(&table, "%.0f", dama_json_number(row, "count"));
-		add_cells(&table, columns, shown, row, 0);
+		add_cells(&table, columns, shown, point, row, 0);
 	}
 	print_table(out, &table, style);
 }
@@ -278,6 +259,7 @@ void dama_print_point(FILE *out, const json_t *point, enum dama_style style)
 {
 	print_row(out, link_columns, point, style);
 	print_flows(out, point, style);
+	dama_explain_point_drops(out, point, style);
 	print_terminals(out, point, true, style);
 	if (json_object_get(point, "per_terminal"))
 		print_net(out, point, style);
@@ -317,6 +299,7 @@ struct overview {
 	u64 shown;
 	bool judged;
 	u32 met;
+	struct dama_drops drops;
 	json_t *cheapest;	/* the point with fewest slots that meets the expectations */
 };
 
@@ -332,6 +315,7 @@ static struct overview overview_of(const struct dama_results *results)
 		overview.shown |= shown_columns(brief_columns, point);
 		overview.judged = json_array_size(json_object_get(point, "expectations"));
 		overview.met += met;
+		dama_add_point_drops(&overview.drops, point);
 		if (met && (!overview.cheapest || dama_json_number(point, "mean_extra_slots") <
 			    dama_json_number(overview.cheapest, "mean_extra_slots"))) {
 			json_decref(overview.cheapest);
@@ -352,7 +336,7 @@ static void add_sweep_row(struct dama_text_table *table, const struct dama_resul
 
 	for (i = 0; (name = dama_results_axis(results, i)); i++)
 		dama_text_table_add(table, "%s", point ? dama_json_text(values, name) : name);
-	add_cells(table, brief_columns, overview->shown, point, 0);
+	add_cells(table, brief_columns, overview->shown, point, point, 0);
 	if (overview->judged)
 		dama_text_table_add(table, "%s", point ? outcome_of(point) : "expectations");
 }
@@ -378,6 +362,16 @@ static void print_advice(FILE *out, const struct dama_results *results,
 	print_verdicts(out, overview->cheapest, style);
 }
 
+static void print_causes(FILE *out, const struct dama_drops *drops, enum dama_style style)
+{
+	if (!dama_drops_any(drops))
+		return;
+	if (style == DAMA_PLAIN)
+		fputc('\n', out);
+	dama_print_line(out, style, false, "Over all points:");
+	dama_explain_drops(out, style, drops, NULL, (struct dama_ids){});
+}
+
 static void print_sweep(FILE *out, const struct dama_results *results, enum dama_style style)
 {
 	u32 rows = style == DAMA_HTML ? min(results->count, (u32)MOST_PAGE_ROWS) : results->count;
@@ -398,6 +392,7 @@ static void print_sweep(FILE *out, const struct dama_results *results, enum dama
 	if (rows < results->count)
 		dama_print_line(out, style, false, "These are the first %u of %u points; --csv gives all.",
 				rows, results->count);
+	print_causes(out, &overview.drops, style);
 	if (overview.judged)
 		print_advice(out, results, &overview, style);
 	json_decref(overview.cheapest);
@@ -409,15 +404,17 @@ static void print_preamble(FILE *out, const struct dama_results *results, const 
 	double seed = dama_json_number(results->head, "seed");
 	double runs = dama_json_number(results->head, "runs");
 	double frames = dama_json_number(point, "frames");
-	double frame_ns = dama_json_number(point, "frame_ns");
+	double frame_ns = dama_frame_ns(point);
 	bool swept = dama_results_axis(results, 0);
+	struct dama_config config;
 	char length[128] = "";
 
 	if (style != DAMA_HTML && *dama_json_text(results->head, "title"))
 		dama_print_line(out, style, true, "%s", dama_json_text(results->head, "title"));
 	if (!swept && frame_ns > 0)
-		snprintf(length, sizeof(length), "%.0f frames (%s), ", frames,
-			 dama_describe_time(frames * frame_ns).text);
+		snprintf(length, sizeof(length), "%s (%.0f frames of %s), ",
+			 dama_describe_time(frames * frame_ns).text, frames,
+			 dama_describe_time(frame_ns).text);
 	else if (!swept)
 		snprintf(length, sizeof(length), "%.0f frames, ", frames);
 	else if (results->count > 1)
@@ -425,11 +422,16 @@ static void print_preamble(FILE *out, const struct dama_results *results, const 
 			 results->count);
 	if (runs > 1)
 		dama_print_line(out, style, false,
-				"%s%.0f runs from seed %.0f: means \u00b1 95%% confidence. Delays are in frames.",
+				"%s%.0f runs from seed %.0f: means \u00b1 95%% confidence.",
 				length, runs, seed);
 	else
-		dama_print_line(out, style, false, "%sseed %.0f. Delays are in frames.", length,
-				seed);
+		dama_print_line(out, style, false, "%sseed %.0f.", length, seed);
+	if (!swept && dama_point_config(point, &config))
+		dama_print_line(out, style, false, "Link: %s. Delays are waits in the queue%s%s.",
+				dama_describe_rates(&config.terminal).text,
+				config.terminal.delay ? "; the path adds " : "",
+				config.terminal.delay ?
+				dama_describe_time((double)config.terminal.delay).text : "");
 	if (!swept && json_object_get(point, "words"))
 		dama_print_line(out, style, false, "Settings: %s",
 				*dama_json_text(point, "words") ? dama_json_text(point, "words") :

@@ -3,12 +3,7 @@
 #ifndef DAMA_REPORT_TABLES_H
 #define DAMA_REPORT_TABLES_H
 
-#include "experiment/results_json.h"
-#include "experiment/summary.h"
-#include "util/text_table.h"
-
-/* Reads a figure and its confidence interval from a point or from one of its terminals. */
-struct dama_estimate dama_figure(const json_t *figures, int priority, const char *key);
+#include "report/figures.h"
 
 /* A point's swept values, such as "x1 0.9, span 20". */
 struct dama_label {

@@ -6,6 +6,7 @@
 #include "settings/output.h"
 #include "sim/what_if.h"
 #include "util/memory.h"
+#include "util/text_table.h"
 
 static const char *const figure_keys[DAMA_FIRST_LIMIT] = {
 	[DAMA_FIGURE_AIM] = "cost",
@@ -109,22 +110,55 @@ static const char *unit_of(const struct dama_expectation *figure)
 	return figure->measure == DAMA_AS_PERCENT ? "%" : "s";
 }
 
-static void print_row(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning,
-		      unsigned int i)
+/* Adds figure @i's cells after the label, as @scale times (@offset + the figure). */
+static void add_values(struct dama_text_table *table, const struct dama_tuning *tuning,
+		       unsigned int i, double offset, struct dama_scale scale)
+{
+	double after = (offset + tuning->after.mean[i]) * scale.factor;
+	const char *gap = *scale.unit && *scale.unit != '%' ? " " : "";
+	int decimals = after >= 1000 ? 0 : after >= 10 ? 1 : 2;
+
+	dama_text_table_add(table, "%.*f%s%s", decimals,
+			    (offset + tuning->before.mean[i]) * scale.factor, gap, scale.unit);
+	dama_text_table_add(table, "%.*f%s%s", decimals, after, gap, scale.unit);
+	dama_text_table_add(table, "±%.*f", decimals,
+			    ci95(&tuning->after, i, tuning->check_runs) * scale.factor);
+	if (tuning->recorded)
+		dama_text_table_add(table, "%.*f%s%s", decimals,
+				    (offset + tuning->after.recorded[i]) * scale.factor, gap, scale.unit);
+}
+
+/* The mean extra slots, as the rate that they give. */
+static void add_capacity(struct dama_text_table *table, const struct dama_tuning *tuning,
+			 const struct dama_settings *settings)
+{
+	double slot = (double)settings->slot, offset = (double)settings->base / slot;
+	struct dama_scale scale = dama_scale_for_rate((offset + tuning->after.mean[DAMA_FIGURE_SLOTS]) * slot,
+						  settings->frame);
+
+	scale.factor *= slot;
+	dama_text_table_add(table, "mean capacity");
+	add_values(table, tuning, DAMA_FIGURE_SLOTS, offset, scale);
+}
+
+static void add_figure(struct dama_text_table *table, const struct dama_goal *goal,
+		       const struct dama_tuning *tuning, unsigned int i, u64 frame_ns)
 {
 	const struct dama_expectation *figure = &goal->figures[i];
-	const char *unit = unit_of(figure), *verdict = "";
+	struct dama_scale scale = { 1, unit_of(figure) };
+	const char *verdict = "";
 
-	fprintf(out, "%10.3f%-1s %10.3f%-1s ±%-7.3f", tuning->before.mean[i], unit,
-		tuning->after.mean[i], unit, ci95(&tuning->after, i, tuning->check_runs));
-	if (tuning->recorded)
-		fprintf(out, " %10.3f%-1s", tuning->after.recorded[i], unit);
-	if (i >= DAMA_FIRST_LIMIT)
+	if (i >= DAMA_FIRST_LIMIT) {
 		verdict = dama_expectation_met(figure, tuning->after.mean[i]) &&
 			  dama_expectation_met(figure, tuning->after.recorded[i]) ?
 			  ": met" : ": NOT MET";
-	fprintf(out, "  %s%s%s\n", figure->text, verdict,
-		tuning->after.judged[i] ? "" : " (no packets)");
+	} else if (figure->metric->kind == DAMA_DELAY && figure->measure == DAMA_AS_COUNTED) {
+		scale = dama_scale_for_time(tuning->after.mean[i] * (double)frame_ns);
+		scale.factor *= (double)frame_ns;
+	}
+	dama_text_table_add(table, "%s%s%s", figure->text, verdict,
+			    tuning->after.judged[i] ? "" : " (no packets)");
+	add_values(table, tuning, i, 0, scale);
 }
 
 static bool is_reported_anyway(const struct dama_goal *goal)
@@ -168,7 +202,7 @@ void dama_tuning_warn(FILE *out, const struct dama_goal *goal, const struct dama
 	/* A packet that is dropped at the limit never expires, which the search can exploit. */
 	if (!limited && after >= before + 1)
 		fprintf(out,
-			"warning: %.0f packets a run now overflow the queue, against %.0f, and they do not count as expired; add \"and at most 1%% overflowing\" to the goal\n",
+			"warning: %.0f packets a run now overflow the queue (limit), against %.0f, and they do not count as expired; add \"and at most 1%% overflowing\" to the goal\n",
 			after, before);
 	if (tuning->merged)
 		fprintf(out,
@@ -176,8 +210,10 @@ void dama_tuning_warn(FILE *out, const struct dama_goal *goal, const struct dama
 			DAMA_WHAT_IF_PACKETS);
 }
 
-void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning)
+void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning,
+		       u64 frame_ns, bool one_kind)
 {
+	struct dama_text_table table = { .labels = 1 };
 	unsigned int i;
 
 	fprintf(out, "Goal: %s\n%s\n\n", goal->text,
@@ -191,11 +227,16 @@ void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dam
 		fputs("Each seed reshuffles the recording in blocks.\n", out);
 	else if (is_alike_on_all_seeds(tuning))
 		fputs("Every seed gives the same run, so the check is not on other traffic.\n", out);
-	fprintf(out, "\n%10s  %10s  %8s%s\n", "before", "tuned", "(95%)",
-		tuning->recorded ? "   recorded" : "");
+	fputc('\n', out);
+	dama_text_table_end_headings(&table, tuning->recorded ? "figure|before|tuned|(95%)|recorded" :
+								"figure|before|tuned|(95%)");
+	add_figure(&table, goal, tuning, DAMA_FIGURE_DELAY, frame_ns);
+	if (one_kind)
+		add_capacity(&table, tuning, &tuning->config.terminal);
 	for (i = 0; i < goal->count; i++)
-		if (has_row(goal, tuning, i))
-			print_row(out, goal, tuning, i);
+		if (i != DAMA_FIGURE_DELAY && has_row(goal, tuning, i))
+			add_figure(&table, goal, tuning, i, frame_ns);
+	dama_text_table_print(out, &table, DAMA_PLAIN);
 }
 
 /* Returns the limit that @trial breaks, or else the one that it comes closest to breaking. */
@@ -251,14 +292,15 @@ static unsigned int limit_unmet(const struct dama_goal *goal, const struct dama_
 }
 
 void dama_review_print(FILE *out, const struct dama_goal *goal, const struct dama_review *review,
-		       bool dry_run)
+		       u64 frame_ns, bool dry_run)
 {
 	unsigned int unmet = limit_unmet(goal, review);
 
-	fprintf(out, "frame %llu: %.2f extra slots, %llu of %llu expired; ", review->frame,
+	fprintf(out, "%.1f s (frame %llu): %.2f extra slots, %llu of %llu expired; ",
+		((double)review->frame + 1) * (double)frame_ns / NSEC_PER_SEC, review->frame,
 		dama_totals_slots(&review->seen), review->seen.expired, review->seen.offered);
 	if (review->seen.dropped)
-		fprintf(out, "%llu dropped; ", review->seen.dropped);
+		fprintf(out, "%llu dropped at limit or memlimit; ", review->seen.dropped);
 	if (dama_review_changes(review)) {
 		fputs(dry_run ? "would set " : "sets ", out);
 		dama_knobs_print(out, &review->after.knobs);

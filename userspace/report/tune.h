@@ -5,12 +5,14 @@
 
 #include "tune/online.h"
 
-void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning);
+/* @one_kind says that there is no net, and that all terminals have tuning->config. */
+void dama_tuning_print(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning,
+		       u64 frame_ns, bool one_kind);
 void dama_tuning_warn(FILE *out, const struct dama_goal *goal, const struct dama_tuning *tuning);
 json_t *dama_tuning_json(const struct dama_goal *goal, const struct dama_tuning *tuning);
 
 void dama_review_print(FILE *out, const struct dama_goal *goal, const struct dama_review *review,
-		       bool dry_run);
+		       u64 frame_ns, bool dry_run);
 json_t *dama_review_json(const struct dama_goal *goal, const struct dama_review *review,
 			 bool dry_run);
 

@@ -323,11 +323,26 @@ json_t *dama_verdict_json(const struct dama_expectation *expectation, const char
 
 struct dama_text dama_verdict_found(const json_t *verdict)
 {
+	const char *sentence = dama_json_text(verdict, "expect"), *unit = dama_json_text(verdict, "unit");
+	double value = dama_json_number(verdict, "value");
 	struct dama_text found = { "no packets" };
+	struct dama_expectation expectation;
+	struct dama_error ignored;
+	int digits = value < 1000 ? 3 : (int)fmin(log10(value) + 1, 15);
+	bool known;
 
-	if (!json_object_get(verdict, "no_packets"))
-		snprintf(found.text, sizeof(found.text), "%.6g%.4s",
-			 dama_json_number(verdict, "value"), dama_json_text(verdict, "unit"));
+	if (json_object_get(verdict, "no_packets"))
+		return found;
+	/* Use more digits where three would seem to contradict the verdict. */
+	known = !dama_expectation_read(sentence, &expectation, &ignored);
+	do {
+		snprintf(found.text, sizeof(found.text), "%.*g%.4s", digits, value, unit);
+	} while (known && digits++ < 15 &&
+		 (strstr(found.text, "e+") ||
+		  dama_expectation_met(&expectation, strtod(found.text, NULL)) !=
+		  dama_expectation_met(&expectation, value)));
+	if (known && !*unit && expectation.metric->kind == DAMA_DELAY)
+		snprintf(strchr(found.text, 0), sizeof(" frames"), " frames");
 	return found;
 }
 

@@ -190,29 +190,43 @@ struct dama_text dama_format_value(enum dama_unit unit, u64 value)
 	return out;
 }
 
-static struct dama_text describe(double value, const char *const *names)
+/* @factor takes @value to the first of @names, and each later one is a thousand times larger. */
+static struct dama_scale scale_for(double value, double factor, const char *const *names)
+{
+	for (; value * factor >= 9999.5 && names[1]; names++)
+		factor /= 1000;
+	return (struct dama_scale) { factor, *names };
+}
+
+struct dama_scale dama_scale_for_rate(double bytes, u64 nanoseconds)
+{
+	static const char *const names[] = { "bit/s", "kbit/s", "Mbit/s", "Gbit/s", NULL };
+
+	return scale_for(bytes, 8 * (double)GIGA / (double)nanoseconds, names);
+}
+
+struct dama_scale dama_scale_for_time(double nanoseconds)
+{
+	if (nanoseconds >= 999.5 * MEGA || nanoseconds <= 0)
+		return (struct dama_scale) { 1.0 / GIGA, "s" };
+	return (struct dama_scale) { 1.0 / MEGA, "ms" };
+}
+
+static struct dama_text describe(double value, struct dama_scale scale)
 {
 	struct dama_text out;
 
-	for (; value >= 9999.5 && names[1]; names++)
-		value /= 1000;
-	snprintf(out.text, sizeof(out.text), value < 99.95 ? "%.3g %s" : "%.0f %s",
-		 value, *names);
+	value *= scale.factor;
+	snprintf(out.text, sizeof(out.text), value < 99.95 ? "%.3g %s" : "%.0f %s", value, scale.unit);
 	return out;
 }
 
 struct dama_text dama_describe_rate(double bytes, u64 nanoseconds)
 {
-	static const char *const names[] = { "bit/s", "kbit/s", "Mbit/s", "Gbit/s", NULL };
-
-	return describe(bytes * 8 * (double)GIGA / (double)nanoseconds, names);
+	return describe(bytes, dama_scale_for_rate(bytes, nanoseconds));
 }
 
 struct dama_text dama_describe_time(double nanoseconds)
 {
-	static const char *const names[] = { "ms", "s", NULL };
-
-	if (nanoseconds >= (double)GIGA)
-		return describe(nanoseconds / (double)GIGA, names + 1);
-	return describe(nanoseconds / (double)MEGA, names);
+	return describe(nanoseconds, dama_scale_for_time(nanoseconds));
 }

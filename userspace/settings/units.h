@@ -40,6 +40,15 @@ const char *dama_value_name(enum dama_unit unit, u64 value);
 const char *dama_unit_example(enum dama_unit unit);
 const char *dama_unit_step(enum dama_unit unit);
 
+/* The unit that suits a value, and the factor that takes the value to it. */
+struct dama_scale {
+	double factor;
+	const char *unit;
+};
+
+struct dama_scale dama_scale_for_rate(double bytes, u64 nanoseconds);
+struct dama_scale dama_scale_for_time(double nanoseconds);
+
 /* Rounded, for prose: "185 bit/s", "4.2 s". */
 struct dama_text dama_describe_rate(double bytes, u64 nanoseconds);
 struct dama_text dama_describe_time(double nanoseconds);

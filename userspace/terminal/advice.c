@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "settings/rates.h"
 #include "terminal/advice.h"
+#include "terminal/drops.h"
+
+#define FULL_PACKET 1500	/* bytes */
 
 /* The request and release thresholds that watch one window. */
 struct band {
@@ -75,9 +78,22 @@ static void warn_of_capacity(FILE *out, const struct dama_settings *settings)
 		dama_describe_rate(most, settings->frame).text);
 }
 
+/* Packets go only at the start of a frame, so no frame carries more than the queue holds. */
+static void warn_of_limit(FILE *out, const struct dama_settings *settings)
+{
+	double bytes = dama_bytes_with(settings, settings->slots);
+	double held = (double)settings->limit * (FULL_PACKET + settings->overhead);
+
+	if (held < bytes)
+		fprintf(out, "warning: limit %u lets only %s of the link's %s through, even in %d-byte packets; raise it above %.0f\n",
+			settings->limit, dama_describe_rate(held, settings->frame).text,
+			dama_describe_rate(bytes, settings->frame).text, FULL_PACKET, bytes / FULL_PACKET);
+}
+
 void dama_warn_of_settings(FILE *out, const struct dama_settings *settings)
 {
 	warn_of_capacity(out, settings);
+	warn_of_limit(out, settings);
 	if (settings->rule == TC_DAMA_RULE_PROPOSED && settings->max_slots)
 		warn_of_thresholds(out, settings);
 	if (settings->rule == TC_DAMA_RULE_LEGACY_LITERAL && settings->max_slots > 1)
@@ -91,12 +107,12 @@ static bool explain_wait(FILE *out, const struct dama_settings *settings,
 	u64 frames = link->pending_frame - link->frame;
 
 	if (link->pending_frame != TC_DAMA_NEVER && link->pending_slots > link->extra_slots)
-		fprintf(out, "waiting for a grant: extra slot %u comes in frame %llu, within %s",
-			link->pending_slots, link->pending_frame,
+		fprintf(out, "waiting for a grant: extra slot %u comes within %s", link->pending_slots,
 			dama_describe_time((double)frames * (double)settings->frame).text);
 	else if (link->request > 0)
-		fprintf(out, "waiting for a grant: the controller was asked in frame %llu",
-			link->request_frame);
+		fprintf(out, "waiting for a grant: the controller was asked %s ago",
+			dama_describe_time((double)(link->frame - link->request_frame) *
+					   (double)settings->frame).text);
 	else
 		return false;
 	return true;
@@ -106,25 +122,44 @@ static void explain_no_request(FILE *out, const struct dama_settings *settings,
 			       const struct tc_dama_xstats *link)
 {
 	double capacity = (double)link->capacity / DAMA_UNITY;
+	u64 frame = settings->frame;
 
 	if (settings->rule == TC_DAMA_RULE_FIXED || settings->rule == TC_DAMA_RULE_CALL)
 		fprintf(out, "rule %s asks for no more",
 			dama_value_name(DAMA_UNIT_RULE, settings->rule));
+	else if (!settings->max_slots)
+		fputs("the rate is fixed, and max-rate would let it grow", out);
 	else if (link->extra_slots >= settings->max_slots)
 		fprintf(out, "it holds max-slots %u", settings->max_slots);
 	else if (settings->rule == TC_DAMA_RULE_PROPOSED)
-		fprintf(out, "a slot is requested once %u frames offer over %.0f bytes (now %llu), or priorities 1 and 2 over %.0f in %u (now %llu)",
-			settings->window, capacity * settings->window * settings->x2,
-			link->offered_all, capacity * settings->span * settings->x1,
-			settings->span, link->offered_high);
+		fprintf(out, "a slot is requested once the load over %s passes %s (x2; now %s), or that of priorities 1 and 2 over %s passes %s (x1; now %s)",
+			dama_describe_time((double)(settings->window * frame)).text,
+			dama_describe_rate(capacity * settings->x2, frame).text,
+			dama_describe_rate((double)link->offered_all, settings->window * frame).text,
+			dama_describe_time((double)(settings->span * frame)).text,
+			dama_describe_rate(capacity * settings->x1, frame).text,
+			dama_describe_rate((double)link->offered_high, settings->span * frame).text);
 	else
 		fputs("the rule has not yet asked for more", out);
 }
 
-void dama_explain_status(FILE *out, const struct dama_settings *settings,
-			 const struct dama_status *status)
+/* Whether the load has been above the capacity for a whole window, or since the start. */
+static bool is_overloaded(const struct dama_settings *settings, const struct dama_status *status,
+			  bool summary)
 {
 	const struct tc_dama_xstats *link = &status->link;
+	struct dama_drops drops = dama_drops_of(status);
+	u64 frames = min(link->frame, (u64)settings->window);
+
+	return link->capacity && link->offered_all / link->capacity > frames &&
+	       (!summary || dama_drops_any(&drops));
+}
+
+void dama_explain_status(FILE *out, const struct dama_settings *settings,
+			 const struct dama_status *status, bool summary)
+{
+	const struct tc_dama_xstats *link = &status->link;
+	double capacity = (double)link->capacity;
 	unsigned int band;
 	u64 backlog = 0;
 
@@ -134,12 +169,19 @@ void dama_explain_status(FILE *out, const struct dama_settings *settings,
 	if (settings->outage) {
 		fprintf(out, "in an outage: nothing is sent, and %llu bytes wait", backlog);
 	} else if (backlog > link->capacity) {
-		fprintf(out, "overloaded: %llu bytes wait, and the link carries %llu a frame (%s); ",
-			backlog, link->capacity,
-			dama_describe_rate((double)link->capacity, settings->frame).text);
-		if (!explain_wait(out, settings, link))
-			explain_no_request(out, settings, link);
-	} else if (!explain_wait(out, settings, link)) {
+		bool overloaded = is_overloaded(settings, status, summary);
+
+		fprintf(out, "%s: %llu bytes", overloaded ? "overloaded" : "still queued", backlog);
+		if (link->capacity)
+			fprintf(out, ", or %s at %s",
+				dama_describe_time((double)backlog / capacity * (double)settings->frame).text,
+				dama_describe_rate(capacity, settings->frame).text);
+		if (overloaded || !summary) {
+			fputs("; ", out);
+			if (!explain_wait(out, settings, link))
+				explain_no_request(out, settings, link);
+		}
+	} else if (summary || !explain_wait(out, settings, link)) {
 		return;
 	}
 	fputc('\n', out);

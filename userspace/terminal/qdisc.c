@@ -6,7 +6,7 @@
 
 #include "settings/rates.h"
 #include "terminal/attributes.h"
-#include "terminal/qdisc.h"
+#include "terminal/moved_delay.h"
 
 #define KIND "dama"
 
@@ -180,5 +180,7 @@ int dama_qdisc_resolve(struct nl_sock *route, const struct dama_place *place,
 	free(found.places);
 	if (found.out_of_memory)
 		return dama_fail(error, "out of memory");
+	if (!result && found.count)
+		dama_moved_delay_restore(route, place->device, &config.terminal);
 	return result ?: dama_words_resolve(words, found.count ? &config : NULL, error);
 }

@@ -142,25 +142,24 @@ void dama_band_print(FILE *out, const struct tc_dama_class_xstats *band)
 		fprintf(out, " %llu", band->delay_histogram[bin]);
 }
 
-void dama_status_print(FILE *out, const struct dama_status *status)
+struct dama_text dama_band_wait(const struct tc_dama_class_xstats *band, double frames, u64 frame_ns)
 {
-	u64 flushed = 0, collided = 0;
+	return band->sent ? dama_describe_time(frames * (double)frame_ns) : (struct dama_text) { "-" };
+}
+
+void dama_status_print(FILE *out, const struct dama_status *status, u64 frame_ns)
+{
 	unsigned int i;
 
-	dama_link_print(out, &status->link);
-	fprintf(out, "\n  %8s %10s %10s %10s %10s %8s  %s\n", "priority", "offered", "sent",
-		"expired", "overflowed", "queued", "frames waited: mean, most");
+	fprintf(out, "  %8s %10s %9s %9s %9s %9s %9s %8s\n", "priority", "mean wait", "longest",
+		"offered", "sent", "expired", "dropped", "queued");
 	for (i = 0; i < DAMA_BANDS; i++) {
 		const struct tc_dama_class_xstats *band = &status->bands[i];
 
-		fprintf(out, "  %8u %10llu %10llu %10llu %10llu %8llu  %19.2f %5llu\n", i + 1,
-			band->offered, band->sent, band->expired, band->overflowed,
-			band->queued, dama_mean_delay(band), band->delay_max);
-		flushed += band->flushed;
-		collided += band->collided;
+		if (band->offered)
+			fprintf(out, "  %8u %10s %9s %9llu %9llu %9llu %9llu %8llu\n", i + 1,
+				dama_band_wait(band, dama_mean_delay(band), frame_ns).text,
+				dama_band_wait(band, (double)band->delay_max, frame_ns).text, band->offered,
+				band->sent, band->expired, dama_band_dropped(band), band->queued);
 	}
-	if (flushed)
-		fprintf(out, "  %llu more were flushed by a reset\n", flushed);
-	if (collided)
-		fprintf(out, "  %llu more collided in random-access slots\n", collided);
 }

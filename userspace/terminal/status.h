@@ -5,6 +5,7 @@
 
 #include <dama/settings.h>
 
+#include "settings/units.h"
 #include "util/json.h"
 
 struct dama_status {
@@ -31,6 +32,10 @@ json_t *dama_status_json(const struct dama_status *status);
 void dama_link_print(FILE *out, const struct tc_dama_xstats *link);
 void dama_band_print(FILE *out, const struct tc_dama_class_xstats *band);
 
-void dama_status_print(FILE *out, const struct dama_status *status);
+/* A wait of so many @frames as a time, or "-" if @band has sent nothing. */
+struct dama_text dama_band_wait(const struct tc_dama_class_xstats *band, double frames, u64 frame_ns);
+
+/* A table with a row for each priority that had packets. */
+void dama_status_print(FILE *out, const struct dama_status *status, u64 frame_ns);
 
 #endif /* DAMA_TERMINAL_STATUS_H */
