@@ -58,7 +58,8 @@ compare()
 	for workload in steady surges; do
 		compare_on $workload >"$work/$workload.json"
 		table '.[] | [.name, (.mean_extra_slots | places(2)), (.all.expired | places(2)),
-			(.all.mean_delay | places(1)), (.priorities[0].mean_delay | places(1)),
+			(.all.mean_delay * .frame_ns / 1e9 | places(1)),
+			(.priorities[0].mean_delay * .frame_ns / 1e9 | places(1)),
 			(.slot_changes | places(1))]' "$work/$workload.json"
 		jq -r '[.name, .mean_extra_slots, .all.expired] | @tsv' "$work/$workload.json" \
 			>"$work/$workload.tsv"
