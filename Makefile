@@ -25,7 +25,8 @@ DAMA_CPPFLAGS = -D_GNU_SOURCE -DDAMA_VERSION='"$(VERSION)"' \
 	-Iinclude -Iuserspace -Itests $(package_cflags)
 DAMA_CFLAGS = -std=gnu11 -Wall -Wextra -Werror -Wshadow -Wmissing-prototypes \
 	-fPIC -fvisibility=hidden -pthread $(SANITIZERS)
-DAMA_LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lbz2 -lcsv -lm
+# libslirp's pkg-config file would ask for GLib's headers, which we do not need.
+DAMA_LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lbz2 -lcsv -lslirp -lm
 LINK = $(CC) $(DAMA_CFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(DAMA_LIBS)
 
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))

@@ -83,7 +83,7 @@ ctrl_c_stops_the_calling_script()
 
 the_peer_is_not_sought_through_a_proxy()
 {
-	local show=(-- sh -c 'echo "$no_proxy $NO_PROXY"') list=lan,$FAR,fdda:186::2
+	local show=(-- sh -c 'echo "$no_proxy $NO_PROXY"') list=lan,$FAR,fdda:186::2,far,far6
 
 	unset {http,https,all,no}_proxy {HTTP,HTTPS,ALL,NO}_PROXY
 	expect_equal "without one" "$(run "${show[@]}")" " "

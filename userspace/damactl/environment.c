@@ -49,4 +49,6 @@ void link_export(const struct dama_link *link, enum dama_side side)
 	export("DAMA_BACKEND", link->backend->name);
 	exempt_from_proxy(peer->addresses[DAMA_IPV4].text);
 	exempt_from_proxy(peer->addresses[DAMA_IPV6].text);
+	exempt_from_proxy(side == DAMA_NEAR ? "far,far6" : "near,near6");
+	link_show_files(link, side);
 }

@@ -53,8 +53,9 @@ static json_t *link_json(const char *name, const struct dama_record *record,
 	return object;
 }
 
-static void print_details(const struct dama_link_status *status)
+static void print_details(const struct dama_link_status *status, const struct dama_port_rules *rules)
 {
+	const struct dama_port_rule *rule;
 	enum dama_side side;
 
 	dama_for_each_side(side) {
@@ -62,6 +63,8 @@ static void print_details(const struct dama_link_status *status)
 		dama_config_print(stdout, &status->configs[side], DAMA_SCOPE_LINK);
 		putchar('\n');
 	}
+	for (rule = rules->rules; rule < rules->rules + rules->count; rule++)
+		printf("  port  %s has priority %u\n", dama_port_text(&rule->port).text, rule->priority);
 	dama_link_status_print(stdout, status);
 }
 
@@ -89,7 +92,7 @@ static void list_one(const char *name, void *context)
 			printf("%s: up, on the %s back end\n", name, record.link.backend->name);
 			print_ends(&record);
 			if (listing->detailed)
-				print_details(&status);
+				print_details(&status, &record.link.priorities);
 		}
 		dama_link_close(&record.link);
 	}
@@ -296,7 +299,7 @@ static int play(struct request *request)
 #define SETTINGS " profile out back "
 
 static const struct cli_action actions[] = {
-	{ "up", SETTINGS "backend mtu mss subnet seed near far bridge json ", up, CLI_NEEDS_NAME },
+	{ "up", SETTINGS "backend mtu mss subnet priority seed near far bridge json ", up, CLI_NEEDS_NAME },
 	{ "change", SETTINGS, change, CLI_NEEDS_NAME },
 	{ "down", "", down, CLI_NEEDS_NAME },
 	{ "list", " json ", list, CLI_MAY_HAVE_NAME },
@@ -331,6 +334,8 @@ static int manage_link(struct cli *cli)
 			plan->namespaces[option == 'e' ? DAMA_NEAR : DAMA_FAR] = link_place(optarg);
 		else if (option == 'b')
 			read_wires(cli, plan);
+		else if (option == 'D' || option == 'U')
+			cli_usage_error(cli, "--forward and --outside are for \"damactl run\"; a lasting link reaches this machine with --far host");
 		else if (option == 'j')
 			request.json = true;
 		else
@@ -358,7 +363,7 @@ static struct command link_command = {
 		"  --far PLACE      id of a container, a path, or host\n"
 		"  --bridge A,B     pass Ethernet frames between two spare devices\n"
 		"  --json           print JSON\n"
-		LINK_OPTIONS_HELP "\n"
+		LASTING_OPTIONS_HELP "\n"
 		"Example: damactl link up sat --profile geo-vsat --back 'loss 1%'\n"
 		"         damactl link exec sat -- sh -c 'ping $DAMA_PEER'\n",
 	.options = (const struct option[]) {

@@ -44,6 +44,19 @@ struct dama_port link_port(const struct cli *cli, const char *option, const char
 	return port;
 }
 
+static void read_forward(const struct cli *cli, struct dama_services *services)
+{
+	struct dama_port port = link_port(cli, "--forward", optarg);
+	unsigned int i;
+
+	for (i = 0; i < services->forward_count; i++)
+		if (dama_ports_overlap(&services->forwards[i], &port))
+			cli_usage_error(cli, "--forward: port %u is given twice", port.number);
+	if (services->forward_count == DAMA_MOST_FORWARDS)
+		cli_usage_error(cli, "--forward: at most %d ports can be given", DAMA_MOST_FORWARDS);
+	services->forwards[services->forward_count++] = port;
+}
+
 void link_option(const struct cli *cli, int option, struct link_options *options)
 {
 	struct dama_error error;
@@ -74,6 +87,16 @@ void link_option(const struct cli *cli, int option, struct link_options *options
 	case 'N':
 		read_subnet(cli, &options->plan);
 		break;
+	case 'D':
+		read_forward(cli, &options->plan.services);
+		break;
+	case 'U':
+		options->plan.services.outside = true;
+		break;
+	case 'Y':
+		if (dama_port_rules_add(&options->plan.priorities, optarg, &error))
+			cli_usage_error(cli, "--priority: %s", error.text);
+		break;
 	case 'S':
 		read_seed(cli, options);
 		break;
@@ -103,6 +126,8 @@ void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan)
 	struct dama_error error;
 	enum dama_side side;
 
+	if (plan->namespaces[DAMA_FAR] && dama_services_any(&plan->services))
+		cli_usage_error(cli, "--forward and --outside need a far end of the link's own, not an existing namespace");
 	dama_for_each_side(side)
 		if (dama_words_config(&plan->words[side], &configs[side], &error))
 			cli_usage_error(cli, "%s%s", side == DAMA_FAR ? "on the way back, " : "",
@@ -112,6 +137,8 @@ void link_check_plan(const struct cli *cli, const struct dama_link_plan *plan)
 
 void link_check_for_guest(const struct cli *cli, const struct link_options *options)
 {
+	if (dama_services_any(&options->plan.services))
+		cli_usage_error(cli, "--forward and --outside cannot go with --virtual-time, whose guest has no outside network; start the server with --far 'COMMAND', or run in real time");
 	if (options->plan.namespaces[DAMA_FAR])
 		cli_usage_error(cli, "--virtual-time cannot reach this machine's namespaces; start the server with --far 'COMMAND', or run in real time");
 }

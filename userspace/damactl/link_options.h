@@ -8,7 +8,7 @@
 #include "report/link.h"
 
 /* These use capital letters, so that each command is free to use the small ones. */
-#define LINK_OPTIONS \
+#define LASTING_OPTIONS \
 	{ "profile", required_argument, NULL, 'P' }, \
 	{ "out", required_argument, NULL, 'O' }, \
 	{ "back", required_argument, NULL, 'B' }, \
@@ -16,11 +16,22 @@
 	{ "mtu", required_argument, NULL, 'M' }, \
 	{ "mss", required_argument, NULL, 'W' }, \
 	{ "subnet", required_argument, NULL, 'N' }, \
+	{ "priority", required_argument, NULL, 'Y' }, \
 	{ "seed", required_argument, NULL, 'S' }, \
 	{ "frames", required_argument, NULL, 'F' }, \
 	{ "no-traffic", no_argument, NULL, 'T' }
 
+#define LINK_OPTIONS \
+	{ "forward", required_argument, NULL, 'D' }, \
+	{ "outside", no_argument, NULL, 'U' }, \
+	LASTING_OPTIONS
+
 #define LINK_OPTIONS_HELP \
+	"  --forward PORT   serve this port of the machine's loopback at the far end\n" \
+	"  --outside        reach all that the machine reaches, through the far end\n" \
+	LASTING_OPTIONS_HELP
+
+#define LASTING_OPTIONS_HELP \
 	"  --profile NAME   the kind of link; \"damactl profiles\" lists them\n" \
 	"  --out 'WORDS'    settings for the way from the near end to the far end only\n" \
 	"  --back 'WORDS'   settings for the way back only\n" \
@@ -28,6 +39,8 @@
 	"  --mtu BYTES      the largest packet (1500)\n" \
 	"  --mss BYTES      the largest TCP segment (by the MTU, but 256 on a slow link)\n" \
 	"  --subnet PREFIX  the ends' IPv4 or IPv6 subnet; give it twice for both\n" \
+	"  --priority PORT=N\n" \
+	"                   give a port's packets priority 1 to 4, as in udp/5060=1\n" \
 	"  --seed N         repeatable loss, and a scenario's seed\n" \
 	"  --frames N       play this many frames of the scenario\n" \
 	"  --no-traffic     play only the scenario's settings and events\n"

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <signal.h>
+#include <sys/file.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "live/registry.h"
+#include "os/job.h"
 #include "os/netns.h"
 #include "os/process.h"
 #include "util/clock.h"
@@ -40,6 +43,11 @@ int session_catch_signals(struct session *session, struct dama_error *error)
 	sigaddset(&caught, SIGINT);
 	sigaddset(&caught, SIGTERM);
 	sigaddset(&caught, SIGQUIT);
+	if (session->near_command) {
+		sigaddset(&caught, SIGTSTP);
+		sigaddset(&caught, SIGCONT);
+		sigaddset(&caught, SIGWINCH);
+	}
 	if (!dama_hangup_is_ignored())
 		sigaddset(&caught, SIGHUP);
 	sigprocmask(SIG_BLOCK, &caught, NULL);
@@ -52,10 +60,13 @@ int session_isolate(struct session *session, struct dama_link_plan *plan, struct
 	int far, home;
 
 	if (!plan->namespaces[DAMA_FAR])
-		return dama_netns_isolate(error);
+		return dama_gateway_start(&session->gateway, &plan->services, error) ?:
+		       dama_netns_isolate(error);
 	home = dama_netns_create(error);
 	if (home < 0)
 		return dama_fail(error, "a far end in an existing namespace needs root; run it with sudo, or reach a server with --forward PORT or --outside");
+	/* Links into one namespace must choose their names and addresses one at a time. */
+	session->lock = max(dama_registry_lock(&dama_links, NULL, error), 0);
 	far = dama_netns_open(plan->namespaces[DAMA_FAR], error);
 	dama_netns_return(home);
 	snprintf(session->far_place, sizeof(session->far_place), "/proc/self/fd/%d", far);
@@ -63,9 +74,29 @@ int session_isolate(struct session *session, struct dama_link_plan *plan, struct
 	return far < 0 ? -1 : 0;
 }
 
+static void release_lock(struct session *session)
+{
+	if (!session->lock)
+		return;
+	flock(session->lock, LOCK_UN);
+	close(session->lock);
+	session->lock = 0;
+}
+
 static bool is_running(struct dama_supervisor *supervisor)
 {
 	return supervisor->process && !dama_supervisor_poll(supervisor);
+}
+
+static void take_default_action(int number)
+{
+	sigset_t only, before;
+
+	sigemptyset(&only);
+	sigaddset(&only, number);
+	sigprocmask(SIG_UNBLOCK, &only, &before);
+	raise(number);
+	sigprocmask(SIG_SETMASK, &before, NULL);
 }
 
 static void take_signals(struct session *session)
@@ -74,13 +105,19 @@ static void take_signals(struct session *session)
 	struct signalfd_siginfo info;
 
 	while (read(session->signals, &info, sizeof(info)) == sizeof(info)) {
-		bool from_keyboard = info.ssi_code == SI_KERNEL && info.ssi_signo != SIGHUP;
+		int number = (int)info.ssi_signo;
+		bool from_keyboard = info.ssi_code == SI_KERNEL && number != SIGHUP;
+		bool harmless = number == SIGTSTP || number == SIGCONT || number == SIGWINCH;
 
-		session->interrupted |= from_keyboard && info.ssi_signo == SIGINT;
+		session->interrupted |= from_keyboard && number == SIGINT;
+		if (from_keyboard || harmless)
+			dama_supervisor_share_signal(near, number);
+		if (number == SIGTSTP && dama_job_may_stop(getpgrp()))
+			take_default_action(SIGTSTP);
 		/* The command got that signal too, and may choose to go on. */
-		if (from_keyboard && is_running(near))
+		if (harmless || (from_keyboard && is_running(near)))
 			continue;
-		session->stopped_by = (int)info.ssi_signo;
+		session->stopped_by = number;
 		dama_supervisor_signal(near, session->stopped_by);
 	}
 }
@@ -248,6 +285,9 @@ int session_run(struct session *session, struct dama_error *error)
 	struct dama_supervisor *far = &session->supervisors[DAMA_FAR];
 	u64 deadline;
 
+	release_lock(session);
+	if (dama_gateway_open(&session->gateway, session->link, error))
+		return -1;
 	take_signals(session);
 	if ((session->far_command || session->far_port.number) && !session->stopped_by &&
 	    start_far_end(session, error))
@@ -266,6 +306,9 @@ int session_run(struct session *session, struct dama_error *error)
 		wait_until(session, deadline, error);
 	if (dama_supervisor_poll(far) && far->status && !session->stopped_by)
 		fprintf(stderr, "warning: the far command failed with status %d\n", far->status);
+	/* Only the command's own process group got that Ctrl-C, and a calling script should too. */
+	if (near->interrupted)
+		session->interrupted = !kill(0, SIGINT);
 	if (session->timed_out)
 		session->status = TIMED_OUT;
 	else if (near->ended)
@@ -279,6 +322,8 @@ void session_end(struct session *session)
 {
 	dama_supervisor_stop(&session->supervisors[DAMA_NEAR]);
 	dama_supervisor_stop(&session->supervisors[DAMA_FAR]);
+	release_lock(session);
+	dama_gateway_stop(&session->gateway);
 }
 
 void session_close(struct session *session)
@@ -290,13 +335,8 @@ void session_close(struct session *session)
 
 void session_pass_interrupt(const struct session *session)
 {
-	sigset_t interrupt;
-
 	if (!session->interrupted || session->status != 128 + SIGINT)
 		return;
 	fflush(NULL);
-	sigemptyset(&interrupt);
-	sigaddset(&interrupt, SIGINT);
-	sigprocmask(SIG_UNBLOCK, &interrupt, NULL);
-	raise(SIGINT);
+	take_default_action(SIGINT);
 }

@@ -3,6 +3,7 @@
 #ifndef DAMACTL_SESSION_H
 #define DAMACTL_SESSION_H
 
+#include "live/gateway.h"
 #include "live/host.h"
 #include "os/supervisor.h"
 #include "link_options.h"
@@ -23,7 +24,9 @@ struct session {
 	struct dama_live_options live;
 	struct dama_run run;
 	struct dama_supervisor supervisors[DAMA_SIDES];
+	struct dama_gateway gateway;
 	char far_place[32];		/* the path of an existing far namespace, held open */
+	int lock;			/* held while a link is built into that, or 0 */
 	int signals;			/* a signalfd */
 	int stopped_by;			/* the signal that cut it short, or 0 */
 	bool interrupted;		/* Ctrl-C was typed */
@@ -63,7 +66,10 @@ void session_close(struct session *session);
 /* If Ctrl-C ended the session, this dies of SIGINT, so that a calling script stops too. */
 void session_pass_interrupt(const struct session *session);
 
-/* Sets DAMA_PEER and the rest, for a command that is about to run at @side: environment.c */
+/* Prepares the process, which is at @side, to become a command there: environment.c */
 void link_export(const struct dama_link *link, enum dama_side side);
+
+/* The part of that which is not variables: system_files.c */
+void link_show_files(const struct dama_link *link, enum dama_side side);
 
 #endif /* DAMACTL_SESSION_H */

@@ -2,6 +2,7 @@
 /* A link of veth pairs, with the dama qdisc at each end and netem between them. */
 #include <linux/if_ether.h>
 
+#include "channel/bare_packets.h"
 #include "channel/netem.h"
 #include "live/delay_watcher.h"
 #include "os/interface.h"
@@ -9,6 +10,8 @@
 
 #define HANDLE		0x10000		/* 1:, so that the classes are 1:1 to 1:4 */
 #define LOOPBACK_INDEX	1
+
+static const u8 shared_mac[ETH_ALEN] = { 0x02, 0xda, 0x01, 0x86, 0x00, 0x01 };
 
 const char *dama_kernel_missing(struct nl_sock *route)
 {
@@ -64,7 +67,12 @@ static int set_path(struct dama_link *link, enum dama_side side, struct dama_err
 	int port = dama_kernel_exit(link, side, error);
 
 	/* Each change restarts netem's random numbers, which must not repeat. */
-	return port < 0 ? -1 : dama_netem_set(link->path_route, port, &whole, end->seed++, error);
+	if (port < 0 || dama_netem_set(link->path_route, port, &whole, end->seed++, error))
+		return -1;
+	/* A kernel that lacks a module for this still corrupts packets, headers and all. */
+	if (whole.channel.corrupt && !*end->wire)
+		dama_netem_bare_packets(link->path_route, port, shared_mac, error);
+	return 0;
 }
 
 static int count(struct dama_link *link, enum dama_side side, struct tc_stats *stats,
@@ -102,7 +110,6 @@ static int add_in_flight(struct dama_link *link, enum dama_side side, struct tc_
  */
 static int add_veth(struct dama_link *link, enum dama_side side, struct dama_error *error)
 {
-	static const u8 shared_mac[ETH_ALEN] = { 0x02, 0xda, 0x01, 0x86, 0x00, 0x01 };
 	struct dama_interface_change point_to_point = { .flags = IFF_NOARP, .mac = shared_mac };
 	struct dama_interface_change port = { .mtu = link->mtu };
 	struct dama_end *end = &link->ends[side];
@@ -154,6 +161,10 @@ static int build(struct dama_link *link, const struct dama_link_plan *plan,
 	/* Start the far end first. With no delay, a reply then just misses a frame, as on TUN. */
 	for (side = DAMA_FAR; side >= DAMA_NEAR; side--)
 		if (add_terminal(&link->ends[side], &plan->words[side], terminals[side].delay, error))
+			return -1;
+	dama_for_each_side(side)
+		if (dama_port_rules_attach(&link->priorities, link->ends[side].route,
+					   link->ends[side].place.ifindex, HANDLE, error))
 			return -1;
 	link->process = dama_delay_watcher_start(link, plan->lasting, error);
 	return link->process < 0 ? -1 : 0;

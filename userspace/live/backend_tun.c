@@ -37,7 +37,8 @@ static int start_process(struct dama_link *link, struct dama_tun_hop *hops, bool
 
 	dama_for_each_side(side) {
 		hops[side].to = hops[dama_other_side(side)].from;
-		if (dama_tun_hop_start(&hops[side], &terminals[side], link->ends[side].seed, now,
+		if (dama_classifier_open(&hops[side].classifier, &link->priorities, error) ||
+		    dama_tun_hop_start(&hops[side], &terminals[side], link->ends[side].seed, now,
 				       error))
 			return -1;
 	}

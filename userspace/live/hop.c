@@ -66,7 +66,8 @@ static int open_sockets(struct dama_live_hop *hop, struct dama_error *error)
 		return -1;
 	if (!delivering && (plan->mirror || !may_lose(hop, scenario)))
 		return 0;
-	return dama_receiver_open(&hop->receiver, &hop->link->ends[dama_other_side(hop->side)], error);
+	return dama_receiver_open(&hop->receiver, &hop->link->ends[dama_other_side(hop->side)],
+				  &hop->link->priorities, error);
 }
 
 int dama_live_hop_open(struct dama_live_hop *hop, bool paused, struct dama_error *error)

@@ -137,6 +137,7 @@ int dama_link_prepare(struct dama_link *link, const struct dama_link_plan *plan,
 	int family;
 
 	link->mtu = plan->mtu ?: DAMA_USUAL_MTU;
+	link->priorities = plan->priorities;
 	link->path_netns = dama_netns_create(error);
 	if (link->path_netns < 0)
 		return -1;
@@ -186,6 +187,31 @@ static int bridge_end(struct dama_end *end, struct dama_error *error)
 	return dama_bridge_add(end->route, "bridge", WIRE, end->place.device, error);
 }
 
+/* In a namespace with no default route, a discovery protocol could not otherwise send. */
+static int route_groups(const struct dama_end *end, struct dama_error *error)
+{
+	struct dama_route multicast = {
+		.peer = { AF_INET, 4, { 224 } }, .ifindex = end->place.ifindex, .subnet = true
+	};
+	struct dama_route broadcast = {
+		.peer = { AF_INET, 32, { 255, 255, 255, 255 } }, .ifindex = end->place.ifindex
+	};
+
+	return dama_route_add(end->route, &multicast, error) ?: dama_route_add(end->route, &broadcast, error);
+}
+
+/* Routing daemons need one. The kernel must then not seek routers, or the link would not be idle. */
+static int add_link_local(const struct dama_end *end, enum dama_side side, struct dama_error *error)
+{
+	struct dama_prefix address = { AF_INET6, 64, { 0xfe, 0x80, [15] = 1 + side } };
+	char name[64];
+
+	snprintf(name, sizeof(name), "ipv6/conf/%s/router_solicitations", end->place.device);
+	if (dama_netns_set(end->netns, name, 0, error))
+		return 0;
+	return dama_address_add(end->route, end->place.ifindex, &address, error);
+}
+
 static int address_end(struct dama_link *link, enum dama_side side, int family,
 		       struct dama_error *error)
 {
@@ -199,6 +225,8 @@ static int address_end(struct dama_link *link, enum dama_side side, int family,
 
 	end->addresses[family] = dama_address_text(&own);
 	if (dama_address_add(end->route, end->place.ifindex, &own, error))
+		return -1;
+	if (family == DAMA_IPV6 ? add_link_local(end, side, error) : end->own && route_groups(end, error))
 		return -1;
 	if (end->own && end->mss && dama_route_add(end->route, &route, error))
 		return -1;

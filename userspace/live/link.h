@@ -15,6 +15,7 @@
 
 #include "channel/random_loss.h"
 #include "os/address.h"
+#include "os/classifier.h"
 #include "terminal/terminal.h"
 
 #define DAMA_USUAL_MTU		1500
@@ -43,6 +44,20 @@ static inline const char *dama_direction_name(enum dama_side side)
 
 enum { DAMA_IPV4, DAMA_IPV6, DAMA_FAMILIES };
 
+#define DAMA_MOST_FORWARDS 64
+
+/* What the far end offers of the machine's network; see live/gateway.h. */
+struct dama_services {
+	unsigned int forward_count;
+	struct dama_port forwards[DAMA_MOST_FORWARDS];
+	bool outside;
+};
+
+static inline bool dama_services_any(const struct dama_services *services)
+{
+	return services->forward_count || services->outside;
+}
+
 /* The link to build. A zeroed plan gives default settings between two new namespaces. */
 struct dama_link_plan {
 	const struct dama_backend *backend;		/* NULL is the best that works */
@@ -51,6 +66,8 @@ struct dama_link_plan {
 	const char *wires[DAMA_SIDES];			/* devices to bridge: both or none */
 	struct dama_prefix subnets[DAMA_FAMILIES];
 	u64 seeds[DAMA_SIDES];				/* 0 is a random one */
+	struct dama_port_rules priorities;
+	struct dama_services services;
 	u32 mtu;
 	u32 mss;					/* TCP's; 0 chooses by link speed */
 	bool lasting;					/* to outlive the caller */
@@ -75,6 +92,8 @@ struct dama_link {
 	const char *fallback;		/* why the kernel back end was not chosen, or NULL */
 	struct dama_end ends[DAMA_SIDES];
 	struct dama_prefix subnets[DAMA_FAMILIES];
+	struct dama_port_rules priorities;
+	struct dama_address_text name_server;	/* for its commands; empty leaves the machine's */
 	int path_netns;
 	struct nl_sock *path_route;
 	pid_t process;			/* the back end's, if it is our child */

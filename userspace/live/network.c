@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include <fcntl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -39,30 +38,18 @@ void dama_raise_file_limit(void)
 	setrlimit(RLIMIT_NOFILE, &files);
 }
 
-static bool switch_on(const char *path)
-{
-	int file = open(path, O_WRONLY | O_CLOEXEC);
-	bool done = file >= 0 && write(file, "1", 1) == 1;
-
-	if (file >= 0)
-		close(file);
-	return done;
-}
-
 static int make_router(const struct dama_context *context, int netns, struct dama_error *error)
 {
 	struct dama_interface_change up = { .flags = IFF_UP };
 	struct nl_sock *route = dama_netns_route(netns, error);
-	int home = route && !dama_interface_set(route, "lo", up, error) ?
-		   dama_netns_visit(netns, error) : -1;
+	bool failed = !route || dama_interface_set(route, "lo", up, error);
 
 	nl_socket_free(route);
-	if (home < 0)
+	if (failed)
 		return -1;
-	if (!switch_on("/proc/sys/net/ipv4/ip_forward"))
+	if (dama_netns_set(netns, "ipv4/ip_forward", 1, error))
 		dama_log(context, "warning: /proc/sys cannot be written, so terminals may reach only the hub");
-	switch_on("/proc/sys/net/ipv6/conf/all/forwarding");
-	dama_netns_return(home);
+	dama_netns_set(netns, "ipv6/conf/all/forwarding", 1, error);
 	return 0;
 }
 

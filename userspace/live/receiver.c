@@ -7,13 +7,14 @@
 #include <dama/inspect.h>
 
 #include "live/receiver.h"
+#include "os/checksum.h"
 #include "os/netns.h"
 
 #define BUFFER_BYTES	(64 << 20)
 #define UDP_CHECKSUM	6	/* offset in the header */
 
 int dama_receiver_open(struct dama_receiver *receiver, const struct dama_end *end,
-		       struct dama_error *error)
+		       const struct dama_port_rules *priorities, struct dama_error *error)
 {
 	struct sockaddr_ll device = {
 		.sll_family = AF_PACKET,
@@ -32,19 +33,7 @@ int dama_receiver_open(struct dama_receiver *receiver, const struct dama_end *en
 	    setsockopt(socket, SOL_PACKET, PACKET_IGNORE_OUTGOING, &on, sizeof(on)) ||
 	    bind(socket, (struct sockaddr *)&device, sizeof(device)))
 		return dama_fail(error, "cannot watch %s: %m", end->place.device);
-	return 0;
-}
-
-/* The Internet checksum's sum, unfolded. */
-static u64 sum(const void *data, size_t length)
-{
-	const u8 *bytes = data;
-	u64 total = 0;
-	size_t i;
-
-	for (i = 0; i < length; i++)
-		total += i % 2 ? bytes[i] : bytes[i] << 8;
-	return total;
+	return dama_classifier_open(&receiver->classifier, priorities, error);
 }
 
 static bool is_corrupt(const struct iphdr *ip, size_t length)
@@ -53,17 +42,18 @@ static bool is_corrupt(const struct iphdr *ip, size_t length)
 	const u8 *payload = (const u8 *)ip + header;
 	u64 pseudo;
 
-	if (length < header || header < sizeof(*ip) || sum(ip, header) % 0xffff ||
+	if (length < header || header < sizeof(*ip) || dama_internet_sum(ip, header) % 0xffff ||
 	    ntohs(ip->tot_len) > length || ntohs(ip->tot_len) < header)
 		return true;
 	length = ntohs(ip->tot_len) - header;
-	pseudo = sum(&ip->saddr, 4) + sum(&ip->daddr, 4) + ip->protocol + length;
+	pseudo = dama_internet_sum(&ip->saddr, 4) + dama_internet_sum(&ip->daddr, 4) +
+		 ip->protocol + length;
 	if (ntohs(ip->frag_off) & (IP_MF | IP_OFFMASK))
 		return false;
 	if (ip->protocol == IPPROTO_TCP ||
-	    (ip->protocol == IPPROTO_UDP && sum(payload + UDP_CHECKSUM, 2)))
-		return (pseudo + sum(payload, length)) % 0xffff;
-	return ip->protocol == IPPROTO_ICMP && sum(payload, length) % 0xffff;
+	    (ip->protocol == IPPROTO_UDP && dama_internet_sum(payload + UDP_CHECKSUM, 2)))
+		return (pseudo + dama_internet_sum(payload, length)) % 0xffff;
+	return ip->protocol == IPPROTO_ICMP && dama_internet_sum(payload, length) % 0xffff;
 }
 
 bool dama_receiver_read(struct dama_receiver *receiver, const struct dama_settings *settings,
@@ -88,7 +78,8 @@ bool dama_receiver_read(struct dama_receiver *receiver, const struct dama_settin
 	headers = dama_inspect(ntohs(from.sll_protocol), data, length, length);
 	if (headers.neighbour && settings->bypass)
 		return true;
-	band = dama_dscp_band(settings, headers.dscp);
+	band = dama_classifier_match(&receiver->classifier, data, length);
+	band = band ? band - 1 : dama_dscp_band(settings, headers.dscp);
 	receiver->arrived[band]++;
 	/* netem completes a checksum that was left to the device before it corrupts. */
 	memcpy(&notes, control + CMSG_LEN(0), sizeof(notes));
@@ -115,5 +106,6 @@ void dama_receiver_close(struct dama_receiver *receiver)
 {
 	if (receiver->open)
 		close(receiver->socket);
+	dama_classifier_close(&receiver->classifier);
 	receiver->open = false;
 }

@@ -10,12 +10,13 @@
 struct dama_receiver {
 	bool open;
 	int socket;
+	struct dama_classifier classifier;
 	u64 arrived[DAMA_BANDS];
 	u64 corrupted[DAMA_BANDS];	/* of those, the IPv4 packets with a bad checksum */
 };
 
 int dama_receiver_open(struct dama_receiver *receiver, const struct dama_end *end,
-		       struct dama_error *error);
+		       const struct dama_port_rules *priorities, struct dama_error *error);
 
 /*
  * Reads and counts one packet, or returns false if none is waiting. Sets the delivery's size and

@@ -32,6 +32,30 @@ static json_t *pack_end(const struct dama_end *end, const char *place)
 			 "reorder", channel->reorder);
 }
 
+/* As they are typed, as in "udp/5060=1". */
+static json_t *pack_priorities(const struct dama_port_rules *rules)
+{
+	const struct dama_port_rule *rule;
+	json_t *list = json_array();
+
+	for (rule = rules->rules; rule < rules->rules + rules->count; rule++)
+		json_array_append_new(list, json_sprintf("%s=%u", dama_port_text(&rule->port).text,
+							 rule->priority));
+	return list;
+}
+
+static int unpack_priorities(const json_t *list, struct dama_port_rules *rules)
+{
+	struct dama_error ignored;
+	const json_t *rule;
+	size_t i;
+
+	json_array_foreach(list, i, rule)
+		if (dama_port_rules_add(rules, json_string_value(rule) ?: "", &ignored))
+			return -1;
+	return 0;
+}
+
 int dama_record_write(const struct dama_record *record, const char *name, struct dama_error *error)
 {
 	struct dama_path path = record_of(&dama_links, name);
@@ -46,6 +70,8 @@ int dama_record_write(const struct dama_record *record, const char *name, struct
 
 	if (!object)
 		return dama_fail(error, "the names of namespaces and devices must be in UTF-8");
+	if (link->priorities.count)
+		json_object_set_new(object, "priorities", pack_priorities(&link->priorities));
 	if (dama_output_open(&output, path.text, NULL, error)) {
 		json_decref(object);
 		return -1;
@@ -91,7 +117,8 @@ int dama_record_read(struct dama_record *record, const char *name, struct dama_e
 		    "mtu", &record->link.mtu);
 	record->link.backend = dama_backend_find(backend);
 	valid = version == VERSION && record->link.backend &&
-		!unpack_end(object, record, DAMA_NEAR) && !unpack_end(object, record, DAMA_FAR);
+		!unpack_end(object, record, DAMA_NEAR) && !unpack_end(object, record, DAMA_FAR) &&
+		!unpack_priorities(json_object_get(object, "priorities"), &record->link.priorities);
 	json_decref(object);
 	return valid ? 0 : dama_fail(error, "%s is missing, or not of version %d", path.text, VERSION);
 }

@@ -97,6 +97,7 @@ void dama_tun_hop_stop(struct dama_tun_hop *hop)
 	while ((packet = dama_fifo_pop(&hop->travelling)))
 		free(packet);
 	dama_engine_close(&hop->engine);
+	dama_classifier_close(&hop->classifier);
 }
 
 static struct dama_headers inspect(const struct dama_tun_hop *hop, const u8 *data, u32 length)
@@ -119,6 +120,15 @@ static u32 ethernet_header(const u8 *frame, u32 length)
 	return min(header, length);
 }
 
+static unsigned int classify(struct dama_tun_hop *hop, const struct datagram *datagram, u8 dscp)
+{
+	u32 start = hop->ethernet ? ethernet_header(datagram->data, datagram->length) : 0;
+	unsigned int priority = dama_classifier_match(&hop->classifier, datagram->data + start,
+						      datagram->length - start);
+
+	return priority ? priority - 1 : dama_dscp_band(&hop->engine.settings, dscp);
+}
+
 static void admit(struct dama_tun_hop *hop, const u8 *data, u32 length)
 {
 	struct dama_headers headers = inspect(hop, data, length);
@@ -133,8 +143,8 @@ static void admit(struct dama_tun_hop *hop, const u8 *data, u32 length)
 	tick(hop);
 	if (headers.neighbour && dama_bypass(engine, &datagram->packet, memory, hop->now))
 		return;
-	if (!dama_offer(engine, &datagram->packet, dama_dscp_band(&engine->settings, headers.dscp),
-			headers.bytes, memory))
+	if (!dama_offer(engine, &datagram->packet, classify(hop, datagram, headers.dscp), headers.bytes,
+			memory))
 		free(datagram);
 }
 

@@ -3,6 +3,7 @@
 #ifndef DAMA_LIVE_TUN_HOP_H
 #define DAMA_LIVE_TUN_HOP_H
 
+#include "os/classifier.h"
 #include "terminal/engine.h"
 #include "terminal/tun.h"
 
@@ -12,6 +13,7 @@ struct dama_tun_hop {
 	int listener;			/* for damactl; see terminal/tun.h */
 	bool ethernet;			/* TAP */
 	struct dama_path_settings path_settings;
+	struct dama_classifier classifier;	/* closed by dama_tun_hop_stop() */
 
 	struct dama_engine engine;
 	u64 delay;			/* ns; the terminal's setting, which the engine has as 0 */

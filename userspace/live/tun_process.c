@@ -1,19 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <errno.h>
-#include <fcntl.h>
-#include <linux/if_tun.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <unistd.h>
 
 #include "live/tun_process.h"
+#include "os/interface.h"
 #include "os/process.h"
 #include "util/clock.h"
 
-#define TUN_PATH	"/dev/net/tun"
 #define CLIENTS_PER_HOP	32
 
 /* Other users may fill only this many, so they cannot lock the owner out. */
@@ -36,19 +33,8 @@ static int open_listener(struct dama_tun_hop *hop, const char *name, struct dama
 
 int dama_tun_hop_open_device(struct dama_tun_hop *hop, const char *name, struct dama_error *error)
 {
-	struct ifreq request = {
-		.ifr_flags = (short)((hop->ethernet ? IFF_TAP : IFF_TUN) | IFF_NO_PI | IFF_TUN_EXCL)
-	};
-
-	hop->from = open(TUN_PATH, O_RDWR | O_CLOEXEC | O_NONBLOCK);
-	if (hop->from < 0)
-		return dama_fail(error, "cannot open " TUN_PATH ": %m; %s", errno == EACCES ?
-				 "run it with sudo, or give that file its usual mode, 0666" :
-				 "load the tun module, or start the container with --device " TUN_PATH);
-	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
-	if (ioctl(hop->from, TUNSETIFF, &request))
-		return dama_fail(error, "cannot make the TUN device %s: %m", name);
-	return open_listener(hop, name, error);
+	hop->from = dama_tun_add(name, hop->ethernet, error);
+	return hop->from < 0 ? -1 : open_listener(hop, name, error);
 }
 
 static bool is_privileged(int connection)

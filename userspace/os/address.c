@@ -169,16 +169,21 @@ int dama_address_add(struct nl_sock *route, int ifindex, const struct dama_prefi
 		.ifa_flags = address->family == AF_INET6 ? IFA_F_NODAD : 0,
 		.ifa_index = ifindex,
 	};
+	struct nl_msg *request = dama_nlmsg(RTM_NEWADDR, NLM_F_CREATE, &header, sizeof(header));
+	u32 broadcast;
 
-	return add(route, dama_nlmsg(RTM_NEWADDR, NLM_F_CREATE, &header, sizeof(header)),
-		   IFA_LOCAL, address, error);
+	if (request && address->family == AF_INET) {
+		memcpy(&broadcast, address->bytes, sizeof(broadcast));
+		nla_put_u32(request, IFA_BROADCAST, broadcast | htonl(U32_MAX >> address->length));
+	}
+	return add(route, request, IFA_LOCAL, address, error);
 }
 
 int dama_route_add(struct nl_sock *route, const struct dama_route *new, struct dama_error *error)
 {
 	struct rtmsg header = {
 		.rtm_family = new->peer.family,
-		.rtm_dst_len = new->everywhere ? 0 : 8 * size_of(&new->peer),
+		.rtm_dst_len = new->everywhere ? 0 : new->subnet ? new->peer.length : 8 * size_of(&new->peer),
 		.rtm_table = RT_TABLE_MAIN,
 		.rtm_protocol = RTPROT_STATIC,
 		.rtm_scope = new->everywhere ? RT_SCOPE_UNIVERSE : RT_SCOPE_LINK,

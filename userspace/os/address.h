@@ -42,6 +42,7 @@ struct dama_route {
 	struct dama_prefix peer;
 	int ifindex;
 	bool everywhere;	/* a default route through the peer, not one to it */
+	bool subnet;		/* a route to the peer's whole prefix */
 	u32 mss;		/* that TCP announces; 0 is the kernel's */
 };
 

@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <errno.h>
+#include <fcntl.h>
 #include <net/if.h>
 #include <net/if_arp.h>
 #include <netlink/attr.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include <linux/if.h>
 #include <linux/if_ether.h>
+#include <linux/if_tun.h>
 #include <linux/rtnetlink.h>
 #include <linux/veth.h>
 
@@ -13,8 +17,12 @@
 #include "util/clock.h"
 #include "util/memory.h"
 
+#define TUN_PATH	"/dev/net/tun"
 #define CARRIER_TIMEOUT	(10 * NSEC_PER_SEC)
 #define CARRIER_POLL	NSEC_PER_MSEC
+
+/* Of the addresses 01:80:c2:00:00:0x, which LLDP, LACP and 802.1X use. Linux never passes pauses. */
+#define ALL_BUT_PAUSE	0xfffd
 
 /* Every request fits libnl's page, so only allocating it can fail. */
 static struct nl_msg *new_request(int type, int flags, const char *name, u32 set_flags)
@@ -138,6 +146,25 @@ int dama_interface_await(struct nl_sock *route, const char *name, struct dama_er
 	return result;
 }
 
+int dama_tun_add(const char *name, bool ethernet, struct dama_error *error)
+{
+	struct ifreq request = {
+		.ifr_flags = (short)((ethernet ? IFF_TAP : IFF_TUN) | IFF_NO_PI | IFF_TUN_EXCL)
+	};
+	int device = open(TUN_PATH, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+
+	if (device < 0)
+		return dama_fail(error, "cannot open " TUN_PATH ": %m; %s", errno == EACCES ?
+				 "run it with sudo, or give that file its usual mode, 0666" :
+				 "load the tun module, or start the container with --device " TUN_PATH);
+	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
+	if (!ioctl(device, TUNSETIFF, &request))
+		return device;
+	dama_error_set(error, "cannot make the TUN device %s: %m", name);
+	close(device);
+	return -1;
+}
+
 /* A request for a new device, with its IFLA_INFO_DATA nest still open. */
 struct creation {
 	struct nl_msg *request;
@@ -211,6 +238,7 @@ static int add_port(struct nl_sock *route, int bridge, const char *name, struct 
 	info = nla_nest_start(request, IFLA_LINKINFO);
 	data = nla_nest_start(request, IFLA_INFO_SLAVE_DATA);
 	nla_put_u8(request, IFLA_BRPORT_LEARNING, 0);
+	nla_put_u16(request, IFLA_BRPORT_GROUP_FWD_MASK, ALL_BUT_PAUSE);
 	nla_nest_end(request, data);
 	nla_nest_end(request, info);
 	return submit(route, request, "bridge", name, error);

@@ -38,11 +38,14 @@ int dama_interface_set(struct nl_sock *route, const char *name,
 int dama_interface_delete(struct nl_sock *route, const char *name, int ifindex,
 			  struct dama_error *error);
 
-/* Prevents a link-local IPv6 address, so the device sends nothing itself. Call it while down. */
+/* Prevents an automatic IPv6 address, so the device sends nothing itself. Call it while down. */
 void dama_interface_silence(struct nl_sock *route, const char *name);
 
 /* Waits until a device whose carrier has just come on can send. */
 int dama_interface_await(struct nl_sock *route, const char *name, struct dama_error *error);
+
+/* Makes a TUN or TAP device in the caller's namespace. Returns its descriptor, or -1. */
+int dama_tun_add(const char *name, bool ethernet, struct dama_error *error);
 
 int dama_veth_add(struct nl_sock *route, const char *name, const char *peer, int peer_netns,
 		  struct dama_error *error);

@@ -3,12 +3,15 @@
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <limits.h>
+#include <linux/capability.h>
 #include <linux/magic.h>
 #include <sched.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/mount.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
@@ -68,6 +71,25 @@ static int explain_refusal(struct dama_error *error)
 			 strerror(cause));
 }
 
+/* A program loses its capabilities when it starts, unless it is root's or they are ambient. */
+static int hand_down_rights(void)
+{
+	static const int rights[] = { CAP_NET_ADMIN, CAP_NET_RAW, CAP_NET_BIND_SERVICE };
+	struct __user_cap_header_struct header = { .version = _LINUX_CAPABILITY_VERSION_3 };
+	struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3];
+	size_t i;
+
+	if (syscall(SYS_capget, &header, sets))
+		return -1;
+	for (i = 0; i < ARRAY_SIZE(rights); i++) {
+		sets->inheritable |= CAP_TO_MASK(rights[i]);
+		if (syscall(SYS_capset, &header, sets) ||
+		    prctl(PR_CAP_AMBIENT, PR_CAP_AMBIENT_RAISE, rights[i], 0, 0))
+			return -1;
+	}
+	return 0;
+}
+
 int dama_netns_isolate(struct dama_error *error)
 {
 	uid_t user = geteuid();
@@ -78,10 +100,10 @@ int dama_netns_isolate(struct dama_error *error)
 	if (errno != EPERM)
 		return dama_fail(error, "cannot make a network namespace: %m");
 	if (unshare(CLONE_NEWUSER | CLONE_NEWNET) || write_to("/proc/self/setgroups", "deny") ||
-	    write_to("/proc/self/uid_map", "0 %u 1", user) ||
-	    write_to("/proc/self/gid_map", "0 %u 1", group))
+	    write_to("/proc/self/uid_map", "%u %u 1", user, user) ||
+	    write_to("/proc/self/gid_map", "%u %u 1", group, group))
 		return explain_refusal(error);
-	return 0;
+	return hand_down_rights() ? dama_fail(error, "cannot keep the rights over the link: %m") : 0;
 }
 
 int dama_netns_current(struct dama_error *error)
@@ -154,6 +176,19 @@ struct nl_sock *dama_netns_route(int netns, struct dama_error *error)
 	route = dama_netlink_open(NETLINK_ROUTE, error);
 	dama_netns_return(home);
 	return route;
+}
+
+int dama_netns_set(int netns, const char *name, int value, struct dama_error *error)
+{
+	int home = dama_netns_visit(netns, error), result;
+	char path[128];
+
+	if (home < 0)
+		return -1;
+	snprintf(path, sizeof(path), "/proc/sys/net/%s", name);
+	result = write_to(path, "%d", value) ? dama_fail(error, "cannot write %s: %m", path) : 0;
+	dama_netns_return(home);
+	return result;
 }
 
 static struct dama_text path_of(int descriptor)

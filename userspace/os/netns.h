@@ -21,8 +21,8 @@ int dama_netns_enter(const char *name, struct dama_error *error);
 
 /*
  * Moves the process permanently into a new, empty network namespace. If it lacks the privilege,
- * it first becomes root of a new user namespace. It must have only one thread. The other
- * functions then need no further privilege.
+ * it first enters a new user namespace, with the same user id. It must have only one thread. The
+ * other functions then need no further privilege, and programs that it starts may run the network.
  */
 int dama_netns_isolate(struct dama_error *error);
 
@@ -37,6 +37,9 @@ void dama_netns_return(int home);
 /* These open a socket in @netns without leaving the caller there. */
 int dama_netns_socket(int netns, int domain, int type, struct dama_error *error);
 struct nl_sock *dama_netns_route(int netns, struct dama_error *error);
+
+/* Sets one of its switches, such as "ipv4/ip_forward". */
+int dama_netns_set(int netns, const char *name, int value, struct dama_error *error);
 
 /* Whether @path leads to @netns. */
 bool dama_netns_is(int netns, const char *path);

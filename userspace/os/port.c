@@ -5,7 +5,6 @@
 
 #include "os/netns.h"
 #include "os/port.h"
-#include "settings/units.h"
 
 int dama_port_parse(const char *text, struct dama_port *port, struct dama_error *error)
 {
@@ -20,6 +19,15 @@ int dama_port_parse(const char *text, struct dama_port *port, struct dama_error 
 				 text);
 	*port = (struct dama_port){ number, protocol };
 	return 0;
+}
+
+struct dama_text dama_port_text(const struct dama_port *port)
+{
+	struct dama_text out;
+
+	snprintf(out.text, sizeof(out.text), "%s%u",
+		 !port->protocol ? "" : port->protocol == IPPROTO_TCP ? "tcp/" : "udp/", port->number);
+	return out;
 }
 
 /* A table in /proc/net. */
@@ -105,4 +113,13 @@ struct dama_listeners dama_count_listeners(int netns, const struct dama_port *po
 			count_table(table, port->number, &found);
 	dama_netns_return(home);
 	return found;
+}
+
+bool dama_udp_is_bound(int family, u16 port)
+{
+	struct table table = { family == AF_INET ? "udp" : "udp6", IPPROTO_UDP, TCP_CLOSE };
+	struct dama_listeners found = {};
+
+	count_table(&table, port, &found);
+	return found.reachable || found.on_loopback;
 }

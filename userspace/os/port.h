@@ -3,6 +3,7 @@
 #ifndef DAMA_OS_PORT_H
 #define DAMA_OS_PORT_H
 
+#include "settings/units.h"
 #include "util/error.h"
 
 struct dama_port {
@@ -13,9 +14,16 @@ struct dama_port {
 /* Reads 80, tcp/80 or udp/80. */
 int dama_port_parse(const char *text, struct dama_port *port, struct dama_error *error);
 
+struct dama_text dama_port_text(const struct dama_port *port);
+
 static inline bool dama_port_has(const struct dama_port *port, u8 protocol)
 {
 	return !port->protocol || port->protocol == protocol;
+}
+
+static inline bool dama_ports_overlap(const struct dama_port *one, const struct dama_port *other)
+{
+	return one->number == other->number && (!other->protocol || dama_port_has(one, other->protocol));
 }
 
 /* Counts of the sockets that wait for packets. */
@@ -27,5 +35,8 @@ struct dama_listeners {
 
 /* Counts those in @netns on @port or, if its number is 0, on any. */
 struct dama_listeners dama_count_listeners(int netns, const struct dama_port *port);
+
+/* Whether a socket of @family in the caller's namespace waits on that UDP port. */
+bool dama_udp_is_bound(int family, u16 port);
 
 #endif /* DAMA_OS_PORT_H */

@@ -53,12 +53,11 @@ static int next_number(DIR *directory)
 	return -1;
 }
 
-void dama_process_detach(const char *name, const int *keep, size_t count)
+void dama_process_let_go(const char *name, const int *keep, size_t count)
 {
 	int null = open("/dev/null", O_RDWR), descriptor;
 	DIR *directory = opendir("/proc/self/fd");
 
-	setsid();
 	prctl(PR_SET_NAME, name);
 	if (!directory || chdir("/"))
 		_exit(EXIT_FAILURE);
@@ -72,6 +71,12 @@ void dama_process_detach(const char *name, const int *keep, size_t count)
 			close(descriptor);
 	}
 	closedir(directory);
+}
+
+void dama_process_detach(const char *name, const int *keep, size_t count)
+{
+	setsid();
+	dama_process_let_go(name, keep, count);
 }
 
 void dama_process_exec(char *const *argv)

@@ -10,7 +10,10 @@
 /* As fork(). The child has no signals blocked, and gets @orphan_signal when the caller ends. */
 pid_t dama_process_fork(int orphan_signal, struct dama_error *error);
 
-/* Leaves the controlling terminal and working directory, and closes all descriptors but @keep. */
+/* Leaves the working directory, and closes all descriptors but @keep. */
+void dama_process_let_go(const char *name, const int *keep, size_t count);
+
+/* The same, and leaves the controlling terminal too. */
 void dama_process_detach(const char *name, const int *keep, size_t count);
 
 /* Replaces the process, or says why not and exits with 126 or 127, as a shell does. */

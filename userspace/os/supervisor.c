@@ -12,8 +12,21 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "os/job.h"
 #include "os/process.h"
 #include "os/supervisor.h"
+
+/* From the caller to the supervisor. */
+struct order {
+	int signal;
+	int shared;		/* the caller's whole process group got it */
+};
+
+/* From the supervisor to the caller. */
+struct ending {
+	int status;
+	int interrupted;
+};
 
 __attribute__((__noreturn__)) static void run_command(const struct dama_command *command)
 {
@@ -31,45 +44,52 @@ __attribute__((__noreturn__)) static void run_command(const struct dama_command 
 	dama_process_exec(command->argv);
 }
 
-/* Returns @child, or 0 once it has ended and that has been reported. */
-static pid_t reap(pid_t child, int connection)
+/* Clears job->command once it has ended and that has been reported. */
+static void reap(struct dama_job *job, int connection)
 {
-	pid_t ended;
+	struct ending ending;
+	pid_t child;
 	int status;
 
-	while ((ended = waitpid(-1, &status, WNOHANG)) > 0) {
-		if (ended != child)
+	while ((child = waitpid(-1, &status, WNOHANG | WUNTRACED)) > 0) {
+		if (child != job->command)
 			continue;
-		status = dama_process_status(status);
-		send(connection, &status, sizeof(status), MSG_NOSIGNAL);
-		child = 0;
+		if (WIFSTOPPED(status)) {
+			dama_job_stopped(job, WSTOPSIG(status));
+			continue;
+		}
+		ending.status = dama_process_status(status);
+		ending.interrupted = dama_job_return_terminal(job) && ending.status == 128 + SIGINT;
+		send(connection, &ending, sizeof(ending), MSG_NOSIGNAL);
+		job->command = 0;
 	}
-	return child;
 }
 
 /* Passes on the signals that come over @connection, until it is closed. */
-static void watch(pid_t child, int connection)
+static void watch(struct dama_job *job, int connection)
 {
 	struct pollfd watches[2] = { { .fd = connection, .events = POLLIN }, { .events = POLLIN } };
 	struct signalfd_siginfo info;
+	struct order order;
 	sigset_t exits;
-	int number;
 
 	sigemptyset(&exits);
 	sigaddset(&exits, SIGCHLD);
 	watches[1].fd = signalfd(-1, &exits, SFD_NONBLOCK);
 	for (;;) {
-		child = reap(child, connection);
-		if (poll(watches, ARRAY_SIZE(watches), -1) < 0)
+		reap(job, connection);
+		if (poll(watches, ARRAY_SIZE(watches), dama_job_follow(job)) < 0)
 			continue;
 		if (watches[1].revents && read(watches[1].fd, &info, sizeof(info)) < 0)
 			continue;
 		if (!watches[0].revents)
 			continue;
-		if (recv(connection, &number, sizeof(number), 0) != sizeof(number))
+		if (recv(connection, &order, sizeof(order), 0) != sizeof(order))
 			return;
-		if (child)
-			kill(child, number);
+		if (order.shared)
+			dama_job_share_signal(job, order.signal);
+		else if (job->command)
+			kill(job->command, order.signal);
 	}
 }
 
@@ -77,23 +97,30 @@ __attribute__((__noreturn__)) static void supervise(const struct dama_command *c
 						    int connection)
 {
 	struct dama_error error;
+	struct dama_job job;
 	sigset_t all;
-	pid_t child;
 
 	sigfillset(&all);
 	sigprocmask(SIG_SETMASK, &all, NULL);
 	signal(SIGCHLD, SIG_DFL);
 	prctl(PR_SET_CHILD_SUBREAPER, 1);
+	dama_job_init(&job);
 	/* The command stays in the caller's process group, and so has the terminal. */
-	child = dama_process_fork(SIGKILL, &error);
-	if (!child)
+	job.command = dama_process_fork(SIGKILL, &error);
+	if (!job.command)
 		run_command(command);
-	if (child < 0) {
+	if (job.command < 0) {
 		fprintf(stderr, "damactl: %s\n", error.text);
 		_exit(EXIT_FAILURE);
 	}
-	dama_process_detach("dama-keeper", &connection, 1);
-	watch(child, connection);
+	/* Out of reach of a signal to that group. In another session, the command could not stop. */
+	if (command->background)
+		setsid();
+	else
+		setpgid(0, 0);
+	dama_process_let_go("dama-keeper", (int[]){ connection, job.terminal }, 2);
+	watch(&job, connection);
+	dama_job_return_terminal(&job);
 	dama_end_descendants();
 	_exit(EXIT_SUCCESS);
 }
@@ -120,23 +147,34 @@ int dama_supervisor_start(struct dama_supervisor *supervisor, const struct dama_
 
 bool dama_supervisor_poll(struct dama_supervisor *supervisor)
 {
-	ssize_t length;
+	/* A supervisor that is killed takes its command with it. */
+	struct ending ending = { .status = 128 + SIGKILL };
 
 	if (!supervisor->process || supervisor->ended)
 		return supervisor->ended;
-	length = recv(supervisor->connection, &supervisor->status, sizeof(supervisor->status),
-		      MSG_DONTWAIT);
-	supervisor->ended = length >= 0 || (errno != EAGAIN && errno != EINTR);
-	/* A supervisor that is killed takes its command with it. */
-	if (supervisor->ended && length <= 0)
-		supervisor->status = 128 + SIGKILL;
-	return supervisor->ended;
+	if (recv(supervisor->connection, &ending, sizeof(ending), MSG_DONTWAIT) < 0 &&
+	    (errno == EAGAIN || errno == EINTR))
+		return false;
+	supervisor->status = ending.status;
+	supervisor->interrupted = ending.interrupted;
+	supervisor->ended = true;
+	return true;
+}
+
+static void send_order(struct dama_supervisor *supervisor, struct order order)
+{
+	if (supervisor->process)
+		send(supervisor->connection, &order, sizeof(order), MSG_NOSIGNAL);
 }
 
 void dama_supervisor_signal(struct dama_supervisor *supervisor, int number)
 {
-	if (supervisor->process)
-		send(supervisor->connection, &number, sizeof(number), MSG_NOSIGNAL);
+	send_order(supervisor, (struct order){ number, false });
+}
+
+void dama_supervisor_share_signal(struct dama_supervisor *supervisor, int number)
+{
+	send_order(supervisor, (struct order){ number, true });
 }
 
 void dama_supervisor_stop(struct dama_supervisor *supervisor)

@@ -23,6 +23,7 @@ struct dama_supervisor {
 	pid_t process;
 	int connection;			/* readable once the command has ended */
 	bool ended;
+	bool interrupted;		/* by a Ctrl-C that only its own process group got */
 	int status;			/* as a shell gives it */
 };
 
@@ -33,6 +34,9 @@ int dama_supervisor_start(struct dama_supervisor *supervisor, const struct dama_
 bool dama_supervisor_poll(struct dama_supervisor *supervisor);
 
 void dama_supervisor_signal(struct dama_supervisor *supervisor, int number);
+
+/* For a signal that the caller's process group got: sends it unless the command is in that group. */
+void dama_supervisor_share_signal(struct dama_supervisor *supervisor, int number);
 
 /* Ends the command and everything that it started, and waits for them. */
 void dama_supervisor_stop(struct dama_supervisor *supervisor);
