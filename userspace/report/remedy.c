@@ -6,7 +6,8 @@
 #include "settings/rates.h"
 
 #define FASTER		4	/* times, for a rate or a frame that is too slow */
-#define FEW_DROPS	0.01	/* of the packets offered */
+#define FEW_DROPS	0.005	/* of the packets offered */
+#define SEVERAL		3
 
 void dama_evidence_add(struct dama_evidence *evidence, const json_t *figures)
 {
@@ -25,6 +26,11 @@ void dama_evidence_add(struct dama_evidence *evidence, const json_t *figures)
 static double expired(const struct dama_evidence *evidence)
 {
 	return evidence->expired[0] + evidence->expired[1] + evidence->expired[2] + evidence->expired[3];
+}
+
+static double missing(const struct dama_evidence *evidence)
+{
+	return evidence->lost + evidence->overflowed + expired(evidence);
 }
 
 static double top_bytes(const struct dama_settings *settings)
@@ -127,18 +133,6 @@ static void advise_on_frame(struct dama_answer *answer, const struct dama_eviden
 	propose(answer, evidence->option, words, "sends four times as often at the top rate");
 }
 
-static void advise_on_flight(struct dama_answer *answer, const struct dama_evidence *evidence)
-{
-	u64 delay = evidence->config.terminal.delay;
-	char words[64] = "";
-
-	dama_say(answer->advice, "Each crossing takes %s, which a higher rate would not shorten; an application gains by making fewer round trips.",
-		 dama_describe_time((double)delay).text);
-	dama_say(words, "delay %s", dama_format_value(DAMA_UNIT_TIME, delay / FASTER).text);
-	if (delay)
-		propose(answer, NULL, words, "shows a nearer path");
-}
-
 static void advise_on_losses(struct dama_answer *answer, const struct dama_evidence *evidence)
 {
 	char words[64] = "";
@@ -166,12 +160,27 @@ static void advise_on_losses(struct dama_answer *answer, const struct dama_evide
 	}
 }
 
+static void advise_on_flight(struct dama_answer *answer, const struct dama_evidence *evidence)
+{
+	u64 delay = evidence->config.terminal.delay;
+	char words[64] = "";
+
+	if (!evidence->of_packets && missing(evidence) >= SEVERAL && missing(evidence) > FEW_DROPS * evidence->offered) {
+		dama_say(answer->advice, "A missing packet costs round trips, and TCP slows down after each. ");
+		advise_on_losses(answer, evidence);
+		return;
+	}
+	dama_say(answer->advice, "Each crossing takes %s, which a higher rate would not shorten; an application gains by making fewer round trips.",
+		 dama_describe_time((double)delay).text);
+	dama_say(words, "delay %s", dama_format_value(DAMA_UNIT_TIME, delay / FASTER).text);
+	if (delay)
+		propose(answer, NULL, words, "shows a nearer path");
+}
+
 static void advise_on_copies(struct dama_answer *answer, const struct dama_evidence *evidence)
 {
-	double missing = evidence->lost + evidence->overflowed + expired(evidence);
-
 	/* Each missing packet explains a copy or two. Beyond that, the copies were needless. */
-	if (missing && (answer->parts[DAMA_PART_TIMER] > 0 || 2 * missing >= evidence->copies)) {
+	if (missing(evidence) && (answer->parts[DAMA_PART_TIMER] > 0 || 2 * missing(evidence) >= evidence->copies)) {
 		advise_on_losses(answer, evidence);
 		return;
 	}
@@ -182,7 +191,7 @@ static void advise_on_copies(struct dama_answer *answer, const struct dama_evide
 static void advise_on_idleness(struct dama_answer *answer, const struct dama_evidence *evidence)
 {
 	dama_say(answer->advice, "Idle time is the application's or its timers'");
-	if (evidence->lost + evidence->overflowed + expired(evidence) > 0) {
+	if (missing(evidence)) {
 		dama_say(answer->advice, ", which may have been waiting for missing packets. ");
 		advise_on_losses(answer, evidence);
 	} else {
