@@ -41,12 +41,29 @@ a_run_has_every_plot()
 	expect_page long.html 3 'mean of 8'
 }
 
+# Each packet of 84 bytes waits three frames of 32, and then flies for a second.
+the_verdict_is_as_worked_by_hand_and_its_advice_helps()
+{
+	local words
+
+	save s.ini '[scenario]' 'frames = 100' '[terminal]' 'frame = 1s' 'delay = 1s' '[traffic]' \
+		'interval = 10s' 'size = 84' '[expect]' 'mean_delay = under 9'
+	sim s.ini rule fixed --html page.html >/dev/null
+	expect_page page.html 3 'class="caption"' 'delivered 100% of 10 packets. On average a packet took 4 s, and spent 50% of that in the queue, 25% waiting for the next frame and 25% in flight.'
+	sim --poisson 6 --html page.html --json >before.json
+	words=$(sed -n 's/.*gains slots.*Try adding &#34;\([^&]*\)&.*/\1/p' page.html)
+	# shellcheck disable=SC2086 # words
+	sim --poisson 6 $words --json >after.json
+	expect_json "$(jq -s 'map(.all)' before.json after.json)" '.[0].offered_bytes == .[1].offered_bytes and
+		.[0].expired > 0 and .[1].expired == 0 and .[1].mean_delay < .[0].mean_delay * 2 / 3'
+}
+
 a_sweep_has_slots_against_expiries()
 {
 	expect_refusal 0 '^$' sim "$examples/sweep.ini" --runs 2 --html sweep.html
 	expect_page sweep.html 1 'Slots against expiries' '>span 20<'
 	expect_refusal 0 '^$' sim --poisson 1 --compare proposed,legacy --html rules.html
-	expect_page rules.html 7 '<h2>legacy</h2>'
+	expect_page rules.html 7 '<h2>legacy</h2>' 'served the traffic best' 'The worst was'
 }
 
 a_recording_gives_the_same_plots()
@@ -151,4 +168,5 @@ results_are_read_a_point_at_a_time()
 tap_run a_run_has_every_plot a_sweep_has_slots_against_expiries \
 	a_recording_gives_the_same_plots expiries_are_told_from_sending \
 	damaged_recordings_are_named text_stays_text long_names_are_cut_between_characters \
-	results_are_read_a_point_at_a_time a_long_plot_averages_its_frames
+	results_are_read_a_point_at_a_time a_long_plot_averages_its_frames \
+	the_verdict_is_as_worked_by_hand_and_its_advice_helps

@@ -33,8 +33,10 @@ a_lone_copy_runs_the_command_as_if_here()
 	mkdir 'a,b c'
 	cp "$DAMACTL" damactl
 	cd 'a,b c'
-	ODD=$odd as_user ../damactl run --virtual-time --quiet --report ../report -- sh -c \
+	ODD=$odd as_user ../damactl run --virtual-time --quiet --report ../report \
+		--pcap ../capture --html ../page -- sh -c \
 		'cat; printf %s "$0$ODD" >/dev/stderr; sleep 1h; echo kept >kept; touch ../lost
+		bash -c "echo >/dev/udp/$DAMA_PEER/9"; sleep 9
 		cat /proc/uptime /usr/include/linux/*.h /proc/uptime | sed -n "1p; \$p" >times
 		exit 3' \
 		"$odd" <"$BASH" >out 2>err || status=$?
@@ -46,7 +48,11 @@ a_lone_copy_runs_the_command_as_if_here()
 	[[ ! -e ../lost ]] || fail "a file outside the folder reached the host"
 	# Virtual time would leap by seconds if the guest idled while the host read files.
 	expect_json "$(jq -s . times)" 'length == 4 and .[2] - .[0] < 1'
-	expect_json "$(<../report)" '.status == 3 and .duration_ns > 3600e9 and .command[0] == "sh"'
+	expect_json "$(<../report)" '.status == 3 and .duration_ns > 3600e9 and .command[0] == "sh" and
+		.time_ns.idle > 3600e9 and .time_ns.unmeasured == 0'
+	expect_match capture "$(tshark -r ../capture -c 1 -T fields -e udp.dstport -e frame.comment)" \
+		'^9.priority 3, delivered after'
+	grep -q 'with the link idle' ../page
 }
 
 a_closed_pipe_and_a_signal_reach_the_command()
@@ -96,13 +102,14 @@ one_seed_gives_one_duration()
 
 	head -c 6000 /dev/zero >file
 	"${RUN[@]}" --compare uhf-dama,uhf-dama,hf-ale --runs 3 --jobs 2 loss 10% --timeout 140s \
-		--report report --far 'busybox httpd -f' -- \
+		--report report --html page --far 'busybox httpd -f' -- \
 		sh -c 'exec busybox wget -qO /dev/null http://$DAMA_PEER/file' >table 2>err || status=$?
 	expect_equal "status ($(<err))" "$status" 1
 	expect_json "$(<report)" '[.runs[].duration_ns] as $d | ($d[:3] | max / min > 1.02) and
 		all(range(3); $d[.] / $d[. + 3] - 1 | fabs < 0.001)'
 	expect_json "$(<report)" '.links[0].succeeded > 0 and all(.runs[6:][]; .timed_out)'
 	expect_match table "$(<table)" 'hf-ale +0 of 3 .*hf-ale, seed 1 timed out after 140.00 s'
+	grep -q 'The slowest run (.*) timed out after 140 s, and spent' page
 }
 
 what_is_missing_is_named()

@@ -90,7 +90,10 @@ static enum dama_detail choose_detail(const struct batch *batch)
 {
 	if (batch->report_path || batch->page_path || batch->capture_path || batch_compares(batch))
 		return DAMA_WATCH_PACKETS;
-	return batch->quiet ? DAMA_WATCH_NOTHING : DAMA_WATCH_FRAMES;
+	if (batch->quiet)
+		return DAMA_WATCH_NOTHING;
+	/* Only with packets to wake it can the observer sleep, and let a guest's clock leap. */
+	return batch->virtual_time ? DAMA_WATCH_PACKETS : DAMA_WATCH_FRAMES;
 }
 
 /* Returns 1 if an expectation was not met, else 0, or -1. */

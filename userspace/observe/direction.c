@@ -39,12 +39,12 @@ static void spend(struct dama_direction_watch *watch, enum dama_activity activit
 			dama_window_time(watch->window, to));
 }
 
-static void add_event(struct dama_direction_watch *watch, u64 when, bool of_slots, json_t *label)
+static void add_event(struct dama_direction_watch *watch, u64 when, const char *kind, json_t *label)
 {
-	if (is_in_run(watch, when) && watch->event_counts[!of_slots]++ < DAMA_MOST_EVENTS)
+	if (is_in_run(watch, when) && watch->event_counts[strcmp(kind, "slots") != 0]++ < DAMA_MOST_EVENTS)
 		json_array_append_new(watch->events,
 				      json_pack("{s:I, s:s, s:O}", "time_ns", when - watch->window->start,
-						"kind", of_slots ? "slots" : "link", "label", label));
+						"kind", kind, "label", label));
 	json_decref(label);
 }
 
@@ -79,7 +79,7 @@ void dama_direction_configure(struct dama_direction_watch *watch, const struct d
 		fclose(text);
 	}
 	if (*words)
-		add_event(watch, now, false, json_string(words));
+		add_event(watch, now, "settings", json_string(words));
 	adopt(watch, config);
 }
 
@@ -201,11 +201,11 @@ static void note_events(struct dama_direction_watch *watch, const struct dama_ti
 	unsigned int slots = now->extra_slots;
 
 	if (down != was_down)
-		add_event(watch, frame->start, false, json_string(down ? "outage" : "outage ends"));
+		add_event(watch, frame->start, "outage", json_string(down ? "outage" : "outage ends"));
 	if (slots != before->extra_slots && settings->rule == TC_DAMA_RULE_CALL)
-		add_event(watch, frame->start, false, json_string(slots ? "call connected" : "hung up"));
+		add_event(watch, frame->start, "call", json_string(slots ? "call connected" : "hung up"));
 	else if (slots != before->extra_slots)
-		add_event(watch, frame->start, true,
+		add_event(watch, frame->start, "slots",
 			  json_sprintf("%u extra slot%s", slots, slots == 1 ? "" : "s"));
 }
 
@@ -219,10 +219,35 @@ static void await_those_that_left(struct dama_direction_watch *watch)
 
 void dama_direction_skip(struct dama_direction_watch *watch, u64 until)
 {
+	watch->skipped = true;
 	spend(watch, DAMA_UNSEEN, watch->last.end, until);
 	if (watch->tapped)
 		dama_replay_give_up(&watch->replay, until);
 	await_those_that_left(watch);
+}
+
+bool dama_direction_rests(const struct dama_direction_watch *watch)
+{
+	const struct tc_dama_frame *last = &watch->last.counts;
+
+	return watch->replay.in_step && !last->backlog_bytes && !last->pending &&
+	       (!last->extra_slots || watch->config.terminal.rule == TC_DAMA_RULE_FIXED);
+}
+
+/* Frames that were missed are no loss if the link rested, and the tap saw no packet. */
+static void bridge_gap(struct dama_direction_watch *watch, u64 until)
+{
+	struct dama_packet *next = watch->replay.offered.head;
+
+	if (!dama_direction_rests(watch) || watch->flights.blind_until > watch->last.start ||
+	    (next && dama_seen_of(next)->time < until))
+		dama_direction_skip(watch, until);
+	else
+		dama_buckets_hold(&watch->ledger->buckets, quantity_of(watch, CAPACITY),
+				  dama_window_time(watch->window, watch->last.end),
+				  dama_window_time(watch->window, until),
+				  8.0 * NSEC_PER_SEC * (double)watch->last.counts.capacity /
+				  (double)(watch->last.end - watch->last.start));
 }
 
 void dama_direction_frame(struct dama_direction_watch *watch, const struct dama_timed_frame *frame)
@@ -231,7 +256,7 @@ void dama_direction_frame(struct dama_direction_watch *watch, const struct dama_
 	struct dama_frame_detail detail;
 
 	if (frame->counts.frame != watch->last.counts.frame + !!watch->last.end)
-		dama_direction_skip(watch, frame->start);
+		bridge_gap(watch, frame->start);
 	if (!watch->replay.in_step)
 		watch->out_of_step = frame->end;
 	if (!watch->tapped || !dama_replay_frame(&watch->replay, &watch->config.terminal, frame, &detail))

@@ -31,6 +31,7 @@ struct dama_direction_watch {
 
 	struct dama_config config;
 	struct dama_timed_frame last;
+	bool skipped;			/* frames were missed that may have had packets */
 	json_t *events;
 	u64 event_counts[2];		/* of slot changes, and of the others */
 	u64 full_time;			/* ns in which packets were left over */
@@ -61,6 +62,9 @@ void dama_direction_frame(struct dama_direction_watch *watch, const struct dama_
 
 /* Notes that the frames before @until will not be given. */
 void dama_direction_skip(struct dama_direction_watch *watch, u64 until);
+
+/* Whether nothing will happen until a packet is offered. */
+bool dama_direction_rests(const struct dama_direction_watch *watch);
 
 /* Matches the arrivals before @until, by when every frame must have been given. */
 void dama_direction_land(struct dama_direction_watch *watch, u64 until);

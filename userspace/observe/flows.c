@@ -39,6 +39,11 @@ static struct dama_endpoints reversed(const struct dama_endpoints *endpoints)
 	return result;
 }
 
+static bool has_gap(const struct dama_flow_way *way)
+{
+	return way->sequenced && (int)(way->acknowledged - way->next_sequence) < 0;
+}
+
 /* A segment is a copy if it has data, a SYN or a FIN, and all of that has been sent before. */
 static void follow_tcp(struct dama_seen *seen, u32 at)
 {
@@ -50,6 +55,7 @@ static void follow_tcp(struct dama_seen *seen, u32 at)
 	memcpy(&header, packet->data + at, sizeof(header));
 	if (header.ack)
 		seen->flow->ways[dama_other_side(seen->direction)].acknowledged = ntohl(header.ack_seq);
+	seen->probing = has_gap(&seen->flow->ways[DAMA_NEAR]) || has_gap(&seen->flow->ways[DAMA_FAR]);
 	sequence = ntohl(header.seq);
 	length = packet->length - min(packet->length, at + header.doff * 4U) + header.syn + header.fin;
 	if (!length || header.rst)
@@ -62,7 +68,6 @@ static void follow_tcp(struct dama_seen *seen, u32 at)
 		way->acknowledged = sequence;
 	}
 	seen->story.copy = (int)(sequence + length - way->next_sequence) <= 0;
-	seen->probing = (int)(way->acknowledged - way->next_sequence) < 0;
 	if (!seen->story.copy)
 		way->next_sequence = sequence + length;
 }

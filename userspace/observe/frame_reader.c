@@ -39,7 +39,6 @@ struct dama_timed_frame dama_frame_reader_take(struct dama_frame_reader *reader,
 	u64 start = start_of(reader, counts->frame);
 	int band;
 
-	reader->missed |= counts->frame != reader->next;
 	reader->next = counts->frame + 1;
 	for (band = 0; band < DAMA_BANDS; band++) {
 		totals->offered[band] += counts->offered[band];
@@ -48,21 +47,20 @@ struct dama_timed_frame dama_frame_reader_take(struct dama_frame_reader *reader,
 	totals->sent += counts->sent;
 	totals->expired += counts->expired;
 	totals->dropped += counts->dropped;
-	totals->capacity += counts->capacity;
 	totals->backlog_bytes = counts->backlog_bytes;
 	return (struct dama_timed_frame){ *counts, start, max(start_of(reader, reader->next), start + 1) };
 }
 
 /* The history has only finished frames, so this takes their sum from the terminal's totals. */
-bool dama_frame_reader_current(const struct dama_frame_reader *reader, struct dama_timed_frame *frame)
+struct dama_timed_frame dama_frame_reader_current(const struct dama_frame_reader *reader, bool outage)
 {
 	const struct tc_dama_xstats *link = &reader->status.link;
 	const struct tc_dama_frame *totals = &reader->totals;
-	struct tc_dama_frame *counts = &frame->counts;
+	struct dama_timed_frame frame = { .start = link->frame_start, .end = link->next_start };
+	struct tc_dama_frame *counts = &frame.counts;
 	u64 offered_bytes = 0;
 	int band;
 
-	*frame = (struct dama_timed_frame){ .start = link->frame_start, .end = link->next_start };
 	for (band = 0; band < DAMA_BANDS; band++) {
 		const struct tc_dama_class_xstats *all = &reader->status.bands[band];
 
@@ -80,9 +78,9 @@ bool dama_frame_reader_current(const struct dama_frame_reader *reader, struct da
 	counts->sent -= totals->sent;
 	counts->expired -= totals->expired;
 	counts->dropped -= totals->dropped;
-	counts->capacity = link->capacity_bytes - totals->capacity;
+	counts->capacity = outage ? 0 : link->capacity;
 	counts->sent_bytes = min(counts->capacity, totals->backlog_bytes);
 	counts->backlog_bytes = min(counts->backlog_bytes,
 				    totals->backlog_bytes - counts->sent_bytes + offered_bytes);
-	return !reader->missed;
+	return frame;
 }

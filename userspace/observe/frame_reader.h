@@ -13,7 +13,6 @@ struct dama_frame_reader {
 	u64 next;			/* the frame to read next */
 	struct tc_dama_xstats anchor;	/* the last reading that left no frame unread */
 	struct tc_dama_frame totals;	/* of all frames read, with the last one's backlog */
-	bool missed;			/* some frames had left the history */
 };
 
 /* Reads the next frames into @batch. Returns 1 if there are more, 0 if not, or -1. */
@@ -22,7 +21,7 @@ int dama_frame_reader_read(struct dama_frame_reader *reader, struct dama_error *
 /* Call it for each frame of the batch, in order. */
 struct dama_timed_frame dama_frame_reader_take(struct dama_frame_reader *reader, unsigned int index);
 
-/* Gives the frame that has not finished, as far as it has gone. Returns false if it cannot tell. */
-bool dama_frame_reader_current(const struct dama_frame_reader *reader, struct dama_timed_frame *frame);
+/* The frame that has not finished, as far as it has gone. No frame with packets may have been missed. */
+struct dama_timed_frame dama_frame_reader_current(const struct dama_frame_reader *reader, bool outage);
 
 #endif /* DAMA_OBSERVE_FRAME_READER_H */

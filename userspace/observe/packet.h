@@ -45,7 +45,7 @@ struct dama_seen {
 	struct dama_story story;
 	enum dama_side direction;
 	bool arrival;			/* it was seen at the end of its way */
-	bool probing;			/* TCP sent it with earlier data not yet acknowledged */
+	bool probing;			/* its TCP connection has data that has not reached the other end */
 	bool awaited;			/* it is among the flights */
 	u64 time;			/* ns on CLOCK_MONOTONIC */
 	u64 earliest, latest;		/* when it should arrive, once it is sent */

@@ -13,6 +13,7 @@
 #define PACKETS_AT_ONCE		8192		/* between readings of the terminals */
 #define PAUSE			NSEC_PER_MSEC	/* to let packets gather */
 #define SHORTEST_INTERVAL	(5 * NSEC_PER_MSEC)
+#define RESTING_INTERVAL	(60 * NSEC_PER_SEC)	/* waking costs most in virtual time */
 #define CHANGING_INTERVAL	(50 * NSEC_PER_MSEC)
 
 STAILQ_HEAD(held_packets, dama_seen);
@@ -204,6 +205,13 @@ static u64 reading_interval(const struct watch *watch)
 	return max(interval, (u64)SHORTEST_INTERVAL);
 }
 
+static bool rests(const struct watch *watch)
+{
+	return STAILQ_EMPTY(&watch->held) && !watch->observer->changing &&
+	       dama_direction_rests(&watch->directions[DAMA_NEAR]) &&
+	       dama_direction_rests(&watch->directions[DAMA_FAR]);
+}
+
 static int follow(struct watch *watch, int connection, struct dama_error *error)
 {
 	struct pollfd watches[1 + 2 * DAMA_SIDES] = { { connection, POLLIN, 0 } };
@@ -218,7 +226,7 @@ static int follow(struct watch *watch, int connection, struct dama_error *error)
 				return -1;
 			due = dama_now() + reading_interval(watch);
 		}
-		if (dama_poll_until(watches, count, due) > 0 && !watches->revents)
+		if (dama_poll_until(watches, count, due + (rests(watch) ? RESTING_INTERVAL : 0)) > 0 && !watches->revents)
 			dama_poll_until(watches, 1, dama_now() + PAUSE);
 		if (take_packets(watch, error))
 			return -1;
@@ -229,18 +237,19 @@ static int follow(struct watch *watch, int connection, struct dama_error *error)
 static void end_directions(struct watch *watch)
 {
 	u64 now = dama_now();
-	struct dama_timed_frame frame;
 	enum dama_side side;
 
 	watch->window.start = min(watch->window.start, now);
 	watch->window.end = min(watch->window.end, now);
 	dama_for_each_side(side) {
 		struct dama_direction_watch *direction = &watch->directions[side];
+		struct dama_timed_frame frame = dama_frame_reader_current(&watch->readers[side],
+									  direction->config.terminal.outage);
 
-		if (dama_frame_reader_current(&watch->readers[side], &frame))
-			dama_direction_frame(direction, &frame);
-		else
+		if (direction->skipped)
 			dama_direction_skip(direction, now);
+		else
+			dama_direction_frame(direction, &frame);
 		dama_direction_land(direction, U64_MAX);
 		if (is_tapped(watch))
 			dama_replay_close(&direction->replay);

@@ -120,6 +120,17 @@ void dama_answer_bar(FILE *out, const struct dama_answer *answer, double full)
 	fputs("</div>\n", out);
 }
 
+void dama_answer_key(FILE *out, const struct dama_answer *answer)
+{
+	int part;
+
+	fputs("<p class=\"key\">", out);
+	for (part = 0; part < DAMA_PARTS; part++)
+		if (answer->parts[part] > 0)
+			dama_html_swatch(out, dama_part_names[part].colour, dama_part_names[part].phrase);
+	fputs("</p>\n", out);
+}
+
 void dama_answer_html(FILE *out, const struct dama_answer *answer)
 {
 	int order[DAMA_PARTS], count = rank(answer, order, 0), i;

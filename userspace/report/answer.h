@@ -43,12 +43,16 @@ void dama_answer_html(FILE *out, const struct dama_answer *answer);
 /* A bar of the parts, which would fill its place if they added up to @full. */
 void dama_answer_bar(FILE *out, const struct dama_answer *answer, double full);
 
+/* A key to the colours of the parts that @answer has. */
+void dama_answer_key(FILE *out, const struct dama_answer *answer);
+
 /* What the advice rests on, besides the parts. */
 struct dama_evidence {
 	struct dama_config config;	/* of the busier direction */
 	const char *option;		/* "--out" or "--back", if the other has other rates; or NULL */
 	double busy_rate;		/* bytes a ns while packets were left over, or 0 */
 	double offered, lost, overflowed, expired[DAMA_BANDS];	/* packets */
+	bool scripted;			/* its traffic may go by frames and slots, which "rate" would change */
 	double calls, copies;
 	struct dama_settings caller;	/* of the direction that makes the calls */
 	bool of_packets;		/* the parts are of the mean packet, not of a run */

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <math.h>
 
-#include "experiment/results_json.h"
 #include "observe/direction.h"
 #include "report/answer.h"
+#include "report/figures.h"
 #include "settings/rates.h"
 
 void dama_backlog_add(struct dama_backlog *backlog, const struct tc_dama_frame *frame)
@@ -117,16 +117,10 @@ bool dama_fared_beyond(const json_t *one, const json_t *other, bool better)
 struct dama_answer dama_answer_of_point(const json_t *point, const struct dama_backlog *backlog)
 {
 	const json_t *figures = worst_group(point);
-	struct dama_evidence evidence = { .of_packets = true };
-	struct dama_context context = {};
+	struct dama_evidence evidence = { .of_packets = true, .scripted = true };
 	struct dama_answer answer = {};
-	struct dama_words words = {};
-	struct dama_error ignored;
 
-	/* The words of a result name no profile, and one that did would have us read a file. */
-	if (!figures || strcasestr(dama_json_text(figures, "words"), "profile") ||
-	    dama_words_parse_line(&context, &words, DAMA_SCOPE_LINK, dama_json_text(figures, "words"), &ignored) ||
-	    dama_words_config(&words, &evidence.config, &ignored))
+	if (!dama_point_config(figures, &evidence.config))
 		return answer;
 	if (figures != point)
 		dama_say(answer.sentence, "The terminals named %.60s fared worst. ", dama_json_text(figures, "name"));

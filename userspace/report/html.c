@@ -4,7 +4,16 @@
 #include "report/html.h"
 #include "util/memory.h"
 
-/* On a narrow screen each row of a table folds, so that nothing scrolls sideways. */
+/* A table of so many columns would scroll sideways. A short one turns on its side, and a long one folds. */
+#define FOLD_FROM(columns) \
+	"table:has(th:nth-child(" #columns ")) { display: block; font-size: 13px;\n" \
+	"  & tbody { display: block } & tr > * { overflow-wrap: anywhere }\n" \
+	"  & tr { display: grid; grid-template-columns: repeat(auto-fit, minmax(5.6em, 1fr)) }\n" \
+	"  & tbody:not(:has(tr:nth-child(7))) { display: grid; grid-auto-flow: column; max-width: 40em;\n" \
+	"    & tr { grid-row: span 30; grid-template: subgrid / 1fr; position: static; border: 0 }\n" \
+	"    & tr > * { text-align: right; border-bottom: 1px solid #e6e6e6 }\n" \
+	"    & tr > th { text-align: left } } }\n"
+
 static const char style[] =
 	"body { font: 15px/1.5 sans-serif; color: #222; background: #fff;\n"
 	"  max-width: 960px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }\n"
@@ -29,13 +38,9 @@ static const char style[] =
 	"tr:first-child { position: sticky; top: 0; background: #f3f5f7 }\n"
 	"th { vertical-align: bottom } th.label { overflow-wrap: normal }\n"
 	"table:has(th:nth-child(13)) { font-size: 12px }\n"
-	"@media (max-width: 900px) {\n"
-	"  table:has(th:nth-child(10)) { font-size: 12px } th, td { padding: .2em .3em } }\n"
-	"@media (max-width: 700px) {\n"
-	"  svg text { font-size: 19px }\n"
-	"  table, tbody { display: block } table, table:has(th) { font-size: 13px }\n"
-	"  tr { display: grid; grid-template-columns: repeat(auto-fit, minmax(6.4em, 1fr)) }\n"
-	"  th, td { text-align: left; overflow-wrap: anywhere } }\n";
+	FOLD_FROM(16)
+	"@media (max-width: 1000px) {\n" FOLD_FROM(10) "}\n"
+	"@media (max-width: 700px) {\n" FOLD_FROM(5) "svg text { font-size: 16px } }\n";
 
 void dama_html_element(FILE *out, const char *tag, const char *class, const char *format, ...)
 {

@@ -66,16 +66,16 @@ static void propose(struct dama_answer *answer, const char *option, const char *
 static void propose_rate(struct dama_answer *answer, const struct dama_evidence *evidence)
 {
 	const struct dama_settings *settings = &evidence->config.terminal;
-	bool grows = top_bytes(settings) > dama_bytes_with(settings, settings->slots) &&
-		     settings->rule != TC_DAMA_RULE_CALL;
+	double top = top_bytes(settings);
+	bool enough = top > dama_bytes_with(settings, settings->slots) && settings->rule != TC_DAMA_RULE_CALL &&
+		      answer->parts[DAMA_PART_SLOT] >= answer->parts[DAMA_PART_QUEUE];
+	double bytes = enough ? top : FASTER * (top ?: (double)settings->slot);
+	struct dama_text word = rate_word(bytes, settings->frame);
 
-	if (grows && answer->parts[DAMA_PART_SLOT] >= answer->parts[DAMA_PART_QUEUE])
-		propose(answer, evidence->option, rate_word(top_bytes(settings), settings->frame).text,
-			"gives the top rate from the start");
-	else
-		propose(answer, evidence->option,
-			rate_word(FASTER * (top_bytes(settings) ?: (double)settings->slot), settings->frame).text,
-			top_bytes(settings) ? "is four times as fast" : "lets it send");
+	if (evidence->scripted)
+		snprintf(word.text, sizeof(word.text), "base %.0f", fmin(bytes, TC_DAMA_MAX_SLOT_BYTES));
+	propose(answer, evidence->option, word.text,
+		enough ? "gives the top rate from the start" : top ? "makes it four times as fast" : "lets it send");
 }
 
 static void advise_on_slots(struct dama_answer *answer, const struct dama_evidence *evidence)
@@ -95,6 +95,8 @@ static void advise_on_slots(struct dama_answer *answer, const struct dama_eviden
 			 dama_describe_rate(evidence->busy_rate, 1).text);
 	dama_say(answer->advice, ".");
 	propose_rate(answer, evidence);
+	if (evidence->scripted)
+		dama_say(answer->advice, " To do as well with fewer slots, see \"damactl tune\".");
 }
 
 static void advise_on_call(struct dama_answer *answer, const struct dama_evidence *evidence)
@@ -123,7 +125,7 @@ static void advise_on_frame(struct dama_answer *answer, const struct dama_eviden
 
 	dama_say(answer->advice, "The link has room, but each packet waits for the next frame, and one comes every %s.",
 		 dama_describe_time((double)settings->frame).text);
-	if (frame < TC_DAMA_MIN_FRAME_NS)
+	if (frame < TC_DAMA_MIN_FRAME_NS || evidence->scripted)
 		return;
 	frame -= frame > 10 * NSEC_PER_MSEC ? frame % NSEC_PER_MSEC : 0;
 	dama_say(words, "frame %s %s expiry", dama_format_value(DAMA_UNIT_TIME, frame).text,

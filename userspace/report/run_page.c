@@ -67,6 +67,19 @@ static struct description describe_direction(const json_t *run, enum dama_side s
 	return said;
 }
 
+static bool has_changed(const json_t *run)
+{
+	const json_t *event;
+	enum dama_side side;
+	size_t i;
+
+	dama_for_each_side(side)
+		json_array_foreach(json_object_get(dama_run_direction(run, side), "events"), i, event)
+			if (!strcmp(dama_json_text(event, "kind"), "settings"))
+				return true;
+	return false;
+}
+
 static void print_link(FILE *out, const json_t *run)
 {
 	struct description there = describe_direction(run, DAMA_NEAR), back = describe_direction(run, DAMA_FAR);
@@ -77,6 +90,8 @@ static void print_link(FILE *out, const json_t *run)
 	else
 		dama_html_element(out, "p", "", "Outwards, %s carries %s. On the way back it carries %s.", name,
 				  there.text, back.text);
+	if (has_changed(run))
+		dama_html_element(out, "p", "", "Its settings changed during the run, and those are the last.");
 }
 
 static void print_expectations(FILE *out, const json_t *run)
@@ -152,12 +167,15 @@ static void print_flows(FILE *out, const json_t *run)
 
 static int print_details(FILE *out, const json_t *run, struct dama_error *error)
 {
+	struct dama_answer parts = dama_run_parts(run);
+
 	print_expectations(out, run);
 	if (json_object_get(run, "timeline")) {
-		dama_html_heading(out, "What it was waiting for, moment by moment");
+		dama_html_heading(out, "Where the time went, moment by moment");
 		if (dama_plot_parts(out, run, error))
 			return -1;
-		dama_html_caption(out, "The colours are those of the verdict. Each moment counts once: a backlog outranks packets in flight, and those outrank a wait for the next frame.");
+		dama_answer_key(out, &parts);
+		dama_html_caption(out, "Each moment counts once. If packets were both queued and in flight, it counts as queued.");
 	} else if (!json_object_get(run, "time_ns")) {
 		dama_html_caption(out, "This report has only totals, so the verdict is on the average packet. Repeat the run with --html for plots over time and flows.");
 	}
@@ -171,6 +189,7 @@ static int print_details(FILE *out, const json_t *run, struct dama_error *error)
 static int print_run(FILE *out, const json_t *run, struct dama_error *error)
 {
 	const char *profile = json_string_value(json_object_get(run, "profile")) ?: "an emulated link";
+	const char *scenario = dama_json_text(json_object_get(run, "scenario"), "title");
 	struct dama_answer answer = dama_answer_of_run(run);
 	struct description title = { "" };
 
@@ -180,6 +199,8 @@ static int print_run(FILE *out, const json_t *run, struct dama_error *error)
 		 dama_utf8_prefix(profile, 200), profile);
 	dama_html_begin(out, title.text);
 	print_command(out, run);
+	if (*scenario)
+		dama_html_element(out, "p", "", "The scenario: %s", scenario);
 	print_link(out, run);
 	dama_answer_html(out, &answer);
 	return print_details(out, run, error);
@@ -206,8 +227,9 @@ static void print_links(FILE *out, const json_t *links)
 	dama_html_caption(out, "The durations are those of the runs that succeeded. A seed chooses the losses and the jitter.");
 }
 
-/* Draws the first @shown of a link's @each runs, and its slowest. Marks in @used the parts drawn. */
-static void print_bars(FILE *out, const json_t *runs, size_t first, size_t each, size_t shown, bool *used)
+/* Draws the first @shown of a link's @each runs, and its slowest. Adds their parts to @drawn. */
+static void print_bars(FILE *out, const json_t *runs, size_t first, size_t each, size_t shown,
+		       struct dama_answer *drawn)
 {
 	const json_t *slowest = json_array_get(runs, first);
 	size_t i;
@@ -220,18 +242,16 @@ static void print_bars(FILE *out, const json_t *runs, size_t first, size_t each,
 	fputs("<div class=\"runs\">\n", out);
 	for (i = first; i < first + each; i++) {
 		const json_t *run = json_array_get(runs, i);
-		struct dama_answer answer = dama_answer_of_run(run);
+		struct dama_answer answer = dama_run_parts(run);
 
 		if (i >= first + shown && run != slowest)
 			continue;
 		dama_html_element(out, "span", "", "seed %.0f%s", dama_json_number(run, "seed"),
 				  dama_run_succeeded(run) ? "" : ", failed");
 		dama_html_element(out, "span", "number", "%s", dama_describe_time(dama_json_number(run, "duration_ns")).text);
-		if (!json_object_get(run, "time_ns"))
-			memset(answer.parts, 0, sizeof(answer.parts));
 		dama_answer_bar(out, &answer, dama_json_number(slowest, "duration_ns"));
 		for (part = 0; part < DAMA_PARTS; part++)
-			used[part] |= answer.parts[part] > 0;
+			drawn->parts[part] += answer.parts[part];
 	}
 	fputs("</div>\n", out);
 }
@@ -239,17 +259,12 @@ static void print_bars(FILE *out, const json_t *runs, size_t first, size_t each,
 static void print_every_run(FILE *out, const json_t *runs, size_t links)
 {
 	size_t each = json_array_size(runs) / links, shown = MOST_BARS / links, link;
-	bool used[DAMA_PARTS] = {};
-	int part;
+	struct dama_answer drawn = {};
 
 	dama_html_heading(out, "Where each run's time went");
 	for (link = 0; link < links; link++)
-		print_bars(out, runs, link * each, each, shown, used);
-	fputs("<p class=\"key\">", out);
-	for (part = 0; part < DAMA_PARTS; part++)
-		if (used[part])
-			dama_html_swatch(out, dama_part_names[part].colour, dama_part_names[part].phrase);
-	fputs("</p>\n", out);
+		print_bars(out, runs, link * each, each, shown, &drawn);
+	dama_answer_key(out, &drawn);
 	dama_html_caption(out, "Each link has its own scale.%s", shown < each ?
 			  " Only its first runs and its slowest are drawn; --report has them all." : "");
 }

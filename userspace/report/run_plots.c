@@ -9,7 +9,7 @@
 #include "report/run_report.h"
 
 #define LABEL_ROWS	3
-#define AXIS_LETTERS	105.0	/* of a label's size, across the time axis */
+#define AXIS_LETTERS	90.0	/* of a label's size, across the time axis */
 #define MOST_LETTERS	40
 #define RATE_HEADROOM	1.15
 #define SENT_COLOUR	"#9cc7e4"
@@ -106,7 +106,7 @@ static int place_label(struct label_rows *rows, int first, int letters)
 }
 
 static void label_events(FILE *script, struct label_rows *rows, const json_t *run, const json_t *events,
-			 const char *kind)
+			 bool of_slots)
 {
 	const json_t *event;
 	size_t i;
@@ -118,7 +118,7 @@ static void label_events(FILE *script, struct label_rows *rows, const json_t *ru
 		int letters = (int)strlen(text) + 2, first = (int)(fmin(share, 1) * AXIS_LETTERS), row;
 		bool leftwards = first + letters > AXIS_LETTERS;
 
-		if (strcmp(dama_json_text(event, "kind"), kind) != 0)
+		if (!strcmp(dama_json_text(event, "kind"), "slots") != of_slots)
 			continue;
 		row = place_label(rows, leftwards ? first - letters : first, letters);
 		if (row < 0)
@@ -203,8 +203,9 @@ int dama_plot_direction(FILE *out, const json_t *run, enum dama_side side, struc
 		return -1;
 	fputs("unset title\nset multiplot\nset tmargin at screen 0.87\nset bmargin at screen 0.51\n"
 	      "unset key\nset format x ''\nunset xlabel\n", script);
-	label_events(script, &rows, run, events, "link");
-	label_events(script, &rows, run, events, "slots");
+	/* Changes of slots are many, and get what room is left. */
+	label_events(script, &rows, run, events, false);
+	label_events(script, &rows, run, events, true);
 	scale = scale_for(rate, &prefix);
 	fprintf(script,
 		"set yrange [0:%g]\nset ylabel '%sbit/s'\nset ytics %g\n"
@@ -258,7 +259,7 @@ int dama_plot_priorities(FILE *out, const json_t *run, struct dama_error *error)
 		fputc('\n', script);
 	}
 	fprintf(script,
-		"END\nunset title\nset tmargin 0.5\nset bmargin 4.5\nset lmargin 16\nunset grid\nset grid xtics linetype 1 linecolor '#e6e6e6'\n"
+		"END\nunset title\nset tmargin 0.5\nset bmargin 4.5\nset lmargin 18\nunset grid\nset grid xtics linetype 1 linecolor '#e6e6e6'\n"
 		"set xrange [0:0.001<*]\nset yrange [%d.5:-0.5]\nset xlabel 'seconds from one end to the other'\n"
 		"plot $delays using 3:1:3:5:($1-0.25):($1+0.25):ytic(2) with boxxyerror fillstyle solid noborder linecolor '" SENT_COLOUR "' title '95%% of packets', $delays using 5:1:($6-$5):(0) with vectors nohead linewidth 2 linecolor '#777777' title 'the slowest 5%%', $delays using 4:1 with points pointtype 7 linecolor '%s' title 'median'\n",
 		rows - 1, dama_colours[0]);

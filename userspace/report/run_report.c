@@ -90,18 +90,20 @@ static int check_figures(const json_t *object, struct dama_error *error)
 	return 0;
 }
 
-static void read_parts(struct dama_answer *answer, const json_t *run)
+struct dama_answer dama_run_parts(const json_t *run)
 {
+	struct dama_answer answer = {};
 	int part;
 
 	for (part = 0; part < DAMA_PARTS; part++)
-		answer->parts[part] = dama_json_number(json_object_get(run, "time_ns"), dama_part_keys[part]);
+		answer.parts[part] = dama_json_number(json_object_get(run, "time_ns"), dama_part_keys[part]);
+	return answer;
 }
 
 static int check_run(const json_t *run, struct dama_error *error)
 {
 	double duration = dama_json_number(run, "duration_ns");
-	struct dama_answer answer;
+	struct dama_answer answer = dama_run_parts(run);
 	struct dama_config config;
 	enum dama_side side;
 
@@ -116,7 +118,6 @@ static int check_run(const json_t *run, struct dama_error *error)
 	}
 	if (check_figures(run, error))
 		return -1;
-	read_parts(&answer, run);
 	if (json_object_get(run, "time_ns") && fabs(dama_answer_total(&answer) - duration) > duration / 1e9)
 		return dama_fail(error, "the parts of time_ns do not add up to duration_ns");
 	return 0;
@@ -164,7 +165,7 @@ static struct dama_evidence gather_evidence(const json_t *run)
 	struct dama_config configs[DAMA_SIDES] = { dama_run_config(run, DAMA_NEAR), dama_run_config(run, DAMA_FAR) };
 	enum dama_side side, busier = busy_time(run, DAMA_FAR) > busy_time(run, DAMA_NEAR);
 	const json_t *busy = dama_run_direction(run, busier);
-	struct dama_evidence evidence = { .config = configs[busier] };
+	struct dama_evidence evidence = { .config = configs[busier], .scripted = json_object_get(run, "scenario") };
 
 	if (have_other_rates(&configs[DAMA_NEAR].terminal, &configs[DAMA_FAR].terminal))
 		evidence.option = busier == DAMA_NEAR ? "--out" : "--back";
@@ -194,8 +195,8 @@ static void say_outcome(struct dama_answer *answer, const json_t *run)
 		dama_say(answer->sentence, " failed with status %.0f after %s", dama_json_number(run, "status"),
 			 took.text);
 	else
-		dama_say(answer->sentence, " took %s%s", took.text,
-			 dama_run_succeeded(run) ? "" : ", missed an expectation");
+		dama_say(answer->sentence, " %s %s", dama_run_succeeded(run) ? "took" : "missed an expectation after",
+			 took.text);
 }
 
 /* @answer's sentence has its subject so far. */
@@ -205,8 +206,9 @@ static void judge(struct dama_answer *answer, const json_t *run)
 	enum dama_side side;
 	double sent = 0;
 
-	if (json_object_get(run, "time_ns")) {
-		read_parts(answer, run);
+	/* A scenario alone lasts as long as it says, whatever the link does. */
+	if (json_object_get(run, "time_ns") && json_array_size(json_object_get(run, "command"))) {
+		memcpy(answer->parts, dama_run_parts(run).parts, sizeof(answer->parts));
 		say_outcome(answer, run);
 		dama_say(answer->sentence, evidence.offered ? ", and spent " : ", and sent nothing over the link.");
 		if (evidence.offered)
@@ -270,7 +272,7 @@ static double count_lost(const json_t *run)
 static void contrast(struct dama_answer *answer, const json_t *runs, const json_t *slow)
 {
 	const json_t *run, *fast = slow;
-	struct dama_answer other;
+	struct dama_answer own = dama_run_parts(slow), other;
 	int part, most = 0;
 	double gap;
 	size_t i;
@@ -282,13 +284,13 @@ static void contrast(struct dama_answer *answer, const json_t *runs, const json_
 	gap = dama_run_seconds(slow) - dama_run_seconds(fast);
 	if (gap <= NOTABLE_GAP * dama_run_seconds(slow) || !json_object_get(slow, "time_ns"))
 		return;
-	read_parts(&other, fast);
+	other = dama_run_parts(fast);
 	for (part = 0; part < DAMA_PARTS; part++)
-		if (answer->parts[part] - other.parts[part] > answer->parts[most] - other.parts[most])
+		if (own.parts[part] - other.parts[part] > own.parts[most] - other.parts[most])
 			most = part;
 	dama_say(answer->contrast, "Seed %.0f was %s faster on the same link. This run spent %s more %s",
 		 dama_json_number(fast, "seed"), dama_describe_time(gap * NSEC_PER_SEC).text,
-		 dama_describe_time(answer->parts[most] - other.parts[most]).text, dama_part_names[most].phrase);
+		 dama_describe_time(own.parts[most] - other.parts[most]).text, dama_part_names[most].phrase);
 	if (count_lost(slow) > 0)
 		dama_say(answer->contrast, ", and the radio path lost %.0f of its packets against %.0f",
 			 count_lost(slow), count_lost(fast));

@@ -20,6 +20,10 @@ int dama_run_report_check(const json_t *report, struct dama_error *error);
 
 struct dama_config dama_run_config(const json_t *run, enum dama_side side);
 
+/* An answer with only the parts of the run's duration, which are 0 if the report lacks them. */
+struct dama_answer dama_run_parts(const json_t *run);
+
+/* Without those parts, or without a command, it is on the mean packet. */
 struct dama_answer dama_answer_of_run(const json_t *run);
 
 /* The runs that a comparison explains. There may be no failure. */
