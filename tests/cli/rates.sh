@@ -108,6 +108,14 @@ events_change_the_rate_and_restore_it()
 	expect_refusal 1 'load.ini:10: in frame 100: rate 75bit is' sim load.ini
 }
 
+a_net_takes_rates()
+{
+	full_packets 1000000 3 '[terminal]' 'rate = 64kbit' '[net]' 'orderwire-loss = 0.1' \
+		'[event]' 'at = 1s' 'max-rate = 256kbit'
+	sim_json '.pool == 3 and .max_pool_used == 3' load.ini 2>said
+	expect_match warning "$(<said)" 'type "orderwire-loss 10%"'
+}
+
 rates_are_swept()
 {
 	full_packets 1000000 60
@@ -162,5 +170,5 @@ slips_in_files_name_the_file()
 
 tap_run a_link_carries_its_rate max_rate_is_reached_and_given_back a_profile_keeps_its_frame \
 	named_words_win impossible_rates_are_refused profiles_take_rates \
-	events_change_the_rate_and_restore_it rates_are_swept slips_of_unit_draw_advice \
-	slips_in_files_name_the_file
+	events_change_the_rate_and_restore_it a_net_takes_rates rates_are_swept \
+	slips_of_unit_draw_advice slips_in_files_name_the_file

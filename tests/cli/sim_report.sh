@@ -34,11 +34,11 @@ a_run_has_every_plot()
 {
 	expect_refusal 0 '^$' sim "$examples/surges.ini" --runs 2 --html run.html
 	expect_page run.html 6 'Offered load against capacity' Backlog 'Delays at priority 4' \
-		'>seconds in the queue<'
+		'>seconds in the queue<' '>seconds<' '>bit/s<'
 	expect_refusal 0 '^$' sim --poisson 0 --frames 1 --html empty.html
 	expect_page empty.html 2
 	expect_refusal 0 '^$' sim --poisson 1 --frames 5000 --html long.html
-	expect_page long.html 3 'mean of 8'
+	expect_page long.html 3 'mean of 11.1 s'
 }
 
 # Each packet of 84 bytes waits three frames of 32, and then flies for a second.

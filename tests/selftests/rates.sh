@@ -10,7 +10,8 @@ expect_settings()
 	expect_json "$(damactl show near --json "${@:2}")" ".settings | $1"
 }
 
-# carries RATE PACKETS: times full packets as they leave, by the kernel's clock.
+# carries RATE PACKETS: times full packets as they leave, by the kernel's clock. A frame's packets
+# leave together, so it measures from the start of the second burst to that of the last.
 carries()
 {
 	local capture measured
@@ -27,10 +28,11 @@ carries()
 	dama_inject near "ip4,bytes=1500,count=$2"
 	wait "$capture"
 	measured=$(tcpdump -Z root -r - -ttnq <left 2>said | awk -v rate="$1" '
-		NR == 1 { first = $1 }
-		END { printf "%.0f", (NR - 1) * 12000 / ($1 - first) / rate * 10000 }')
+		$1 - previous > 0.0002 { last = $1; packets = NR; if (++bursts == 2) { first = $1; before = NR } }
+		{ previous = $1 }
+		END { printf "%.0f", (packets - before) * 12000 / (last - first) / rate * 10000 }')
 	echo "rate $1bit: $measured parts in 10000"
-	expect_between "parts in 10000 of the rate" "$measured" 9920 10080
+	expect_between "parts in 10000 of the rate" "$measured" 9980 10020
 }
 
 a_live_qdisc_keeps_its_frame()
@@ -64,6 +66,21 @@ each_qdisc_of_a_device_keeps_its_own()
 	expect_settings '.base == 10' --handle 20:
 }
 
+# On either back end, a link works its rates out from its whole delay.
+a_link_takes_rates()
+{
+	local name=rates$$
+
+	defer damactl link down "$name"
+	damactl link up "$name" --backend "$1" rate 8mbit max-rate 16mbit delay 300ms >/dev/null 2>&1
+	expect_json "$(damactl link list "$name" --json)" \
+		'.out.settings | .base == 10000 and .grant_delay == 60 and .limit == 800'
+	damactl link change "$name" rate 32mbit --back 'rate 8kbit'
+	expect_json "$(damactl link list "$name" --json)" \
+		'[.out, .back | .settings | .frame_ns, .base, .max_slots, .limit] ==
+		 [10000000, 40000, 0, 1600, 10000000, 10, 0, 32]'
+}
+
 tc_warns_of_slips()
 {
 	make_dummy
@@ -72,7 +89,8 @@ tc_warns_of_slips()
 	expect_settings '.base == 65536 and .delay_ns == 400000'
 }
 
-tests=(a_live_qdisc_keeps_its_frame each_qdisc_of_a_device_keeps_its_own tc_warns_of_slips)
-[[ -z ${DAMA_VIRTUAL_TIME-} ]] || tests+=("carries 75 3" "carries 2400 11" "carries 64000 101"
-	"carries 1544000 1000" "carries 100000000 4000" "carries 1000000000 16000")
+tests=(a_live_qdisc_keeps_its_frame each_qdisc_of_a_device_keeps_its_own tc_warns_of_slips
+	"a_link_takes_rates kernel" "a_link_takes_rates tun")
+[[ -z ${DAMA_VIRTUAL_TIME-} ]] || tests+=("carries 75 4" "carries 2400 11" "carries 64000 101"
+	"carries 1544000 1000" "carries 100000000 4000" "carries 1000000000 8000")
 tap_run "${tests[@]}"

@@ -6,6 +6,7 @@
 #include "channel/netem.h"
 #include "live/delay_watcher.h"
 #include "os/interface.h"
+#include "settings/rates.h"
 #include "terminal/moved_delay.h"
 
 #define HANDLE		0x10000		/* 1:, so that the classes are 1:1 to 1:4 */
@@ -137,6 +138,9 @@ static int add_terminal(struct dama_end *end, const struct dama_words *asked, u6
 {
 	struct dama_words words = *asked;
 
+	/* The queue and the grant delay that a rate chooses depend on the true delay. */
+	if (dama_words_resolve(&words, NULL, error))
+		return -1;
 	put_moved_delay(&words, delay);
 	end->place.handle = HANDLE;
 	return dama_qdisc_add(end->route, &end->place, &words, false, error);

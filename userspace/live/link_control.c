@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "live/link.h"
+#include "settings/rates.h"
 #include "terminal/moved_delay.h"
 
 int dama_link_configs(struct dama_link *link, struct dama_config *configs, struct dama_error *error)
@@ -22,12 +23,13 @@ int dama_link_change_prepare(struct dama_link_change *change, const struct dama_
 			     const struct dama_words *words, struct dama_error *error)
 {
 	change->config = *before;
-	if (dama_words_apply(words, &change->config, error))
+	change->terminal = *words;
+	if (dama_words_resolve(&change->terminal, before, error) ||
+	    dama_words_apply(&change->terminal, &change->config, error))
 		return -1;
 	change->path.channel = change->config.channel;
 	change->path.delay = dama_path_delay(&change->config);
-	change->terminal = *words;
-	change->terminal.given = dama_ids_and(words->given, DAMA_TERMINAL_SETTINGS);
+	change->terminal.given = dama_ids_and(change->terminal.given, DAMA_TERMINAL_SETTINGS);
 	change->terminal_delay = change->config.terminal.delay - change->path.delay;
 	return 0;
 }

@@ -3,17 +3,17 @@
 #include "report/page.h"
 #include "report/plots.h"
 
-static int plot_load(FILE *out, const struct dama_series *series, struct dama_error *error)
+static int plot_load(FILE *out, const struct dama_series *series, u64 frame_ns, struct dama_error *error)
 {
-	if (dama_plot_load(out, series, error))
+	if (dama_plot_load(out, series, frame_ns, error))
 		return -1;
 	dama_html_caption(out, "The shaded area is the traffic, and the red line is what the link could carry. Where traffic stays above that line, packets queue. Each step in the line is a slot gained or given up.");
 	return 0;
 }
 
-static int plot_series(FILE *out, const struct dama_series *series, struct dama_error *error)
+static int plot_series(FILE *out, const struct dama_series *series, u64 frame_ns, struct dama_error *error)
 {
-	if (plot_load(out, series, error) || dama_plot_backlog(out, series, error))
+	if (plot_load(out, series, frame_ns, error) || dama_plot_backlog(out, series, frame_ns, error))
 		return -1;
 	dama_html_caption(out, "These are the packets in the queue, by priority; priority 1 goes first. A cross marks packets that expired or found the queue full.");
 	return 0;
@@ -74,8 +74,8 @@ static int draw_point(FILE *out, const struct dama_results *results, u32 index,
 				"The plots over time show the first run; delays are means over all runs.");
 	if (series && json_object_get(point, "terminals"))
 		dama_print_line(out, DAMA_HTML, false, "The plots add all terminals together.");
-	result = (series && plot_series(out, series, error)) || plot_net(out, point, series, error) ||
-		 plot_delays(out, point, error);
+	result = (series && plot_series(out, series, (u64)dama_frame_ns(point), error)) ||
+		 plot_net(out, point, series, error) || plot_delays(out, point, error);
 	json_decref(point);
 	return -result;
 }
@@ -144,8 +144,8 @@ static void explain_recording(FILE *out, const struct dama_recording *recording,
 {
 	const struct dama_series *series = &recording->course.series;
 
-	dama_print_line(out, DAMA_HTML, false, "Frames %llu to %llu. Delays are in frames.",
-			series->first, series->last);
+	dama_print_line(out, DAMA_HTML, false, "Frames %llu to %llu.%s", series->first, series->last,
+			has_status ? "" : " For seconds and bit/s, add the output of \"damactl show --json\" to the report.");
 	if (recording->missing)
 		dama_print_line(out, DAMA_HTML, false, "%llu frames are missing from the recording.",
 				recording->missing);
@@ -166,13 +166,14 @@ int dama_page_of_recording(FILE *out, const struct dama_recording *recording,
 {
 	json_t *inferred = dama_recording_json(recording);
 	const json_t *figures = status ?: inferred;
+	u64 frame_ns = (u64)dama_frame_ns(figures);
 	int result;
 
 	dama_html_begin(out, "DAMA recording");
 	explain_recording(out, recording, status);
 	dama_print_point(out, figures, DAMA_HTML);
-	result = recording->detailed ? plot_series(out, &recording->course.series, error) :
-				       plot_load(out, &recording->course.series, error);
+	result = recording->detailed ? plot_series(out, &recording->course.series, frame_ns, error) :
+				       plot_load(out, &recording->course.series, frame_ns, error);
 	if (!result)
 		result = plot_delays(out, figures, error);
 	json_decref(inferred);

@@ -31,9 +31,32 @@ static double smoothed_load(const struct dama_series *series, unsigned int bucke
 	return series->sums[bucket][DAMA_FRAMES_SEEN] > 0 ? bytes / frames : NAN;
 }
 
-/* Writes $frames, two rows a step: the frame, the smoothed load, and quantity q in column 2 + q. */
-static FILE *begin_timeline(const char *title, const char *unit, const struct dama_series *series,
-			    bool all_zero, struct dama_error *error)
+/* Seconds a frame, or 1 if the plots must count frames. */
+static double time_step(u64 frame_ns)
+{
+	return frame_ns ? (double)frame_ns / NSEC_PER_SEC : 1;
+}
+
+static void label_time(FILE *script, const struct dama_series *series, u64 frame_ns)
+{
+	u64 frames = BIT_ULL(series->shift);
+
+	fprintf(script, "set xrange [%#.15g:%#.15g]\nset xlabel '%s", (double)series->first * time_step(frame_ns),
+		((double)series->last + 1) * time_step(frame_ns), frame_ns ? "seconds" : "frame");
+	if (series->shift && frame_ns)
+		fprintf(script, " (each step is the mean of %s)",
+			dama_describe_time((double)frames * (double)frame_ns).text);
+	else if (series->shift)
+		fprintf(script, " (each step is the mean of %llu)", frames);
+	fputs("'\n", script);
+}
+
+/*
+ * Writes $frames, two rows a step: the time, the smoothed load, and quantity q in column 2 + q.
+ * All but the time are multiplied by @scale.
+ */
+static FILE *begin_timeline(const char *title, struct dama_scale scale, const struct dama_series *series,
+			    u64 frame_ns, bool all_zero, struct dama_error *error)
 {
 	FILE *script = dama_gnuplot_begin(title, 340, error);
 	unsigned int edge;
@@ -43,29 +66,37 @@ static FILE *begin_timeline(const char *title, const char *unit, const struct da
 		return NULL;
 	fputs("$frames << END\n", script);
 	for (edge = 0; edge < 2 * series->count; edge++) {
-		fprintf(script, "%llu %g",
-			min(series->first + ((u64)(edge + 1) / 2 << series->shift),
-			    series->last + 1),
-			smoothed_load(series, edge / 2));
+		u64 frame = min(series->first + ((u64)(edge + 1) / 2 << series->shift), series->last + 1);
+
+		fprintf(script, "%.15g %g", (double)frame * time_step(frame_ns),
+			scale.factor * smoothed_load(series, edge / 2));
 		for (quantity = DAMA_ARRIVED_BYTES; quantity < DAMA_QUANTITIES; quantity++)
-			fprintf(script, " %g", dama_series_mean(series, edge / 2, quantity));
+			fprintf(script, " %g", scale.factor * dama_series_mean(series, edge / 2, quantity));
 		fputc('\n', script);
 	}
-	fprintf(script, "END\nset xrange [%llu.:%llu.]\nset yrange [0:%s]\nset ylabel '%s'\n",
-		series->first, series->last + 1, all_zero ? "1" : "1<*", unit);
-	if (series->shift)
-		fprintf(script, "set xlabel 'frame (each step is the mean of %llu)'\n",
-			BIT_ULL(series->shift));
-	else
-		fputs("set xlabel 'frame'\n", script);
+	fprintf(script, "END\nset yrange [0:%s]\nset ylabel '%s'\n", all_zero ? "1" : "1<*", scale.unit);
+	label_time(script, series, frame_ns);
 	return script;
 }
 
-int dama_plot_load(FILE *out, const struct dama_series *series, struct dama_error *error)
+static struct dama_scale load_scale(const struct dama_series *series, u64 frame_ns)
+{
+	double peak = 0;
+	unsigned int i;
+
+	if (!frame_ns)
+		return (struct dama_scale) { 1, "bytes a frame" };
+	for (i = 0; i < series->count; i++)
+		peak = fmax(peak, fmax(dama_series_mean(series, i, DAMA_CAPACITY),
+				       dama_series_mean(series, i, DAMA_ARRIVED_BYTES)));
+	return dama_scale_for_rate(peak, frame_ns);
+}
+
+int dama_plot_load(FILE *out, const struct dama_series *series, u64 frame_ns, struct dama_error *error)
 {
 	bool offered = total(series, DAMA_ARRIVED_BYTES) > 0 || total(series, DAMA_SENT_BYTES) <= 0;
-	FILE *script = begin_timeline("Offered load against capacity", "bytes a frame", series,
-				      total(series, DAMA_ARRIVED_BYTES) +
+	FILE *script = begin_timeline("Offered load against capacity", load_scale(series, frame_ns),
+				      series, frame_ns, total(series, DAMA_ARRIVED_BYTES) +
 				      total(series, DAMA_CAPACITY) <= 0, error);
 
 	if (!script)
@@ -82,7 +113,7 @@ int dama_plot_load(FILE *out, const struct dama_series *series, struct dama_erro
 	return dama_gnuplot_finish(script, out, error);
 }
 
-int dama_plot_backlog(FILE *out, const struct dama_series *series, struct dama_error *error)
+int dama_plot_backlog(FILE *out, const struct dama_series *series, u64 frame_ns, struct dama_error *error)
 {
 	double packets = total(series, DAMA_DISCARDED);
 	int band, below;
@@ -90,7 +121,8 @@ int dama_plot_backlog(FILE *out, const struct dama_series *series, struct dama_e
 
 	for (band = 0; band < DAMA_BANDS; band++)
 		packets += total(series, DAMA_QUEUED + band);
-	script = begin_timeline("Backlog", "packets waiting", series, packets <= 0, error);
+	script = begin_timeline("Backlog", (struct dama_scale) { 1, "packets waiting" }, series, frame_ns,
+				packets <= 0, error);
 	if (!script)
 		return -1;
 	fputs("plot ", script);
@@ -115,8 +147,8 @@ int dama_plot_pool(FILE *out, const struct dama_series *series, const json_t *po
 		   struct dama_error *error)
 {
 	double pool = dama_json_number(point, "pool");
-	FILE *script = begin_timeline("Use of the pool", "slots", series,
-				      pool + total(series, DAMA_ASKING) <= 0, error);
+	FILE *script = begin_timeline("Use of the pool", (struct dama_scale) { 1, "slots" }, series,
+				      (u64)dama_frame_ns(point), pool + total(series, DAMA_ASKING) <= 0, error);
 
 	if (!script)
 		return -1;

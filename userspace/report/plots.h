@@ -10,8 +10,9 @@
 #define DAMA_COLOURS 6
 extern const char *const dama_colours[DAMA_COLOURS];
 
-int dama_plot_load(FILE *out, const struct dama_series *series, struct dama_error *error);
-int dama_plot_backlog(FILE *out, const struct dama_series *series, struct dama_error *error);
+/* These count frames and bytes if @frame_ns is 0, and otherwise seconds and bit/s. */
+int dama_plot_load(FILE *out, const struct dama_series *series, u64 frame_ns, struct dama_error *error);
+int dama_plot_backlog(FILE *out, const struct dama_series *series, u64 frame_ns, struct dama_error *error);
 int dama_plot_delays(FILE *out, const json_t *point, struct dama_error *error);
 
 /* These two are for nets. */

@@ -3,6 +3,8 @@
 
 #include "scenario/events.h"
 #include "scenario/net.h"
+#include "settings/rates.h"
+#include "settings/slips.h"
 
 /* Cuts "frames" off a time, and explains why one in seconds will not do. */
 static int tidy_time(const struct dama_setting *key, char *text, struct dama_error *error)
@@ -33,7 +35,10 @@ int dama_scenario_set_net(struct dama_scenario *scenario, const char *key, const
 		return dama_fail_in(error, "%s", key);
 	if (dama_net_key_is_time(setting) && tidy_time(setting, tidied.text, error))
 		return -1;
-	return dama_net_set(&scenario->net, key, tidied.text, error);
+	if (dama_net_set(&scenario->net, key, tidied.text, error))
+		return -1;
+	dama_warn_of_slip(scenario->context, setting, tidied.text);
+	return 0;
 }
 
 struct dama_group *dama_scenario_resized(struct dama_scenario *scenario, u32 count,
@@ -64,16 +69,19 @@ struct totals {
 	int odd_group;		/* one whose frames differ from the first's, or 0 */
 };
 
-static u32 most_slots(const struct dama_scenario *scenario, u32 group, u32 at_first)
+static u32 most_slots(const struct dama_scenario *scenario, u32 group, const struct dama_config *first)
 {
-	u32 most = at_first, i;
+	u32 most = first->terminal.max_slots, i;
 
 	for (i = 0; i < scenario->event_count; i++) {
 		const struct dama_event *event = &scenario->events[i];
+		struct dama_words words = event->words;
+		struct dama_error ignored;
 
-		if (dama_words_has(&event->words, TCA_DAMA_MAX_SLOTS) &&
-		    dama_selection_has(&event->selection, group))
-			most = max(most, event->words.values.terminal.max_slots);
+		if (dama_selection_has(&event->selection, group) &&
+		    !dama_words_resolve(&words, first, &ignored) &&
+		    dama_words_has(&words, TCA_DAMA_MAX_SLOTS))
+			most = max(most, words.values.terminal.max_slots);
 	}
 	return most;
 }
@@ -96,7 +104,7 @@ static int add_up_terminals(const struct dama_scenario *scenario, struct totals 
 		if (settings->frame != totals->first.frame)
 			totals->odd_group = (int)role.group;
 		totals->first_slots += count * settings->slots;
-		totals->most_slots += count * most_slots(scenario, role.group, settings->max_slots);
+		totals->most_slots += count * most_slots(scenario, role.group, &config);
 		totals->frames = max(totals->frames, dama_scenario_frames(scenario, settings));
 	}
 	return 0;
