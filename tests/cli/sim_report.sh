@@ -42,6 +42,17 @@ a_run_has_every_plot()
 }
 
 # Each packet of 84 bytes waits three frames of 32, and then flies for a second.
+# A frame carries 100 of these packets, or in the second case only the 10 that the queue holds.
+the_advice_is_a_longer_queue_only_if_the_link_has_room()
+{
+	save s.ini '[scenario]' 'frames = 20' '[traffic]' 'interval = 1' 'burst = 50' 'size = 100'
+	sim s.ini rule fixed base 10000 limit 10 --html page.html >/dev/null
+	expect_match "with room" "$(<page.html)" 'Try adding &#34;limit 200&#34;'
+	expect_json "$(sim s.ini rule fixed base 10000 limit 200 --json)" '.all.overflowed == 0'
+	sim s.ini rule fixed base 1000 limit 10 --html page.html >/dev/null
+	expect_match "without room" "$(<page.html)" 'Try adding &#34;base 4000&#34;'
+}
+
 the_verdict_is_as_worked_by_hand_and_its_advice_helps()
 {
 	local words
@@ -169,4 +180,5 @@ tap_run a_run_has_every_plot a_sweep_has_slots_against_expiries \
 	a_recording_gives_the_same_plots expiries_are_told_from_sending \
 	damaged_recordings_are_named text_stays_text long_names_are_cut_between_characters \
 	results_are_read_a_point_at_a_time a_long_plot_averages_its_frames \
-	the_verdict_is_as_worked_by_hand_and_its_advice_helps
+	the_verdict_is_as_worked_by_hand_and_its_advice_helps \
+	the_advice_is_a_longer_queue_only_if_the_link_has_room

@@ -40,10 +40,11 @@ a_change_of_jitter_spares_packets_in_flight()
 }
 
 # The median's standard deviation is 16 ms. A 32-bit remainder would lower it by 74 ms.
+# The packets are spaced, since a burst would keep the TUN relay from the guest's one processor.
 jitter_of_a_second_is_even()
 {
 	up path "${SLOW_FRAMES[@]}" --seed 1 --out 'delay 1s jitter 1s reorder on'
-	eval "$(on path near dama_probe path-far "$FAR" 4000 0 3000)"
+	eval "$(on path near dama_probe path-far "$FAR" 4000 100 3000)"
 	echo "delay 1s jitter 1s: $delay_least, $delay_median, $delay_most us"
 	expect_equal received "$received" 4000
 	expect_time "median delay" "$delay_median" 960000 1050000
@@ -56,6 +57,7 @@ a_delay_given_to_the_terminal_replaces_the_links()
 	up path "${SLOW_FRAMES[@]}" --out 'delay 400ms'
 	on path near "$@" x1 0.5
 	expect_round_trip 400
+	expect_json "$(on path near damactl show dama0 --json)" '.settings.delay_ns == 400000000'
 	on path near "$@" delay 100ms
 	expect_round_trip 100
 	expect_json "$(damactl link list path --json)" '.out.settings.delay_ns == 100000000'

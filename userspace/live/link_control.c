@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "live/link.h"
 #include "settings/rates.h"
-#include "terminal/moved_delay.h"
 
 int dama_link_configs(struct dama_link *link, struct dama_config *configs, struct dama_error *error)
 {
@@ -12,7 +11,6 @@ int dama_link_configs(struct dama_link *link, struct dama_config *configs, struc
 
 		if (end->terminal->ops->get_config(end->terminal, &configs[side], error))
 			return -1;
-		dama_moved_delay_restore(end->route, end->place.device, &configs[side].terminal);
 		configs[side].terminal.delay += end->path.delay;
 		configs[side].channel = end->path.channel;
 	}

@@ -52,6 +52,7 @@ struct dama_evidence {
 	const char *option;		/* "--out" or "--back", if the other has other rates; or NULL */
 	double busy_rate;		/* bytes a ns while packets were left over, or 0 */
 	double offered, lost, overflowed, expired[DAMA_BANDS];	/* packets */
+	double offered_bytes;
 	bool scripted;			/* its traffic may go by frames and slots, which "rate" would change */
 	double calls, copies;
 	struct dama_settings caller;	/* of the direction that makes the calls */

@@ -4,6 +4,7 @@
 
 #include "report/answer.h"
 #include "settings/rates.h"
+#include "terminal/drops.h"
 
 #define FASTER		4	/* times, for a rate or a frame that is too slow */
 #define FEW_DROPS	0.005	/* of the packets offered */
@@ -17,6 +18,7 @@ void dama_evidence_add(struct dama_evidence *evidence, const json_t *figures)
 		const json_t *counts = json_array_get(json_object_get(figures, "priorities"), band);
 
 		evidence->offered += dama_json_number(counts, "offered");
+		evidence->offered_bytes += dama_json_number(counts, "offered_bytes");
 		evidence->lost += dama_json_number(counts, "lost") + dama_json_number(counts, "corrupted");
 		evidence->overflowed += dama_json_number(counts, "overflowed");
 		evidence->expired[band] += dama_json_number(counts, "expired");
@@ -201,6 +203,24 @@ static void advise_on_idleness(struct dama_answer *answer, const struct dama_evi
 	}
 }
 
+/* Returns false unless packets overflowed a queue that cannot fill a frame, while the link had room. */
+static bool advise_on_short_queue(struct dama_answer *answer, const struct dama_evidence *evidence)
+{
+	double carried = dama_limit_needed(&evidence->config.terminal, evidence->offered_bytes / evidence->offered);
+	double backlogged = answer->parts[DAMA_PART_OUTAGE] + answer->parts[DAMA_PART_CALL] +
+			    answer->parts[DAMA_PART_SLOT] + answer->parts[DAMA_PART_QUEUE];
+	char words[64] = "";
+
+	if (!carried || evidence->overflowed <= FEW_DROPS * evidence->offered ||
+	    backlogged > answer->parts[DAMA_PART_FRAME] / FASTER)
+		return false;
+	dama_say(answer->advice, "The link had room, but %.0f packets found the queue full, since it holds less than a frame can carry.",
+		 evidence->overflowed);
+	dama_say(words, "limit %.0f", fmin(2 * carried, TC_DAMA_MAX_LIMIT));
+	propose(answer, evidence->option, words, "holds two full frames");
+	return true;
+}
+
 static enum dama_part largest_part(const struct dama_answer *answer, const struct dama_evidence *evidence)
 {
 	double sizes[DAMA_PARTS];
@@ -221,7 +241,7 @@ void dama_advise(struct dama_answer *answer, const struct dama_evidence *evidenc
 {
 	const struct dama_settings *settings = &evidence->config.terminal;
 
-	if (!evidence->offered)
+	if (!evidence->offered || (evidence->of_packets && advise_on_short_queue(answer, evidence)))
 		return;
 	switch (largest_part(answer, evidence)) {
 	case DAMA_PART_OUTAGE:

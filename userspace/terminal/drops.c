@@ -79,19 +79,21 @@ static void explain_expiry(const struct explanation *why, unsigned int band, dou
 	explain(why, count, what, word, "; raise that, or the rate");
 }
 
-/* Packets go only at the start of a frame, so the queue must hold all that a frame carries. */
+double dama_limit_needed(const struct dama_settings *settings, double packet_bytes)
+{
+	double carried = packet_bytes > 0 ? floor(dama_bytes_with(settings, dama_most_slots(settings)) / packet_bytes) : 0;
+
+	return carried > settings->limit ? carried : 0;
+}
+
 static void explain_overflow(const struct explanation *why, const struct dama_drops *drops)
 {
 	char advice[128] = "; raise that, or the rate";
-	u64 limit = value_of(why, "limit");
-	double carried = 0;
+	double carried = value_of(why, "limit") ? dama_limit_needed(&why->config->terminal, drops->packet_bytes) : 0;
 
-	if (limit && drops->packet_bytes > 0)
-		carried = dama_bytes_with(&why->config->terminal,
-					  dama_most_slots(&why->config->terminal)) / drops->packet_bytes;
-	if (floor(carried) > (double)limit)
+	if (carried)
 		snprintf(advice, sizeof(advice), "; a frame can carry %.0f, so type \"limit %.0f\"",
-			 floor(carried), fmin(2 * floor(carried), TC_DAMA_MAX_LIMIT));
+			 carried, fmin(2 * carried, TC_DAMA_MAX_LIMIT));
 	explain(why, drops->overflowed, "overflowed the queue", "limit", advice);
 }
 

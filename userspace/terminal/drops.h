@@ -20,6 +20,12 @@ struct dama_drops dama_drops_of(const struct dama_status *status);
 bool dama_drops_any(const struct dama_drops *drops);
 
 /*
+ * Packets go only at the start of a frame, so the queue must hold all that a frame carries.
+ * Returns how many that is at the top rate, or 0 if the limit allows them.
+ */
+double dama_limit_needed(const struct dama_settings *settings, double packet_bytes);
+
+/*
  * Writes a sentence for each kind. It quotes the values in @config, except those that are
  * @unknown. @config may be NULL.
  */

@@ -4,6 +4,7 @@
 #include <netlink/genl/genl.h>
 
 #include "terminal/attributes.h"
+#include "terminal/moved_delay.h"
 #include "terminal/terminal.h"
 #include "util/memory.h"
 
@@ -64,8 +65,10 @@ static int on_config(struct nl_msg *message, void *config)
 static int get_config(struct dama_terminal *terminal, struct dama_config *config,
 		      struct dama_error *error)
 {
-	return send_command(terminal, (struct command){ .number = DAMA_CMD_GET }, on_config, config,
-			    error);
+	if (send_command(terminal, (struct command){ .number = DAMA_CMD_GET }, on_config, config, error))
+		return -1;
+	dama_moved_delay_restore(kernel_of(terminal)->route, terminal->place.device, &config->terminal);
+	return 0;
 }
 
 struct status_reply {
