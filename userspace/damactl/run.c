@@ -235,8 +235,7 @@ static struct command run_command = {
 		"  --report FILE    also write what the link did as JSON; - is standard output\n"
 		"  --quiet          print only warnings, errors and unmet expectations\n"
 		BATCH_HELP LINK_OPTIONS_HELP "\n"
-		"Example: damactl run --profile geo-vsat --far 'iperf3 -s' -- \\\n"
-		"             sh -c 'iperf3 -c $DAMA_PEER'\n",
+		"Example: damactl run --profile geo-vsat --far 'iperf3 -s' -- iperf3 -c far\n",
 	.options = (const struct option[]) {
 		{ "far", required_argument, NULL, 'f' },
 		{ "far-port", required_argument, NULL, 'p' },
