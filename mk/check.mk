@@ -48,7 +48,9 @@ kernel_advice := $(kernel_advice),STRCPY,STRNCPY,STRLCPY,SSCANF_TO_KSTRTO,VOLATI
 kernel_advice := $(kernel_advice),MINMAX,EMBEDDED_FUNCTION_NAME,EMBEDDED_FILENAME,AVOID_EXTERNS
 kernel_advice := $(kernel_advice),SPLIT_STRING,STRING_FRAGMENTS,MISSING_SPACE,NAKED_SSCANF
 kernel_advice := $(kernel_advice),COMPLEX_MACRO,TRAILING_SEMICOLON,SYMBOLIC_PERMS,ENOSYS
-checkpatch_mode = $(if $(filter kernel/% include/% scripts/%,$<),--strict,--ignore $(kernel_advice))
+# kernel_idioms.h defines those macros for userspace, and the kernel never includes it.
+kernel_code := $(filter-out %/kernel_idioms.h,$(filter kernel/% include/% scripts/%,$(c_files)))
+checkpatch_mode = $(if $(filter $(kernel_code),$<),--strict,--ignore $(kernel_advice))
 
 # checkpatch leaves a cache in the current folder, and also looks for its settings in HOME.
 $(stamps)/%.checkpatch: % .checkpatch.conf

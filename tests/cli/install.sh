@@ -42,7 +42,7 @@ check_links()
 		sed -n 's/^#* //p' "$file" | tr -cd 'A-Za-z0-9 \n-' | tr 'A-Z ' a-z- |
 			grep -qxF -- "${link#*#}" || fail "$page has a dead link to $link"
 	done < <(find "$@" -maxdepth 1 -name '*.md' -exec grep -Ho ']([^:)]*)' {} +)
-	expect_between links $count 50 5000
+	expect_between links "$count" 50 5000
 }
 
 pages_have_no_dead_links_or_paths()

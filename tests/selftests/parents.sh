@@ -160,7 +160,7 @@ expiring_during_our_segmenting()
 		$(parent_commands qfq)
 		qdisc add dev near parent 1:1 dama $BRIEF
 	EOT
-	dama_inject near $SEGMENTS ip4,priority=0x10002
+	dama_inject near "$SEGMENTS" ip4,priority=0x10002
 	expect_drained segmenting
 }
 
@@ -172,7 +172,7 @@ expiring_during_a_parents_segmenting()
 		qdisc add dev near parent 1:1 handle 2: tbf rate 8mbit burst 3k limit 1m
 		qdisc add dev near parent 2:1 dama $BRIEF
 	EOT
-	dama_inject near ip4 $SEGMENTS
+	dama_inject near ip4 "$SEGMENTS"
 	expect_drained segmenting
 }
 

@@ -65,7 +65,9 @@ static int on_config(struct nl_msg *message, void *config)
 static int get_config(struct dama_terminal *terminal, struct dama_config *config,
 		      struct dama_error *error)
 {
-	if (send_command(terminal, (struct command){ .number = DAMA_CMD_GET }, on_config, config, error))
+	struct command get = { .number = DAMA_CMD_GET };
+
+	if (send_command(terminal, get, on_config, config, error))
 		return -1;
 	dama_moved_delay_restore(kernel_of(terminal)->route, terminal->place.device, &config->terminal);
 	return 0;
