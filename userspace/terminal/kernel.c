@@ -66,11 +66,12 @@ static int get_config(struct dama_terminal *terminal, struct dama_config *config
 		      struct dama_error *error)
 {
 	struct command get = { .number = DAMA_CMD_GET };
+	int result = send_command(terminal, get, on_config, config, error);
 
-	if (send_command(terminal, get, on_config, config, error))
-		return -1;
-	dama_moved_delay_restore(kernel_of(terminal)->route, terminal->place.device, &config->terminal);
-	return 0;
+	if (!result)
+		dama_moved_delay_restore(kernel_of(terminal)->route, terminal->place.device,
+					 &config->terminal);
+	return result;
 }
 
 struct status_reply {
