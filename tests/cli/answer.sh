@@ -91,6 +91,18 @@ each_packet_has_its_fate()
 1 near out 17 priority 3, still queued at the end"
 }
 
+# A packet of 1000 bytes is all but sure to have a wrong bit.
+bit_errors_are_named_as_the_cause()
+{
+	"${RUN[@]}" --pcap capture --html page "${QUICK[@]}" ber 1e-2 jitter 1ms jitter-distribution normal \
+		-- bash -c 'printf %972s >/dev/udp/$DAMA_PEER/9; sleep 0.5' 2>said
+	expect_equal fates "$(fates capture)" "1 near out 17 priority 3, lost on the path, waited T to be sent"
+	expect_text page '1 ms (normal)' 'a bit error rate of 1e-2 and no other loss' 'loss 0% ber 0'
+	expect_match cause "$(<said)" '1 packet went missing on the radio path \(ber 1e-2\)'
+	expect_match sweep "$("$DAMACTL" sim --poisson 1 --sweep ber=1e-5,1e-4)" 'bit errors \(ber\)'
+	expect_match both "$("$DAMACTL" sim --poisson 1 ber 1e-4 loss 1%)" '\(loss 1%\), or to bit errors \(ber 1e-4\)'
+}
+
 # The observer cannot know how much memory the terminal charges for a packet.
 a_fate_is_unknown_and_not_guessed()
 {
@@ -177,6 +189,7 @@ no_page_scrolls_sideways()
 }
 
 tap_run a_report_gives_the_same_page a_report_of_the_first_release_gives_a_page \
-	a_damaged_report_is_refused each_packet_has_its_fate a_fate_is_unknown_and_not_guessed \
+	a_damaged_report_is_refused each_packet_has_its_fate bit_errors_are_named_as_the_cause \
+	a_fate_is_unknown_and_not_guessed \
 	many_flows_and_frames_make_a_small_page a_signal_still_leaves_the_page bad_options_are_refused \
 	no_page_scrolls_sideways

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * dama_probe NETNS ADDRESS COUNT GAP_US QUIET_MS [PERIOD_US]
+ * dama_probe NETNS ADDRESS COUNT GAP_US QUIET_MS [PERIOD_US [BYTES]]
  *
- * Sends COUNT numbered UDP packets, GAP_US apart, to a socket of its own at
- * ADDRESS in NETNS. Once nothing has come for QUIET_MS, it prints what happened
+ * Sends COUNT numbered UDP packets of BYTES (224), GAP_US apart, to a socket of its
+ * own at ADDRESS in NETNS. Once nothing has come for QUIET_MS, it prints what happened
  * to them as NAME=VALUE, for the shell. Times are microseconds, and "phase" is
  * how long after a whole number of PERIOD_US on the wall clock a packet came.
  */
@@ -19,14 +19,15 @@
 #include "util/clock.h"
 
 #define MOST_PACKETS	1000000
-#define PACKET_BYTES	224
+#define USUAL_BYTES	224
+#define MOST_BYTES	1500
 #define HEADER_BYTES	28
 #define BUFFER_BYTES	(64 << 20)
 
 struct message {
 	u64 sent;
 	u32 number;
-	u8 zeroes[PACKET_BYTES - HEADER_BYTES - 12];
+	u8 zeroes[MOST_BYTES - HEADER_BYTES - 12];
 } __packed;
 
 static double delays[MOST_PACKETS], phases[MOST_PACKETS];
@@ -34,6 +35,7 @@ static bool seen[MOST_PACKETS];
 static u32 count, received, reordered, damaged, highest;
 static u64 period, first_arrival, last_arrival;
 static int sender, receiver;
+static size_t payload;
 
 static void open_sockets(const char *name, const char *text)
 {
@@ -60,7 +62,7 @@ static bool receive_one(void)
 	static const struct message blank;
 	u8 control[CMSG_SPACE(sizeof(struct timespec))];
 	struct message message;
-	struct iovec buffer = { &message, sizeof(message) };
+	struct iovec buffer = { &message, payload };
 	struct msghdr header = {
 		.msg_iov = &buffer, .msg_iovlen = 1,
 		.msg_control = control, .msg_controllen = sizeof(control),
@@ -70,7 +72,7 @@ static bool receive_one(void)
 	if (recvmsg(receiver, &header, MSG_DONTWAIT) < 0)
 		return false;
 	if (message.number >= count || seen[message.number] ||
-	    memcmp(message.zeroes, blank.zeroes, sizeof(blank.zeroes)) != 0) {
+	    memcmp(message.zeroes, blank.zeroes, payload - offsetof(struct message, zeroes)) != 0) {
 		damaged++;
 		return true;
 	}
@@ -101,7 +103,7 @@ static void send_all(u64 gap)
 			dama_sleep_until(start + message.number * gap);
 		message.sent = dama_clock_read(CLOCK_REALTIME);
 		/* ICMP about a corrupted packet fails one send. */
-		while (send(sender, &message, sizeof(message), 0) < 0)
+		while (send(sender, &message, payload, 0) < 0)
 			if (errno != ECONNREFUSED)
 				err(1, "send");
 		receive_all();
@@ -126,9 +128,12 @@ int main(int argc, char **argv)
 	u32 bursts = 0, i;
 
 	if (argc < 6)
-		errx(2, "usage: dama_probe NETNS ADDRESS COUNT GAP_US QUIET_MS [PERIOD_US]");
+		errx(2, "usage: dama_probe NETNS ADDRESS COUNT GAP_US QUIET_MS [PERIOD_US [BYTES]]");
 	count = min(strtoul(argv[3], NULL, 10), (unsigned long)MOST_PACKETS);
 	period = (argc > 6 ? strtoul(argv[6], NULL, 10) : 0) * NSEC_PER_USEC ?: 1;
+	payload = (argc > 7 ? strtoul(argv[7], NULL, 10) : USUAL_BYTES) - HEADER_BYTES;
+	if (payload < offsetof(struct message, zeroes) || payload > sizeof(struct message))
+		errx(2, "BYTES must be 40 to %d", MOST_BYTES);
 	open_sockets(argv[1], argv[2]);
 	send_all(strtoul(argv[4], NULL, 10) * NSEC_PER_USEC);
 	while (received < count &&

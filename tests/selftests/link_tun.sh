@@ -20,6 +20,7 @@ random_loss_takes_the_packets_that_the_simulator_loses()
 {
 	write_stress_scenario
 	expect_as_simulated stress.ini frame 120ms loss 30% loss-burst 2 corrupt 10% --seed 7
+	expect_as_simulated stress.ini frame 120ms ber 2e-4 overhead 9 --seed 7
 }
 
 tap_run pings_match_the_model_on_every_profile a_packet_takes_the_rest_of_its_frame_and_the_delay \

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Loss, bursts, corruption and jitter on the radio path. */
+#include <math.h>
+
 #include "channel/random_loss.h"
 #include "unit/rig.h"
 
@@ -10,7 +12,7 @@ struct counts {
 	unsigned int lost, bursts, corrupted;
 };
 
-static struct counts cross(struct dama_channel channel, u64 seed)
+static struct counts cross_with(struct dama_channel channel, u64 seed, u32 bytes)
 {
 	enum dama_outcome last = DAMA_ARRIVES;
 	struct counts counts = {};
@@ -19,7 +21,7 @@ static struct counts cross(struct dama_channel channel, u64 seed)
 
 	dama_channel_start(&path, seed);
 	for (i = 0; i < PACKETS; i++) {
-		enum dama_outcome outcome = dama_channel_outcome(&path, &channel);
+		enum dama_outcome outcome = dama_channel_outcome(&path, &channel, bytes);
 
 		counts.lost += outcome == DAMA_LOST;
 		counts.bursts += outcome == DAMA_LOST && last != DAMA_LOST;
@@ -27,6 +29,56 @@ static struct counts cross(struct dama_channel channel, u64 seed)
 		last = outcome;
 	}
 	return counts;
+}
+
+static struct counts cross(struct dama_channel channel, u64 seed)
+{
+	return cross_with(channel, seed, 100);
+}
+
+/* 1 - (1 - 1e-5)^bits is 0.797% for 100 bytes, and 11.31% for 1500. The bounds are four deviations. */
+static void bit_errors_lose_more_of_the_long_packets(void **state)
+{
+	struct dama_channel channel = { .ber = DAMA_TRILLION / 100000 };
+
+	(void)state;
+	assert_in_range(cross_with(channel, 1, 100).lost, 3187 - 225, 3187 + 225);
+	assert_in_range(cross_with(channel, 1, 1500).lost, 45232 - 800, 45232 + 800);
+	channel.loss = 50 * PERCENT;
+	assert_in_range(cross_with(channel, 1, 1500).lost, 222616 - 1260, 222616 + 1260);
+}
+
+/* Counts the delays of 5000 with a jitter of 1000 that are at most @bound. */
+static unsigned int count_up_to(enum dama_jitter_distribution distribution, u64 bound)
+{
+	struct dama_channel channel = { .jitter = 1000, .jitter_distribution = distribution, .reorder = 1 };
+	struct dama_channel_model path;
+	unsigned int count = 0, i;
+
+	dama_channel_start(&path, 1);
+	for (i = 0; i < PACKETS; i++)
+		count += dama_channel_arrival(&path, &channel, 0, 5000) <= bound;
+	return count;
+}
+
+/* The Pareto shares are 1 - (1.5 + 0.866 d)^-3, at d deviations from the mean. */
+static void jitter_has_its_distribution(void **state)
+{
+	static const struct { enum dama_jitter_distribution distribution; u64 bound; double share; } points[] = {
+		{ DAMA_JITTER_UNIFORM, 3999, 0 }, { DAMA_JITTER_UNIFORM, 4500, 0.25 }, { DAMA_JITTER_UNIFORM, 6000, 1 },
+		{ DAMA_JITTER_NORMAL, 999, 0 }, { DAMA_JITTER_NORMAL, 4000, 0.1587 }, { DAMA_JITTER_NORMAL, 7000, 0.9772 },
+		{ DAMA_JITTER_NORMAL, 9000, 1 }, { DAMA_JITTER_PARETO, 4420, 0 }, { DAMA_JITTER_PARETO, 5000, 0.7037 },
+		{ DAMA_JITTER_PARETO, 8000, 0.9855 }, { DAMA_JITTER_PARETO, 9000, 1 },
+	};
+	size_t i;
+
+	(void)state;
+	for (i = 0; i < ARRAY_SIZE(points); i++) {
+		double share = points[i].share, slack = 4 * sqrt(share * (1 - share) * PACKETS);
+
+		assert_in_range(count_up_to(points[i].distribution, points[i].bound),
+				share * PACKETS - slack, share * PACKETS + slack);
+	}
 }
 
 static void loss_and_bursts_have_their_means(void **state)
@@ -89,6 +141,8 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(loss_and_bursts_have_their_means),
+		cmocka_unit_test(bit_errors_lose_more_of_the_long_packets),
+		cmocka_unit_test(jitter_has_its_distribution),
 		cmocka_unit_test(bursts_must_be_long_enough_for_the_loss),
 		cmocka_unit_test(jitter_keeps_order_unless_asked),
 	};

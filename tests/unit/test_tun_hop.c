@@ -19,10 +19,12 @@ static int obey(struct dama_tun_request request, bool privileged)
 static struct dama_tun_request change_of(const struct dama_setting *setting, u64 value)
 {
 	struct dama_tun_request request = { .command = DAMA_TUN_SET_PATH };
+	struct dama_config config;
 
-	dama_config_default(&request.values);
-	dama_field_set(&request.values, setting->field, value);
-	request.path.channel = request.values.channel;
+	dama_config_default(&config);
+	dama_field_set(&config, setting->field, value);
+	request.values.terminal = config.terminal;
+	request.path.channel = config.channel;
 	if (!dama_setting_is_channel(setting)) {
 		request.command = DAMA_TUN_CHANGE;
 		request.given = BIT_ULL(setting->id);
@@ -65,7 +67,7 @@ static void values_out_of_range_change_nothing(void **state)
 	struct dama_tun_request change = { .command = DAMA_TUN_CHANGE };
 	struct dama_tun_request path = { .command = DAMA_TUN_SET_PATH };
 	const struct dama_setting *setting;
-	struct dama_config config;
+	struct dama_config config, after;
 	struct dama_error error;
 
 	(void)state;
@@ -79,7 +81,8 @@ static void values_out_of_range_change_nothing(void **state)
 	}
 	change.values.terminal.dscp[0] = DAMA_BANDS + 1;
 	assert_int_equal(obey(change, true), -ERANGE);
-	assert_false(dama_ids_any(dama_words_between(&config, &reply.config).given));
+	after = (struct dama_config){ reply.config.terminal, config.channel };
+	assert_false(dama_ids_any(dama_words_between(&config, &after).given));
 
 	path.path.channel = config.channel;
 	assert_int_equal(obey(path, true), 0);
@@ -89,9 +92,20 @@ static void values_out_of_range_change_nothing(void **state)
 	dama_tun_hop_stop(&hop);
 }
 
+/* A lasting link's process may be of that release, or its client. */
+static void messages_have_the_first_releases_layout(void **state)
+{
+	(void)state;
+	assert_int_equal(DAMA_TUN_PROTOCOL, 3);
+	assert_int_equal(sizeof(struct dama_tun_request), 584);
+	assert_int_equal(offsetof(struct dama_tun_request, path.channel.jitter), 584 - 32);
+	assert_int_equal(offsetof(struct dama_tun_reply, status), 1016);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(messages_have_the_first_releases_layout),
 		cmocka_unit_test(orders_are_checked_as_the_module_checks_them),
 		cmocka_unit_test(values_out_of_range_change_nothing),
 	};

@@ -27,6 +27,11 @@ static void values_take_the_units_of_tc(void **state)
 	assert_int_equal(configure("DELAY .5MSEC").terminal.delay, 500000);
 	assert_int_equal(configure("slot 1.5k").terminal.slot, 1536);
 	assert_int_equal(configure("slot 8kbit").terminal.slot, 1024);
+	assert_int_equal(configure("ber 1e-5").channel.ber, 10000000);
+	assert_int_equal(configure("ber 2.5E-07").channel.ber, 250000);
+	assert_int_equal(configure("ber 0.0001").channel.ber, 100000000);
+	assert_string_equal(dama_format_value(DAMA_UNIT_PROBABILITY, 250000).text, "2.5e-7");
+	assert_string_equal(dama_format_value(DAMA_UNIT_PROBABILITY, 0).text, "0");
 	assert_int_equal(configure("burst_rate 75").terminal.burst_rate, 75);
 	assert_int_equal(configure("burst-rate 1.2kbps").terminal.burst_rate, 9600);
 	assert_int_equal(configure("burst-rate 100gbit").terminal.burst_rate, 100000000000);

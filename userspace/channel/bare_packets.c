@@ -108,14 +108,11 @@ int dama_netem_bare_packets(struct nl_sock *route, int ifindex, const u8 *mac,
 {
 	struct tc_prio_qopt bands = { .bands = 2 };
 	struct tcmsg child = { .tcm_ifindex = ifindex, .tcm_handle = CHILD };
-	struct tcmsg hooks = {
-		.tcm_ifindex = ifindex, .tcm_parent = TC_H_CLSACT, .tcm_handle = TC_H_MAJ(TC_H_CLSACT)
-	};
 
 	if (dama_qdisc_visit(route, ifindex, "netem", note_class, &child.tcm_parent, error) ||
 	    unless_there(dama_qdisc_create(route, &child, "prio", &bands, sizeof(bands), error)) ||
 	    unless_there(add_restoral(route, ifindex, mac, error)) ||
-	    unless_there(dama_qdisc_create(route, &hooks, "clsact", NULL, 0, error)) ||
+	    dama_clsact_add(route, ifindex, error) ||
 	    unless_there(add_removal(route, ifindex, mac, error)))
 		return -1;
 	return 0;

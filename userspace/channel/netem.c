@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
+#include <math.h>
 #include <netlink/attr.h>
 
 #include "channel/netem.h"
@@ -51,17 +52,19 @@ static void put_bursts(struct nl_msg *request, const struct dama_bursts *bursts)
 	nla_nest_end(request, nest);
 }
 
-static void put_even_spread(struct nl_msg *request)
+static void put_distribution(struct nl_msg *request, const struct dama_channel *channel)
 {
 	int16_t table[TABLE_ENTRIES];
 	int i;
 
 	for (i = 0; i < TABLE_ENTRIES; i++)
-		table[i] = (int16_t)((2 * i + 1 - TABLE_ENTRIES) * (NETEM_DIST_SCALE / TABLE_ENTRIES));
+		table[i] = (int16_t)fmin(NETEM_DIST_SCALE * dama_jitter_quantile(channel, (i + 0.5) / TABLE_ENTRIES),
+					 INT16_MAX);
 	nla_put(request, TCA_NETEM_DELAY_DIST, sizeof(table), table);
 }
 
-static void put_options(struct nl_msg *request, const struct dama_path_settings *path, u64 seed)
+static void put_options(struct nl_msg *request, const struct dama_path_settings *path, u64 seed,
+			bool new_table)
 {
 	const struct dama_channel *channel = &path->channel;
 	struct tc_netem_corrupt corrupt = { .probability = share(channel->corrupt) };
@@ -78,8 +81,8 @@ static void put_options(struct nl_msg *request, const struct dama_path_settings 
 	nla_put(request, TCA_NETEM_CORRUPT, sizeof(corrupt), &corrupt);
 	nla_put_u64(request, NETEM_SEED, seed);
 	put_order(request, channel->reorder);
-	if (channel->jitter > UNBIASED_JITTER)
-		put_even_spread(request);
+	if (new_table || channel->jitter > UNBIASED_JITTER || channel->jitter_distribution != DAMA_JITTER_UNIFORM)
+		put_distribution(request, channel);
 	if (bursty)
 		put_bursts(request, &bursts);
 	nla_nest_end(request, nest);
@@ -99,13 +102,13 @@ static struct nl_msg *new_request(int ifindex)
 }
 
 int dama_netem_set(struct nl_sock *route, int ifindex, const struct dama_path_settings *path,
-		   u64 seed, struct dama_error *error)
+		   u64 seed, bool new_table, struct dama_error *error)
 {
 	struct nl_msg *request = new_request(ifindex);
 	int result;
 
 	if (request)
-		put_options(request, path, seed);
+		put_options(request, path, seed, new_table);
 	result = dama_netlink_talk(route, request, NULL, NULL, error);
 	if (result)
 		dama_error_prefix(error, "cannot set up netem");
@@ -138,19 +141,4 @@ int dama_netem_shorten(struct nl_sock *route, int ifindex, u64 delay, struct dam
 	delay = nla_get_u64(latency) - min(delay, (u64)nla_get_u64(latency));
 	memcpy(nla_data(latency), &delay, sizeof(delay));
 	return dama_netlink_talk(route, request, NULL, NULL, error);
-}
-
-static void copy_stats(struct nlmsghdr *qdisc, void *stats)
-{
-	struct nlattr *attribute = nlmsg_find_attr(qdisc, sizeof(struct tcmsg), TCA_STATS);
-
-	if (attribute)
-		dama_netlink_copy(stats, sizeof(struct tc_stats), attribute);
-}
-
-int dama_netem_count(struct nl_sock *route, int ifindex, struct tc_stats *stats,
-		     struct dama_error *error)
-{
-	*stats = (struct tc_stats){};
-	return dama_qdisc_visit(route, ifindex, "netem", copy_stats, stats, error);
 }

@@ -1,7 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <gsl/gsl_cdf.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "channel/random_loss.h"
+
+/* A Pareto distribution of this shape, and scale 1, has this mean and standard deviation. */
+#define PARETO_SHAPE		3
+#define PARETO_MEAN		1.5
+#define PARETO_DEVIATION	(sqrt(3) / 2)
+
+double dama_channel_error_chance(const struct dama_channel *channel, u32 bytes)
+{
+	return -expm1(8.0 * bytes * log1p(-(double)channel->ber / DAMA_TRILLION));
+}
+
+double dama_jitter_quantile(const struct dama_channel *channel, double share)
+{
+	double deviations = 2 * share - 1;
+
+	if (channel->jitter_distribution == DAMA_JITTER_NORMAL)
+		deviations = gsl_cdf_ugaussian_Pinv(share);
+	else if (channel->jitter_distribution == DAMA_JITTER_PARETO)
+		deviations = (gsl_cdf_pareto_Pinv(share, PARETO_SHAPE, 1) - PARETO_MEAN) / PARETO_DEVIATION;
+	return fmin(fmax(deviations, -DAMA_MOST_DEVIATIONS), DAMA_MOST_DEVIATIONS);
+}
 
 bool dama_channel_bursts(const struct dama_channel *channel, struct dama_bursts *bursts)
 {
@@ -50,9 +73,10 @@ static bool loses(struct dama_channel_model *path, const struct dama_channel *ch
 }
 
 enum dama_outcome dama_channel_outcome(struct dama_channel_model *path,
-				       const struct dama_channel *channel)
+				       const struct dama_channel *channel, u32 bytes)
 {
-	if (loses(path, channel))
+	if (loses(path, channel) ||
+	    (channel->ber && erand48(path->loss_random) < dama_channel_error_chance(channel, bytes)))
 		return DAMA_LOST;
 	return happens(path, channel->corrupt) ? DAMA_CORRUPTED : DAMA_ARRIVES;
 }
@@ -60,11 +84,15 @@ enum dama_outcome dama_channel_outcome(struct dama_channel_model *path,
 u64 dama_channel_arrival(struct dama_channel_model *path, const struct dama_channel *channel,
 			 u64 now, u64 delay)
 {
-	u64 arrival;
+	u64 reach = dama_jitter_reach(channel), arrival;
 
-	if (channel->jitter)
-		delay += (u64)(erand48(path->jitter_random) * 2 * (double)channel->jitter);
-	arrival = now + delay - min(delay, channel->jitter);
+	if (reach) {
+		double jitter = (double)channel->jitter;
+
+		delay += (u64)(jitter * ((double)reach / jitter +
+					 dama_jitter_quantile(channel, erand48(path->jitter_random))));
+	}
+	arrival = now + delay - min(delay, reach);
 	if (!channel->reorder)
 		arrival = max(arrival, path->last_arrival);
 	path->last_arrival = arrival;

@@ -44,14 +44,20 @@ bool dama_channel_bursts(const struct dama_channel *channel, struct dama_bursts 
  */
 static inline u64 dama_path_delay(const struct dama_config *config)
 {
-	return min(config->terminal.delay, config->channel.jitter);
+	return min(config->terminal.delay, dama_jitter_reach(&config->channel));
 }
 
 void dama_channel_start(struct dama_channel_model *path, u64 seed);
 
-/* Call it once for each packet sent, in order. */
+/* The probability that a packet of @bytes has a wrong bit. */
+double dama_channel_error_chance(const struct dama_channel *channel, u32 bytes);
+
+/* The change of delay, in units of the jitter, that a @share of packets stay below. */
+double dama_jitter_quantile(const struct dama_channel *channel, double share);
+
+/* Call it once for each packet sent, in order. @bytes leaves out the terminal's overhead. */
 enum dama_outcome dama_channel_outcome(struct dama_channel_model *path,
-				       const struct dama_channel *channel);
+				       const struct dama_channel *channel, u32 bytes);
 
 /* Returns the arrival time of a packet sent at @now: @delay later, plus or minus the jitter. */
 u64 dama_channel_arrival(struct dama_channel_model *path, const struct dama_channel *channel,

@@ -227,7 +227,8 @@ static int start_far_end(struct session *session, struct dama_error *error)
 static bool is_draining(struct session *session, u64 *emptied, u64 *wake)
 {
 	const struct dama_end *ends = session->link->ends;
-	u64 jitter = max(ends[DAMA_NEAR].path.channel.jitter, ends[DAMA_FAR].path.channel.jitter);
+	u64 jitter = max(dama_jitter_reach(&ends[DAMA_NEAR].path.channel),
+			 dama_jitter_reach(&ends[DAMA_FAR].path.channel));
 	u64 now = dama_now();
 
 	if (!session->drain)

@@ -16,7 +16,8 @@ static struct command words_command = {
 	.summary = "list the settings, with their ranges and defaults",
 	.usage = "",
 	.help = "Lists the WORDS that tc, damactl, profiles and scenario files share. Those of\n"
-		"the radio path, from jitter to reorder, are for links and the simulator.\n",
+		"the radio path, from jitter to jitter-distribution, are for links and the\n"
+		"simulator.\n",
 	.run = words,
 };
 

@@ -11,10 +11,16 @@ static u64 hash_words(u64 digest, const struct dama_words *words)
 	const struct dama_setting *setting;
 	int code;
 
-	dama_for_each_setting(setting)
+	dama_for_each_setting(setting) {
+		u64 value = dama_field_get(&words->values, setting->field);
+
+		/* A profile gives every setting, even those that an earlier release did not have. */
+		if (dama_setting_is_optional(setting) && dama_ids_has(words->preset, setting->id) &&
+		    value == setting->initial)
+			continue;
 		if (dama_words_has(words, setting->id))
-			digest = dama_seed_for(digest, setting->word,
-					       dama_field_get(&words->values, setting->field));
+			digest = dama_seed_for(digest, setting->word, value);
+	}
 	if (dama_words_name_rates(words))
 		digest = dama_seed_for(dama_seed_for(digest, "rate", words->rate), "max-rate",
 				       words->max_rate);

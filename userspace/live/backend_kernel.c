@@ -3,9 +3,11 @@
 #include <linux/if_ether.h>
 
 #include "channel/bare_packets.h"
+#include "channel/bit_errors.h"
 #include "channel/netem.h"
 #include "live/delay_watcher.h"
 #include "os/interface.h"
+#include "os/tc.h"
 #include "settings/rates.h"
 #include "terminal/moved_delay.h"
 
@@ -23,7 +25,7 @@ const char *dama_kernel_missing(struct nl_sock *route)
 
 	if (dama_qdisc_add(route, &loopback, &words, false, &ignored))
 		return "the kernel has no sch_dama module";
-	if (dama_netem_set(route, LOOPBACK_INDEX, &path, 0, &ignored))
+	if (dama_netem_set(route, LOOPBACK_INDEX, &path, 0, false, &ignored))
 		return "the kernel has no sch_netem module";
 	return NULL;
 }
@@ -61,14 +63,31 @@ static int set_terminal(struct dama_end *end, struct dama_words *words, u64 dela
 	return -1;
 }
 
-static int set_path(struct dama_link *link, enum dama_side side, struct dama_error *error)
+/* A direction's bit errors are on the port by which it enters the path. */
+static int entrance(struct dama_link *link, enum dama_side side, struct dama_error *error)
+{
+	return dama_kernel_exit(link, dama_other_side(side), error);
+}
+
+static int set_bit_errors(struct dama_link *link, enum dama_side side, struct dama_error *error)
+{
+	int port = entrance(link, side, error);
+
+	return port < 0 ? -1 : dama_bit_errors_set(link->path_route, port, &link->ends[side].path.channel, error);
+}
+
+static int set_path(struct dama_link *link, enum dama_side side, const struct dama_channel *before,
+		    struct dama_error *error)
 {
 	struct dama_end *end = &link->ends[side];
 	struct dama_path_settings whole = { end->path.channel, end->path.delay + end->terminal_delay };
 	int port = dama_kernel_exit(link, side, error);
 
+	if (port < 0 || (whole.channel.ber != before->ber && set_bit_errors(link, side, error)))
+		return -1;
 	/* Each change restarts netem's random numbers, which must not repeat. */
-	if (port < 0 || dama_netem_set(link->path_route, port, &whole, end->seed++, error))
+	if (dama_netem_set(link->path_route, port, &whole, end->seed++,
+			   whole.channel.jitter_distribution != before->jitter_distribution, error))
 		return -1;
 	/* A kernel that lacks a module for this still corrupts packets, headers and all. */
 	if (whole.channel.corrupt && !*end->wire)
@@ -81,17 +100,20 @@ static int count(struct dama_link *link, enum dama_side side, struct tc_stats *s
 {
 	int port = dama_kernel_exit(link, side, error);
 
-	return port < 0 ? -1 : dama_netem_count(link->path_route, port, stats, error);
+	return port < 0 ? -1 : dama_qdisc_count(link->path_route, port, "netem", stats, error);
 }
 
 static int count_lost(struct dama_link *link, enum dama_side side, u64 *lost,
 		      struct dama_error *error)
 {
-	struct tc_stats stats = {};
-	int result = count(link, side, &stats, error);
+	int port = entrance(link, side, error);
+	struct tc_stats netem, filters;
 
-	*lost = stats.drops;
-	return result;
+	if (port < 0 || count(link, side, &netem, error) ||
+	    dama_qdisc_count(link->path_route, port, "clsact", &filters, error))
+		return -1;
+	*lost = (u64)netem.drops + filters.drops;
+	return 0;
 }
 
 static int add_in_flight(struct dama_link *link, enum dama_side side, struct tc_dama_xstats *counts,
@@ -149,6 +171,7 @@ static int add_terminal(struct dama_end *end, const struct dama_words *asked, u6
 static int build(struct dama_link *link, const struct dama_link_plan *plan,
 		 const struct dama_settings *terminals, struct dama_error *error)
 {
+	struct dama_channel none = {};
 	int side;
 
 	if (add_veth(link, DAMA_NEAR, error) || add_veth(link, DAMA_FAR, error) ||
@@ -159,7 +182,7 @@ static int build(struct dama_link *link, const struct dama_link_plan *plan,
 		if (dama_moved_delay_note(link->ends[side].route, link->ends[side].place.device,
 					  terminals[side].delay, error))
 			return -1;
-	if (set_path(link, DAMA_NEAR, error) || set_path(link, DAMA_FAR, error) ||
+	if (set_path(link, DAMA_NEAR, &none, error) || set_path(link, DAMA_FAR, &none, error) ||
 	    bring_up(link, DAMA_NEAR, error) || bring_up(link, DAMA_FAR, error))
 		return -1;
 	/* Start the far end first. With no delay, a reply then just misses a frame, as on TUN. */

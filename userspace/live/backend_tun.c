@@ -77,7 +77,8 @@ static int set_terminal(struct dama_end *end, struct dama_words *words, u64 dela
 	return end->terminal->ops->change(end->terminal, words, error);
 }
 
-static int set_path(struct dama_link *link, enum dama_side side, struct dama_error *error)
+static int set_path(struct dama_link *link, enum dama_side side,
+		    const struct dama_channel *before __always_unused, struct dama_error *error)
 {
 	return dama_tun_set_path(link->ends[side].terminal, &link->ends[side].path, error);
 }

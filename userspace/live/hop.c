@@ -196,7 +196,7 @@ int dama_live_hop_stop(struct dama_live_hop *hop, struct dama_error *error)
 	hop->drained = dama_now();
 	if (hop->receiver.open)
 		hop->drained = between_departures(hop, config) + config->terminal.delay +
-			       config->channel.jitter;
+			       dama_jitter_reach(&config->channel);
 	return 0;
 }
 

@@ -110,7 +110,8 @@ struct dama_backend {
 	/* Applies @words, and sets the terminal's delay. A call of set_path() must follow. */
 	int (*set_terminal)(struct dama_end *end, struct dama_words *words, u64 delay,
 			    struct dama_error *error);
-	int (*set_path)(struct dama_link *link, enum dama_side side, struct dama_error *error);
+	int (*set_path)(struct dama_link *link, enum dama_side side, const struct dama_channel *before,
+			struct dama_error *error);
 	int (*count_lost)(struct dama_link *link, enum dama_side side, u64 *lost,
 			  struct dama_error *error);
 	/* Adds the packets in flight that the terminal does not count. May be NULL. */

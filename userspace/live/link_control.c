@@ -36,11 +36,33 @@ int dama_link_set_path(struct dama_link *link, enum dama_side side,
 		       const struct dama_path_settings *path, u64 terminal_delay,
 		       struct dama_error *error)
 {
+	struct dama_channel before = link->ends[side].path.channel;
+
 	link->ends[side].path = *path;
 	link->ends[side].terminal_delay = terminal_delay;
-	if (link->backend->set_path(link, side, error))
+	if (link->backend->set_path(link, side, &before, error)) {
+		link->ends[side].path.channel = before;
 		return -1;
+	}
 	return link->on_path_change ? link->on_path_change(link, error) : 0;
+}
+
+static int apply(struct dama_link *link, enum dama_side side, struct dama_link_change *change,
+		 struct dama_error *error)
+{
+	return link->backend->set_terminal(&link->ends[side], &change->terminal, change->terminal_delay, error) ||
+	       dama_link_set_path(link, side, &change->path, change->terminal_delay, error);
+}
+
+static void undo(struct dama_link *link, enum dama_side side, const struct dama_config *before,
+		 const struct dama_config *after)
+{
+	struct dama_words words = dama_words_between(after, before);
+	struct dama_link_change change;
+	struct dama_error ignored;
+
+	if (dama_words_any(&words) && !dama_link_change_prepare(&change, after, &words, &ignored))
+		apply(link, side, &change, &ignored);
 }
 
 int dama_link_change(struct dama_link *link, const struct dama_words *words,
@@ -56,13 +78,13 @@ int dama_link_change(struct dama_link *link, const struct dama_words *words,
 		if (dama_link_change_prepare(&changes[side], &before[side], &words[side], error))
 			return -1;
 	dama_for_each_side(side) {
-		struct dama_link_change *change = &changes[side];
-
-		if (dama_words_any(&words[side]) &&
-		    (link->backend->set_terminal(&link->ends[side], &change->terminal,
-						 change->terminal_delay, error) ||
-		     dama_link_set_path(link, side, &change->path, change->terminal_delay, error)))
-			return -1;
+		if (!dama_words_any(&words[side]) || !apply(link, side, &changes[side], error))
+			continue;
+		/* The kernel may lack a module, or the relay be of an older release. */
+		do
+			undo(link, side, &before[side], &changes[side].config);
+		while (side-- != DAMA_NEAR);
+		return -1;
 	}
 	return 0;
 }

@@ -21,15 +21,18 @@ static struct dama_path record_of(const struct dama_registry *registry, const ch
 static json_t *pack_end(const struct dama_end *end, const char *place)
 {
 	const struct dama_channel *channel = &end->path.channel;
+	json_t *object = json_pack(END_FORMAT, "namespace", place, "own", end->own, "wire", end->wire,
+				   "device", end->place.device, "ifindex", end->place.ifindex,
+				   "address", end->addresses[DAMA_IPV4].text,
+				   "address6", end->addresses[DAMA_IPV6].text,
+				   "path_delay_ns", (json_int_t)end->path.delay,
+				   "jitter_ns", (json_int_t)channel->jitter, "loss", channel->loss,
+				   "loss_burst", channel->loss_burst, "corrupt", channel->corrupt,
+				   "reorder", channel->reorder);
 
-	return json_pack(END_FORMAT, "namespace", place, "own", end->own, "wire", end->wire,
-			 "device", end->place.device, "ifindex", end->place.ifindex,
-			 "address", end->addresses[DAMA_IPV4].text,
-			 "address6", end->addresses[DAMA_IPV6].text,
-			 "path_delay_ns", (json_int_t)end->path.delay,
-			 "jitter_ns", (json_int_t)channel->jitter, "loss", channel->loss,
-			 "loss_burst", channel->loss_burst, "corrupt", channel->corrupt,
-			 "reorder", channel->reorder);
+	json_object_update_new(object, json_pack("{s:I, s:i}", "ber", (json_int_t)channel->ber,
+						 "jitter_distribution", channel->jitter_distribution));
+	return object;
 }
 
 /* As they are typed, as in "udp/5060=1". */
@@ -89,12 +92,17 @@ static int unpack_end(json_t *object, struct dama_record *record, enum dama_side
 	const char *place, *wire, *device, *address, *address6;
 	int own;
 
+	/* The first release wrote neither. */
+	channel->ber = 0;
+	channel->jitter_distribution = DAMA_JITTER_UNIFORM;
 	if (json_unpack(json_object_get(object, dama_side_name(side)), END_FORMAT,
 			"namespace", &place, "own", &own, "wire", &wire, "device", &device,
 			"ifindex", &end->place.ifindex, "address", &address, "address6", &address6,
 			"path_delay_ns", &end->path.delay, "jitter_ns", &channel->jitter,
 			"loss", &channel->loss, "loss_burst", &channel->loss_burst,
-			"corrupt", &channel->corrupt, "reorder", &channel->reorder))
+			"corrupt", &channel->corrupt, "reorder", &channel->reorder) ||
+	    json_unpack(json_object_get(object, dama_side_name(side)), "{s?I, s?i}", "ber", &channel->ber,
+			"jitter_distribution", &channel->jitter_distribution))
 		return -1;
 	end->own = own;
 	COPY(record->places[side], place);

@@ -15,6 +15,7 @@
 
 #include "live/tap.h"
 #include "os/interface.h"
+#include "os/tc.h"
 
 struct name {
 	char text[IFNAMSIZ];
@@ -59,15 +60,6 @@ static int add_spare(struct dama_link *link, enum dama_side side, struct dama_er
 	return spare.ifindex;
 }
 
-static struct nl_msg *new_request(int type, struct tcmsg header, const char *kind)
-{
-	struct nl_msg *request = dama_nlmsg(type, NLM_F_CREATE, &header, sizeof(header));
-
-	if (request)
-		nla_put_string(request, TCA_KIND, kind);
-	return request;
-}
-
 static struct nl_msg *new_filter(int from, int to)
 {
 	struct tc_mirred mirror = { .action = TC_ACT_UNSPEC, .eaction = TCA_EGRESS_MIRROR, .ifindex = to };
@@ -76,12 +68,13 @@ static struct nl_msg *new_filter(int from, int to)
 		.tcm_parent = TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_EGRESS),
 		.tcm_info = htons(ETH_P_ALL),
 	};
-	struct nl_msg *request = new_request(RTM_NEWTFILTER, header, "matchall");
+	struct nl_msg *request = dama_nlmsg(RTM_NEWTFILTER, NLM_F_CREATE, &header, sizeof(header));
 	struct nlattr *nests[4];
 	int depth = 0;
 
 	if (!request)
 		return NULL;
+	nla_put_string(request, TCA_KIND, "matchall");
 	nests[depth++] = nla_nest_start(request, TCA_OPTIONS);
 	nests[depth++] = nla_nest_start(request, TCA_MATCHALL_ACT);
 	nests[depth++] = nla_nest_start(request, 1);
@@ -96,15 +89,9 @@ static struct nl_msg *new_filter(int from, int to)
 int dama_mirror_add(struct dama_link *link, enum dama_side side, struct dama_error *error)
 {
 	struct dama_end *end = &link->ends[side];
-	struct tcmsg clsact = {
-		.tcm_ifindex = end->place.ifindex,
-		.tcm_handle = TC_H_MAKE(TC_H_CLSACT, 0),
-		.tcm_parent = TC_H_CLSACT,
-	};
 	int spare = add_spare(link, side, error);
 
-	if (spare < 0 ||
-	    dama_netlink_talk(end->route, new_request(RTM_NEWQDISC, clsact, "clsact"), NULL, NULL, error) ||
+	if (spare < 0 || dama_clsact_add(end->route, end->place.ifindex, error) ||
 	    dama_netlink_talk(end->route, new_filter(end->place.ifindex, spare), NULL, NULL, error))
 		return dama_fail_in(error, "cannot capture packets; load sch_ingress, cls_matchall and act_mirred, or use --backend tun");
 	return spare;

@@ -194,7 +194,7 @@ static void transmit(struct dama_tun_hop *hop, struct dama_packet *packet)
 		write_packet(hop, packet);
 		return;
 	}
-	outcome = dama_channel_outcome(&hop->path, &path->channel);
+	outcome = dama_channel_outcome(&hop->path, &path->channel, dama_own_bytes(&hop->engine, packet));
 	if (outcome == DAMA_LOST) {
 		hop->lost++;
 		free(packet);
@@ -296,7 +296,7 @@ static int set_path(struct dama_tun_hop *hop, const struct dama_path_settings *p
 static int alter(struct dama_tun_hop *hop, const struct dama_tun_request *request, bool privileged,
 		 struct dama_tun_reply *reply)
 {
-	struct dama_words words = { .values = request->values, .given = { { request->given } } };
+	struct dama_words words = { .values.terminal = request->values.terminal, .given = { { request->given } } };
 	struct dama_error *error = &reply->error;
 	int result;
 
@@ -304,7 +304,7 @@ static int alter(struct dama_tun_hop *hop, const struct dama_tun_request *reques
 		dama_error_set(error, "permission denied: another user made this link, so run it with sudo");
 		return -EPERM;
 	}
-	if (request->command == DAMA_TUN_SET_PATH)
+	if (request->command >= DAMA_TUN_SET_PATH)
 		return set_path(hop, &request->path, error);
 	if (request->command == DAMA_TUN_CONTEND)
 		return contend(&hop->engine, &request->bid, reply);
@@ -338,14 +338,13 @@ size_t dama_tun_hop_serve(struct dama_tun_hop *hop, const struct dama_tun_reques
 	memset(reply, 0, offsetof(struct dama_tun_reply, frames.frames));
 	reply->protocol = DAMA_TUN_PROTOCOL;
 	dama_tun_hop_deliver(hop);
-	if (request->protocol != DAMA_TUN_PROTOCOL || request->command > DAMA_TUN_SET_PATH)
+	if (request->protocol != DAMA_TUN_PROTOCOL || request->command > DAMA_TUN_SET_LONG_PATH)
 		reply->result = dama_fail(&reply->error, "the link is run by another release of damactl; take it down and up");
 	else if (request->command >= DAMA_TUN_CHANGE)
 		reply->result = alter(hop, request, privileged, reply);
 	else if (request->command == DAMA_TUN_GET_FRAMES)
 		read_history(&hop->engine, request->frame, &reply->frames);
 
-	dama_config_default(&reply->config);
 	reply->config.terminal = hop->engine.settings;
 	reply->config.terminal.delay = hop->delay;
 	dama_engine_status(&hop->engine, &reply->status);

@@ -51,7 +51,7 @@ static void add_event(struct dama_direction_watch *watch, u64 when, const char *
 static void adopt(struct dama_direction_watch *watch, const struct dama_config *config)
 {
 	watch->config = *config;
-	watch->flights.lossy |= config->channel.loss;
+	watch->flights.lossy |= config->channel.loss || config->channel.ber;
 	watch->flights.corrupting |= config->channel.corrupt;
 }
 
@@ -164,7 +164,7 @@ static void spend_flying(struct dama_direction_watch *watch, const struct dama_t
 	u64 on_air = rate ? (u64)(8.0 * NSEC_PER_SEC * (double)frame->counts.sent_bytes / (double)rate) : 0;
 
 	if (watch->replay.in_step)
-		delay -= min(delay, config->channel.jitter);
+		delay -= min(delay, dama_jitter_reach(&config->channel));
 	if (frame->counts.sent)
 		spend(watch, detail->copies_sent == frame->counts.sent ? DAMA_COPY_FLYING : DAMA_FLYING,
 		      frame->start, frame->start + on_air + delay);
@@ -293,7 +293,8 @@ static bool is_overdue(const struct dama_direction_watch *watch, const struct da
 
 	/* One that we stopped following had left the queue when the replay came into step again. */
 	if (!seen->story.sent)
-		latest = watch->out_of_step + watch->config.terminal.delay + watch->config.channel.jitter;
+		latest = watch->out_of_step + watch->config.terminal.delay +
+			 dama_jitter_reach(&watch->config.channel);
 	return seen->awaited && latest + PATIENCE < watch->last.start;
 }
 

@@ -26,7 +26,7 @@ static struct dama_flight_bucket *bucket_of(struct dama_flights *flights, const 
 void dama_flights_add(struct dama_flights *flights, struct dama_seen *seen,
 		      const struct dama_config *config)
 {
-	u64 delay = config->terminal.delay, jitter = config->channel.jitter;
+	u64 delay = config->terminal.delay, jitter = dama_jitter_reach(&config->channel);
 
 	if (seen->story.sent) {
 		seen->earliest = seen->story.sent + delay - min(delay, jitter);

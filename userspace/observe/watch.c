@@ -180,7 +180,7 @@ static int read_terminals(struct watch *watch, struct dama_error *error)
 			return -1;
 		/* A packet that jitter has delayed will add to the time before it arrived. */
 		start = watch->readers[side].status.link.frame_start;
-		start -= min(start, 2 * configs[side].channel.jitter + NSEC_PER_SEC);
+		start -= min(start, 2 * dama_jitter_reach(&configs[side].channel) + NSEC_PER_SEC);
 		known = min(known, start);
 	}
 	dama_ledger_settle(&watch->ledger, dama_window_time(&watch->window, known));

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <arpa/inet.h>
+#include <errno.h>
 #include <linux/filter.h>
 #include <linux/if_ether.h>
 #include <netlink/attr.h>
@@ -36,6 +37,21 @@ int dama_qdisc_visit(struct nl_sock *route, int ifindex, const char *kind,
 				 on_qdisc, &search, error);
 }
 
+static void copy_stats(struct nlmsghdr *qdisc, void *stats)
+{
+	struct nlattr *attribute = nlmsg_find_attr(qdisc, sizeof(struct tcmsg), TCA_STATS);
+
+	if (attribute)
+		dama_netlink_copy(stats, sizeof(struct tc_stats), attribute);
+}
+
+int dama_qdisc_count(struct nl_sock *route, int ifindex, const char *kind, struct tc_stats *stats,
+		     struct dama_error *error)
+{
+	*stats = (struct tc_stats){};
+	return dama_qdisc_visit(route, ifindex, kind, copy_stats, stats, error);
+}
+
 int dama_qdisc_create(struct nl_sock *route, struct tcmsg *place, const char *kind,
 		      const void *options, size_t size, struct dama_error *error)
 {
@@ -52,6 +68,16 @@ int dama_qdisc_create(struct nl_sock *route, struct tcmsg *place, const char *ki
 	return result;
 }
 
+int dama_clsact_add(struct nl_sock *route, int ifindex, struct dama_error *error)
+{
+	struct tcmsg place = {
+		.tcm_ifindex = ifindex, .tcm_parent = TC_H_CLSACT, .tcm_handle = TC_H_MAJ(TC_H_CLSACT)
+	};
+	int result = dama_qdisc_create(route, &place, "clsact", NULL, 0, error);
+
+	return result == -EEXIST ? 0 : result;
+}
+
 static void put_filter(struct nl_msg *request, const struct dama_filter *filter)
 {
 	struct nlattr *options;
@@ -62,6 +88,8 @@ static void put_filter(struct nl_msg *request, const struct dama_filter *filter)
 	nla_put(request, TCA_BPF_OPS, filter->length * (int)sizeof(struct sock_filter), filter->program);
 	if (filter->class)
 		nla_put_u32(request, TCA_BPF_CLASSID, filter->class);
+	if (filter->direct)
+		nla_put_u32(request, TCA_BPF_FLAGS, TCA_BPF_FLAG_ACT_DIRECT);
 	if (filter->put_actions) {
 		struct nlattr *actions = nla_nest_start(request, TCA_BPF_ACT);
 
@@ -79,8 +107,8 @@ int dama_filter_add(struct nl_sock *route, const struct dama_filter *filter, str
 		.tcm_handle = 1,
 		.tcm_info = (u32)filter->preference << 16 | htons(ETH_P_ALL),
 	};
-	struct nl_msg *request = dama_nlmsg(RTM_NEWTFILTER, NLM_F_CREATE | NLM_F_EXCL, &header,
-					    sizeof(header));
+	int flags = NLM_F_CREATE | (filter->replace ? NLM_F_REPLACE : NLM_F_EXCL);
+	struct nl_msg *request = dama_nlmsg(RTM_NEWTFILTER, flags, &header, sizeof(header));
 	int result;
 
 	if (request)

@@ -4,6 +4,7 @@
 #define DAMA_OS_TC_H
 
 #include <linux/pkt_cls.h>
+#include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
 
 #include "os/netlink.h"
@@ -19,6 +20,8 @@ struct dama_filter {
 	u32 class;			/* or 0 */
 	const void *program;
 	u16 length;			/* instructions */
+	bool direct;			/* the program returns a TC_ACT_* verdict */
+	bool replace;			/* any filter that is in its place */
 	void (*put_actions)(struct nl_msg *request, const void *context);	/* may be NULL */
 	const void *context;
 };
@@ -27,6 +30,13 @@ struct dama_filter {
 int dama_qdisc_visit(struct nl_sock *route, int ifindex, const char *kind,
 		     void (*visit)(struct nlmsghdr *qdisc, void *context), void *context,
 		     struct dama_error *error);
+
+/* Gives zeroes if the device has no qdisc of that @kind. */
+int dama_qdisc_count(struct nl_sock *route, int ifindex, const char *kind, struct tc_stats *stats,
+		     struct dama_error *error);
+
+/* Adds the qdisc that holds a device's ingress and egress filters, unless it is there. */
+int dama_clsact_add(struct nl_sock *route, int ifindex, struct dama_error *error);
 
 /* Both give -EEXIST if it is there already. */
 int dama_qdisc_create(struct nl_sock *route, struct tcmsg *place, const char *kind,

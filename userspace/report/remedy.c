@@ -148,8 +148,9 @@ static void advise_on_losses(struct dama_answer *answer, const struct dama_evide
 	if (evidence->lost >= fmax(expired(evidence), evidence->overflowed)) {
 		dama_say(answer->advice, "The radio path lost %.0f of the %.0f packets.", evidence->lost,
 			 evidence->offered);
-		propose(answer, NULL, evidence->config.channel.corrupt ? "loss 0% corrupt 0%" : "loss 0%",
-			"shows what that costs");
+		dama_say(words, "loss 0%%%s%s", evidence->config.channel.ber ? " ber 0" : "",
+			 evidence->config.channel.corrupt ? " corrupt 0%" : "");
+		propose(answer, NULL, words, "shows what that costs");
 	} else if (expired(evidence) >= evidence->overflowed) {
 		dama_say(answer->advice, "Of %.0f packets, %.0f expired in the queue, where expiry%d allows %s.",
 			 evidence->offered, expired(evidence), worst + 1,

@@ -60,10 +60,17 @@ static struct description describe_direction(const json_t *run, enum dama_side s
 		 dama_describe_time((double)config.terminal.delay).text);
 	if (channel->jitter)
 		dama_say(said.text, " \u00b1 %s", dama_describe_time((double)channel->jitter).text);
+	if (channel->jitter && channel->jitter_distribution != DAMA_JITTER_UNIFORM)
+		dama_say(said.text, " (%s)", dama_value_name(DAMA_UNIT_JITTER_DISTRIBUTION, channel->jitter_distribution));
 	dama_say(said.text, ", frames of %s", dama_describe_time((double)config.terminal.frame).text);
 	if (channel->corrupt)
 		dama_say(said.text, ", %.3g%% corruption", 100.0 * channel->corrupt / DAMA_CERTAIN);
-	dama_say(said.text, channel->loss ? " and %.3g%% loss" : " and no loss", 100.0 * channel->loss / DAMA_CERTAIN);
+	if (channel->ber)
+		dama_say(said.text, ", a bit error rate of %s", dama_format_value(DAMA_UNIT_PROBABILITY, channel->ber).text);
+	if (channel->loss)
+		dama_say(said.text, " and %.3g%% loss", 100.0 * channel->loss / DAMA_CERTAIN);
+	else
+		dama_say(said.text, " and no %sloss", channel->ber ? "other " : "");
 	return said;
 }
 

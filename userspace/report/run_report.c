@@ -28,8 +28,9 @@ static int read_config(const json_t *settings, struct dama_config *config, struc
 		{ "loss", "loss" }, { "corrupt", "corrupt" }, { "expiry", "expiry1" },
 		{ "expiry", "expiry2" }, { "expiry", "expiry3" }, { "expiry", "expiry4" },
 	};
+	double ber = dama_json_number(settings, "ber");
 	size_t i, band = 0;
-	u64 rule;
+	u64 rule, distribution;
 
 	dama_config_default(config);
 	for (i = 0; i < ARRAY_SIZE(keys); i++) {
@@ -46,6 +47,11 @@ static int read_config(const json_t *settings, struct dama_config *config, struc
 	if (dama_parse_value(DAMA_UNIT_RULE, dama_json_text(settings, "rule"), &rule))
 		return dama_fail(error, "the rule is missing or unknown");
 	config->terminal.rule = rule;
+	/* These two are left out at their defaults. */
+	if (ber > 0 && ber < 1)
+		config->channel.ber = (u64)round(ber * DAMA_TRILLION);
+	if (!dama_parse_value(DAMA_UNIT_JITTER_DISTRIBUTION, dama_json_text(settings, "jitter_distribution"), &distribution))
+		config->channel.jitter_distribution = distribution;
 	return 0;
 }
 

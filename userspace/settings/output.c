@@ -7,6 +7,11 @@ static bool in_scope(const struct dama_setting *setting, enum dama_scope scope)
 	return scope == DAMA_SCOPE_LINK || !dama_setting_is_channel(setting);
 }
 
+static bool is_left_out(const struct dama_setting *setting, u64 value)
+{
+	return dama_setting_is_optional(setting) && value == setting->initial;
+}
+
 /* The four expiries are written as one word, in the place of the first. */
 static bool is_later_expiry(const struct dama_setting *setting)
 {
@@ -37,7 +42,7 @@ static void print_words(FILE *out, const struct dama_config *config,
 		u64 value = dama_field_get(config, setting->field);
 
 		if (!in_scope(setting, scope) || is_later_expiry(setting) ||
-		    (usual && !differs(setting, config, usual)))
+		    (usual ? !differs(setting, config, usual) : is_left_out(setting, value)))
 			continue;
 		if (setting->id == TCA_DAMA_EXPIRY1)
 			fprintf(out, "%sexpiry %u %u %u %u", gap, terminal->expiry[0],
@@ -75,10 +80,13 @@ static json_t *value_json(enum dama_unit unit, u64 value)
 		return json_real((double)value / DAMA_UNITY);
 	case DAMA_UNIT_PERCENT:
 		return json_real((double)value / DAMA_CERTAIN);
+	case DAMA_UNIT_PROBABILITY:
+		return json_real((double)value / DAMA_TRILLION);
 	case DAMA_UNIT_SWITCH:
 		return json_boolean(value);
 	case DAMA_UNIT_RULE:
 	case DAMA_UNIT_STARTED:
+	case DAMA_UNIT_JITTER_DISTRIBUTION:
 		return json_string(dama_format_value(unit, value).text);
 	default:
 		return json_integer((json_int_t)value);
@@ -97,7 +105,7 @@ json_t *dama_config_json(const struct dama_config *config, enum dama_scope scope
 			       setting->id == TCA_DAMA_BASE_TIME;
 		char key[32], *dash;
 
-		if (!in_scope(setting, scope))
+		if (!in_scope(setting, scope) || is_left_out(setting, value))
 			continue;
 		if (setting->id == TCA_DAMA_EXPIRY1 || is_later_expiry(setting)) {
 			json_array_append_new(expiry, value_json(setting->unit, value));
@@ -118,7 +126,8 @@ json_t *dama_config_json(const struct dama_config *config, enum dama_scope scope
 static void print_help_row(FILE *out, const char *word, const char *help,
 			   const char *range, const char *initial)
 {
-	fprintf(out, "  %-13s %s\n  %-13s [%s; default %s]\n", word, help, "", range, initial);
+	fprintf(out, "  %-13s%s%s\n  %-13s [%s; default %s]\n", word,
+		strlen(word) > 13 ? "\n                " : " ", help, "", range, initial);
 }
 
 void dama_words_print_help(FILE *out, enum dama_scope scope)

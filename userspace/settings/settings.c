@@ -28,6 +28,11 @@ const struct dama_setting dama_setting_table[] = {
 	    "0% to 100%", "share of sent packets that have a bit flipped"),
 	ROW(DAMA_SET_REORDER, channel.reorder, "reorder", SWITCH, 0, 0, 1,
 	    "off or on", "let jitter reorder packets"),
+	ROW(DAMA_SET_BER, channel.ber, "ber", PROBABILITY, 0, 0, DAMA_TRILLION / 2,
+	    "0 to 0.5", "bit error rate; a packet with a wrong bit is lost"),
+	ROW(DAMA_SET_JITTER_DISTRIBUTION, channel.jitter_distribution, "jitter-distribution",
+	    JITTER_DISTRIBUTION, DAMA_JITTER_UNIFORM, DAMA_JITTER_UNIFORM, DAMA_JITTER_PARETO,
+	    "uniform, normal or pareto", "for normal and pareto, jitter is the standard deviation"),
 	{}
 };
 

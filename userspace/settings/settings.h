@@ -8,8 +8,14 @@
 #include "settings/units.h"
 #include "util/error.h"
 
-/* What the radio path does to packets after the terminal has sent them. */
+/*
+ * What the radio path does to packets after the terminal has sent them. A new member goes first,
+ * and its default is 0: see terminal/tun.h.
+ */
 struct dama_channel {
+	u64 ber;	/* parts of DAMA_TRILLION */
+	u32 jitter_distribution;
+	u32 unused;
 	u64 jitter;	/* ns */
 	u32 loss;	/* parts of DAMA_CERTAIN */
 	u32 loss_burst;	/* mean packets lost in a row, in thousandths */
@@ -36,6 +42,8 @@ enum {
 	DAMA_SET_LOSS_BURST,
 	DAMA_SET_CORRUPT,
 	DAMA_SET_REORDER,
+	DAMA_SET_BER,
+	DAMA_SET_JITTER_DISTRIBUTION,
 	DAMA_SETTING_IDS
 };
 
@@ -95,6 +103,12 @@ static inline bool dama_setting_is_channel(const struct dama_setting *setting)
 	return setting->id >= DAMA_FIRST_CHANNEL_SETTING;
 }
 
+/* Whether the first release lacked it. Results leave it out at its default, and so do not change. */
+static inline bool dama_setting_is_optional(const struct dama_setting *setting)
+{
+	return setting->id >= DAMA_SET_BER;
+}
+
 /* Reads a value and checks its range. An error names the setting. */
 int dama_setting_parse(const struct dama_setting *setting, const char *text,
 		       u64 *value, struct dama_error *error);
@@ -110,7 +124,16 @@ void dama_config_default(struct dama_config *config);
 
 static inline bool dama_channel_is_lossy(const struct dama_channel *channel)
 {
-	return channel->loss || channel->corrupt;
+	return channel->loss || channel->ber || channel->corrupt;
+}
+
+/* A draw is cut off at this many standard deviations, as in netem's tables. */
+#define DAMA_MOST_DEVIATIONS 4
+
+/* The most that jitter can move a packet's delay, either way. */
+static inline u64 dama_jitter_reach(const struct dama_channel *channel)
+{
+	return channel->jitter * (channel->jitter_distribution == DAMA_JITTER_UNIFORM ? 1 : DAMA_MOST_DEVIATIONS);
 }
 
 static inline bool dama_channel_is_bursty(const struct dama_channel *channel)

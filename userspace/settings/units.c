@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <strings.h>
 
 #include <dama/settings.h>
@@ -25,6 +26,8 @@ static const struct suffix ratio_suffixes[] = { { "", DAMA_UNITY, true }, {} };
 static const struct suffix percent_suffixes[] = {
 	{ "%", DAMA_CERTAIN / 100, true }, { "", DAMA_CERTAIN / 100, false }, {}
 };
+
+static const struct suffix probability_suffixes[] = { { "", DAMA_TRILLION, true }, {} };
 
 static const struct suffix size_suffixes[] = {
 	{ "Gb", 1 << 30, true }, { "Mb", 1 << 20, true }, { "", 1, true },
@@ -60,6 +63,10 @@ static const struct suffix rate_suffixes[] = {
 static const char *const rate_names[] = { "unlimited", NULL };
 static const char *const switch_names[] = { "off", "on", NULL };
 
+static const char *const distribution_names[] = {
+	[DAMA_JITTER_UNIFORM] = "uniform", [DAMA_JITTER_NORMAL] = "normal", [DAMA_JITTER_PARETO] = "pareto", NULL
+};
+
 static const char *const started_names[] = {
 	[TC_DAMA_STARTED_FINISH] = "finish",
 	[TC_DAMA_STARTED_DROP] = "drop",
@@ -92,6 +99,9 @@ static const struct unit {
 	[DAMA_UNIT_SWITCH] = { NULL, switch_names, NULL, NULL },
 	[DAMA_UNIT_RULE] = { NULL, rule_names, NULL, NULL },
 	[DAMA_UNIT_STARTED] = { NULL, started_names, NULL, NULL },
+	[DAMA_UNIT_PROBABILITY] = { probability_suffixes, NULL, "a probability such as 1e-5",
+				    "steps of 1e-12" },
+	[DAMA_UNIT_JITTER_DISTRIBUTION] = { NULL, distribution_names, NULL, NULL },
 };
 
 const char *dama_unit_example(enum dama_unit unit)
@@ -151,6 +161,56 @@ static int parse_number(const struct suffix *suffix, const char *text, u64 *valu
 	return add_fraction(fraction, end, suffix->scale, value);
 }
 
+static struct dama_text format_number(const struct suffix *suffix, u64 value)
+{
+	struct dama_text out;
+	char *end = out.text;
+	u64 rest;
+
+	end += sprintf(end, "%llu", value / suffix->scale);
+	rest = value % suffix->scale;
+	if (rest)
+		*end++ = '.';
+	for (; rest; rest = rest * 10 % suffix->scale)
+		*end++ = (char)('0' + rest * 10 / suffix->scale);
+	sprintf(end, "%s", suffix->name);
+	return out;
+}
+
+/* Reads an exponent, as in 2.5e-7, as a suffix of that scale. */
+static int parse_probability(const char *text, u64 *value)
+{
+	const char *exponent = strpbrk(text, "eE");
+	struct suffix suffixes[] = { { exponent, DAMA_TRILLION, false }, {} };
+	long power;
+	char *end;
+
+	if (!exponent || !exponent[1] || !strchr(DAMA_DIGITS "+-", exponent[1]))
+		return parse_number(probability_suffixes, text, value);
+	power = strtol(exponent + 1, &end, 10);
+	if (*end)
+		return -EINVAL;
+	for (; power < 0 && suffixes->scale > 1; power++)
+		suffixes->scale /= 10;
+	if (power)
+		return power < 0 ? -EDOM : -ERANGE;
+	return parse_number(suffixes, text, value);
+}
+
+static struct dama_text format_probability(u64 value)
+{
+	struct suffix suffix = { "", 1, true };
+	struct dama_text exponent;
+	int power = -12;
+
+	for (; power < 0 && value / suffix.scale >= 10; power++)
+		suffix.scale *= 10;
+	snprintf(exponent.text, sizeof(exponent.text), "e%d", power);
+	if (value && power)
+		suffix.name = exponent.text;
+	return format_number(&suffix, value);
+}
+
 int dama_parse_value(enum dama_unit unit, const char *text, u64 *value)
 {
 	const char *name;
@@ -160,6 +220,8 @@ int dama_parse_value(enum dama_unit unit, const char *text, u64 *value)
 			return 0;
 	if (!units[unit].suffixes)
 		return -EINVAL;
+	if (unit == DAMA_UNIT_PROBABILITY)
+		return parse_probability(text, value);
 	return parse_number(units[unit].suffixes, text, value);
 }
 
@@ -168,26 +230,19 @@ struct dama_text dama_format_value(enum dama_unit unit, u64 value)
 	const struct suffix *suffix = units[unit].suffixes;
 	const char *name = dama_value_name(unit, value);
 	struct dama_text out;
-	char *end = out.text;
-	u64 rest;
 
 	if (name) {
 		snprintf(out.text, sizeof(out.text), "%s", name);
 		return out;
 	}
+	if (unit == DAMA_UNIT_PROBABILITY)
+		return format_probability(value);
 	if (!suffix || (!value && unit == DAMA_UNIT_SIZE))
 		suffix = count_suffixes;
 	/* Use the largest unit that divides the value, or else the smallest. */
 	while (suffix[1].written && value % suffix->scale)
 		suffix++;
-	end += sprintf(end, "%llu", value / suffix->scale);
-	rest = value % suffix->scale;
-	if (rest)
-		*end++ = '.';
-	for (; rest; rest = rest * 10 % suffix->scale)
-		*end++ = (char)('0' + rest * 10 / suffix->scale);
-	sprintf(end, "%s", suffix->name);
-	return out;
+	return format_number(suffix, value);
 }
 
 /* @factor takes @value to the first of @names, and each later one is a thousand times larger. */

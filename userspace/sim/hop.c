@@ -47,7 +47,7 @@ static noinline bool transmit(struct dama_sim_hop *hop, struct dama_packet *pack
 	struct dama_tag *tag = &packet->tag;
 
 	if (dama_channel_is_lossy(&config->channel))
-		outcome = dama_channel_outcome(&hop->channel, &config->channel);
+		outcome = dama_channel_outcome(&hop->channel, &config->channel, dama_own_bytes(&hop->engine, packet));
 	if (tag->fate != DAMA_SENT)
 		return false;
 	hop->lost[tag->band] += outcome == DAMA_LOST;
@@ -55,7 +55,7 @@ static noinline bool transmit(struct dama_sim_hop *hop, struct dama_packet *pack
 	if (!hop->delivering || outcome != DAMA_ARRIVES)
 		return false;
 	tag->when = dama_channel_arrival(&hop->channel, &config->channel, tag->when - delay, delay);
-	tag->bytes -= min(tag->bytes, hop->engine.settings.overhead);
+	tag->bytes = dama_own_bytes(&hop->engine, packet);
 	dama_channel_insert(&hop->travelling, packet);
 	return true;
 }

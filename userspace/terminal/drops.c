@@ -97,6 +97,20 @@ static void explain_overflow(const struct explanation *why, const struct dama_dr
 	explain(why, drops->overflowed, "overflowed the queue", "limit", advice);
 }
 
+static void explain_loss(const struct explanation *why, double count)
+{
+	u64 ber = value_of(why, "ber");
+	bool only_ber = ber && !value_of(why, "loss");
+	char other[80] = "";
+
+	if (!why->config || dama_ids_has(why->unknown, DAMA_SET_BER))
+		strcpy(other, ", or to bit errors (ber)");
+	else if (ber && !only_ber)
+		snprintf(other, sizeof(other), ", or to bit errors (ber %s)",
+			 dama_format_value(DAMA_UNIT_PROBABILITY, ber).text);
+	explain(why, count, "went missing on the radio path", only_ber ? "ber" : "loss", other);
+}
+
 void dama_explain_drops(FILE *out, enum dama_style style, const struct dama_drops *drops,
 			const struct dama_config *config, struct dama_ids unknown)
 {
@@ -110,6 +124,6 @@ void dama_explain_drops(FILE *out, enum dama_style style, const struct dama_drop
 	explain(&why, drops->collided, "collided on every try", "random-retries",
 		"; raise that, or random-slots");
 	explain(&why, drops->flushed, "left the queue unsent", "the device went down or was reset", "");
-	explain(&why, drops->lost, "went missing on the radio path", "loss", "");
+	explain_loss(&why, drops->lost);
 	explain(&why, drops->corrupted, "arrived with a bit flipped", "corrupt", "");
 }

@@ -21,4 +21,10 @@ void dama_engine_status(const struct dama_engine *engine, struct dama_status *st
 /* Frees the rings. The host must free the packets: see dama_flush(). */
 void dama_engine_close(struct dama_engine *engine);
 
+/* A packet's size without the overhead that the terminal added. */
+static inline u32 dama_own_bytes(const struct dama_engine *engine, const struct dama_packet *packet)
+{
+	return packet->tag.bytes - min(packet->tag.bytes, engine->settings.overhead);
+}
+
 #endif /* DAMA_TERMINAL_ENGINE_H */

@@ -75,7 +75,8 @@ static int get_config(struct dama_terminal *terminal, struct dama_config *config
 {
 	int result = ask(terminal, (struct dama_tun_request){ .command = DAMA_TUN_GET }, error);
 
-	*config = tun_of(terminal)->reply.config;
+	dama_config_default(config);
+	config->terminal = tun_of(terminal)->reply.config.terminal;
 	return result;
 }
 
@@ -97,7 +98,8 @@ static int change(struct dama_terminal *terminal, const struct dama_words *words
 		  struct dama_error *error)
 {
 	struct dama_tun_request request = {
-		.command = DAMA_TUN_CHANGE, .values = words->values, .given = words->given.bits[0]
+		.command = DAMA_TUN_CHANGE, .values.terminal = words->values.terminal,
+		.given = words->given.bits[0]
 	};
 
 	return ask(terminal, request, error);
@@ -135,7 +137,10 @@ int dama_tun_set_path(struct dama_terminal *terminal, const struct dama_path_set
 		      struct dama_error *error)
 {
 	struct dama_tun_request request = { .command = DAMA_TUN_SET_PATH, .path = *path };
+	struct dama_channel usual = {};
 
+	if (memcmp(&path->channel, &usual, DAMA_TUN_ADDED_BYTES) != 0)
+		request.command = DAMA_TUN_SET_LONG_PATH;
 	return ask(terminal, request, error);
 }
 

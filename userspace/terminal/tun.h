@@ -25,6 +25,18 @@ enum dama_tun_command {
 	DAMA_TUN_RESERVE,
 	DAMA_TUN_CONTEND,
 	DAMA_TUN_SET_PATH,
+	DAMA_TUN_SET_LONG_PATH,		/* the same, but a release that lacks the added settings refuses it */
+};
+
+/*
+ * Settings have been added to the front of struct dama_channel since the first release. In a
+ * request they take the place of unused bytes, so that the protocol has not changed.
+ */
+#define DAMA_TUN_ADDED_BYTES offsetof(struct dama_channel, jitter)
+
+struct dama_tun_settings {
+	struct dama_settings terminal;
+	u8 unused[sizeof(struct dama_channel) - DAMA_TUN_ADDED_BYTES];
 };
 
 struct dama_tun_request {
@@ -34,9 +46,9 @@ struct dama_tun_request {
 	u32 slots;
 	u32 duration;
 	struct dama_bid bid;
-	struct dama_config values;
+	struct dama_tun_settings values;
 	u64 given;			/* a bit for each terminal setting in @values to change */
-	u8 unused[3 * sizeof(u64) + sizeof(struct dama_config)];
+	u8 unused[3 * sizeof(u64) + sizeof(struct dama_tun_settings) - DAMA_TUN_ADDED_BYTES];
 	struct dama_path_settings path;
 };
 
@@ -45,7 +57,7 @@ struct dama_tun_reply {
 	u32 protocol;
 	int result;
 	struct dama_error error;
-	struct dama_config config;
+	struct dama_tun_settings config;
 	struct dama_status status;
 	u64 lost;
 	struct tc_dama_contender contender;
