@@ -25,6 +25,19 @@ every_shipped_value_has_an_origin()
 	done
 }
 
+# grows_and_shrinks PROFILE FIRST TOP: in bit/s, under overload for a minute and then idle.
+grows_and_shrinks()
+{
+	printf '%s\n' '[scenario]' 'duration = 120s' '[traffic]' "rate = $((2 * $3))bit" 'size = 1000' \
+		'stop = 60s' >load.ini
+	"$DAMACTL" sim load.ini profile "$1" --frames-csv frames.csv --json >result 2>said
+	expect_equal warnings "$(<said)" ""
+	expect_equal rates "$(awk -F, -v frame="$(values "$1" | json_get '.[0].frame_ns')" '
+		NR == 1 { for (i = 1; i <= NF; i++) if ($i == "capacity") column = i; next }
+		{ rate = $column * 8e9 / frame; first = first ? first : rate; top = rate > top ? rate : top }
+		END { print first, top, rate }' frames.csv)" "$2 $3 $2"
+}
+
 users_add_their_own()
 {
 	mkdir -p config/dama/profiles other
@@ -61,4 +74,6 @@ mistakes_name_the_file_and_line()
 	expect_refusal 1 'no profile "nothing"' "$DAMACTL" profiles nothing
 }
 
-tap_run every_shipped_value_has_an_origin users_add_their_own mistakes_name_the_file_and_line
+tap_run every_shipped_value_has_an_origin users_add_their_own mistakes_name_the_file_and_line \
+	"grows_and_shrinks geo-half-hop 2048000 4096000" "grows_and_shrinks geo-lband 32000 400000" \
+	"grows_and_shrinks meo 50000000 50000000" "grows_and_shrinks leo-narrowband 2400 2400"

@@ -7,6 +7,10 @@
 	each(uhf_dama, "uhf-dama") \
 	each(uhf_dama_legacy, "uhf-dama-legacy") \
 	each(geo_vsat, "geo-vsat") \
+	each(geo_half_hop, "geo-half-hop") \
+	each(geo_lband, "geo-lband") \
+	each(meo, "meo") \
+	each(leo_narrowband, "leo-narrowband") \
 	each(hf_ale, "hf-ale") \
 	each(hf_2400, "hf-2400")
 
