@@ -7,23 +7,47 @@
 #include <unistd.h>
 
 #include "report/gnuplot.h"
+#include "util/memory.h"
 #include "util/output_file.h"
 
 #define WIDTH 900
+
+/* gnuplot 6 warns of every plot in UTF-8 unless the locale is in UTF-8 too. Free the result. */
+static char **utf8_environment(struct dama_error *error)
+{
+	size_t count = 0, kept = 1, i;
+	char **variables;
+
+	while (environ[count])
+		count++;
+	variables = dama_alloc(count + 2, sizeof(*variables), error);
+	if (!variables)
+		return NULL;
+	variables[0] = "LC_ALL=C.UTF-8";
+	for (i = 0; i < count; i++)
+		if (strncmp(environ[i], "LC_ALL=", strlen("LC_ALL=")) != 0)
+			variables[kept++] = environ[i];
+	return variables;
+}
 
 static int run(FILE *script, FILE *picture, struct dama_error *error)
 {
 	char *const arguments[] = { "gnuplot", "--default-settings", "-", NULL };
 	posix_spawn_file_actions_t actions;
 	int failure, status = 0;
+	char **variables;
 	pid_t child;
 
 	if (fseek(script, 0, SEEK_SET))
 		return dama_fail(error, "cannot write a plot's script: %s", strerror(errno));
+	variables = utf8_environment(error);
+	if (!variables)
+		return -1;
 	posix_spawn_file_actions_init(&actions);
 	posix_spawn_file_actions_adddup2(&actions, fileno(script), STDIN_FILENO);
 	posix_spawn_file_actions_adddup2(&actions, fileno(picture), STDOUT_FILENO);
-	failure = posix_spawnp(&child, *arguments, &actions, NULL, arguments, environ);
+	failure = posix_spawnp(&child, *arguments, &actions, NULL, arguments, variables);
+	free(variables);
 	posix_spawn_file_actions_destroy(&actions);
 	if (failure)
 		return dama_fail(error,
