@@ -67,7 +67,8 @@ a_scenario_adds_its_expectations()
 		'expect = at least 5 grants' >s.ini
 	expect_refusal 1 "" "${RUN[@]}" --scenario s.ini --runs 1 --junit xml
 	expect_json "$(junit xml)" '.failures == "2" and .cases[1].name == "at least 5 grants"'
-	expect_refusal 2 "is an input" "${RUN[@]}" --scenario s.ini --runs 2 --junit s.ini
+	# The scenario is held from shared memory, where the leak checker does not look.
+	LSAN_OPTIONS=detect_leaks=0 expect_refusal 2 "is an input" "${RUN[@]}" --scenario s.ini --runs 2 --junit s.ini
 	grep -q grants s.ini
 }
 

@@ -133,8 +133,10 @@ sleep_to_phase()
 # forward to 0.6 s; one end notices before that, and the other after.
 a_step_keeps_terminals_in_the_same_frame()
 {
-	local near far
+	local near far least=300
 
+	# The step falls short by the time that date takes to start.
+	! is_debug_kernel || least=150
 	defer damactl link down step
 	damactl link up step --backend "$1" frame 1s base-time 0 >/dev/null 2>&1
 	sleep 2
@@ -144,10 +146,10 @@ a_step_keeps_terminals_in_the_same_frame()
 	step_clock 60400
 	first_frame near >/dev/null
 	sleep_to_phase 150
-	expect_between "the far end's shift at once, ms" $((far - $(first_frame far))) 300 450
+	expect_between "the far end's shift at once, ms" $((far - $(first_frame far))) $least 450
 	sleep 3
-	expect_between "the near end's shift, ms" $((near - $(first_frame near))) 300 450
-	expect_between "the far end's shift, ms" $((far - $(first_frame far))) 300 450
+	expect_between "the near end's shift, ms" $((near - $(first_frame near))) $least 450
+	expect_between "the far end's shift, ms" $((far - $(first_frame far))) $least 450
 }
 
 tests=(qdiscs_of_different_ages_share_boundaries boundaries_are_at_the_base_time)

@@ -84,7 +84,7 @@ the_kernels_packets_have_their_fates()
 a_download_is_captured_whole()
 {
 	head -c 300000 /dev/zero >file
-	run --report report --pcap capture --drain --seed 1 rate 10mbit delay 20ms loss 3% limit 8 "${FETCH[@]}"
+	run --report report --pcap capture --drain --seed 1 rate 2mbit delay 20ms loss 3% limit 8 "${FETCH[@]}"
 	expect_json "$(<report)" '. as $report | .flows[0] as $flow | .uncaptured == 0 and .back.overflowed > 0 and
 		all("out", "back"; . as $way | $flow[$way] as $seen | $report[$way] | .unknown == 0 and
 			$seen.packets == .priorities[2].offered and $seen.dropped == .overflowed and
@@ -132,6 +132,8 @@ the_advice_helps()
 	helps 'round trips.*"delay 65ms' --profile geo-vsat "${PING[@]}"
 }
 
-tap_run a_ping_is_booked_as_worked_by_hand a_call_is_booked_as_worked_by_hand \
-	a_lost_packet_is_booked_to_the_timer the_kernels_packets_have_their_fates \
-	a_download_is_captured_whole the_advice_helps
+tests=(a_lost_packet_is_booked_to_the_timer the_kernels_packets_have_their_fates
+	a_download_is_captured_whole the_advice_helps)
+# These two are worked out for a ping that is sent early in the first frame.
+is_debug_kernel || tests+=(a_ping_is_booked_as_worked_by_hand a_call_is_booked_as_worked_by_hand)
+tap_run "${tests[@]}"

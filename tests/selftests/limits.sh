@@ -109,12 +109,17 @@ catching_up_leaves_the_processor_free()
 # Packets that come while the engine is behind still arrive in their own frame.
 early_arrivals_count_as_any_others()
 {
-	fall_behind rule fixed base 200 limit 4 expiry1 0
+	local soonest=2077
+
+	# There, the fourth segment comes up to 20 ms after the first.
+	! is_debug_kernel || soonest=1880
+	fall_behind rule fixed base 2 limit 4 expiry1 0
 	dama_inject near ip4,dscp=46,bytes=6040,mss=1000 arp
 	sleep 1
 	expect_equal delivered "$(awk '$1 == "near:" { print $11 }' /proc/net/dev)" 5
 	expect_json "$(damactl show near --json)" '.bypassed == 1 and (.priorities[0] |
-		.offered == 6 and .overflowed == 2 and .sent == 4 and .max_delay >= 19 and .max_delay <= 21)'
+		.offered == 6 and .overflowed == 2 and .sent == 4 and
+		.max_delay >= '$soonest' and .max_delay <= 2080)'
 	expect_equal dropped "$(qdisc_stat dropped)" 2
 	expect_no_backlog
 }
@@ -160,7 +165,7 @@ tests=("netlink malformed" "netlink extremes" "netlink orders"
 if [[ -n ${DAMA_VIRTUAL_TIME-} ]]; then
 	tests+=(early_arrivals_count_as_any_others)
 	# A kernel with sanitizers runs several times the instructions.
-	[[ -e /sys/kernel/debug/kmemleak ]] ||
+	is_debug_kernel ||
 		tests+=("catching_up_leaves_the_processor_free "{"tc qdisc show","dama_inject near ip4"})
 fi
 [[ -e /proc/self/fail-nth ]] && tests+=(each_allocation_can_fail)

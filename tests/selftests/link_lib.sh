@@ -47,12 +47,12 @@ up()
 shortened() { [[ -n ${DAMA_VIRTUAL_TIME-} ]] || echo "$@"; }
 
 # expect_time WHAT TIME LEAST MOST
-# A busy machine can be late by any amount, so MOST applies only in virtual time.
+# A busy machine can be late by any amount, so MOST applies only in virtual time on a stock kernel.
 expect_time()
 {
 	local most=$4
 
-	[[ -n ${DAMA_VIRTUAL_TIME-} ]] || most=$((1 << 62))
+	[[ -n ${DAMA_VIRTUAL_TIME-} ]] && ! is_debug_kernel || most=$((1 << 62))
 	expect_between "$1" "$2" "$3" "$most"
 }
 

@@ -15,6 +15,9 @@ source "$(dirname "${BASH_SOURCE[0]}")/json_lib.sh"
 
 KSFT_SKIP=4
 
+# It runs twenty times the instructions, so even in virtual time a program can be late by 0.5 s.
+is_debug_kernel() { [[ -e /sys/kernel/debug/kmemleak ]]; }
+
 tap_skip_all()
 {
 	printf 'TAP version 13\n1..0 # SKIP %s\n' "$*"

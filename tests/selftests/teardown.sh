@@ -9,7 +9,7 @@ source "$HERE/teardown_lib.sh"
 
 # Linux 6.1 and 6.12 reset a tree before they remove it, which leaves less to go wrong.
 TEARDOWNS=$([[ -n ${DAMA_DEEP-} || ! $(uname -r) =~ ^6\.(1|12)\. ]] && echo 10000 || echo 300)
-# The debug kernel runs twenty times the instructions, and traffic must leave it time.
-PAUSE=$([[ -e /sys/kernel/debug/kmemleak ]] && echo 8000 || echo 100)
+# Traffic must leave the debug kernel time for the commands.
+PAUSE=$(is_debug_kernel && echo 8000 || echo 100)
 
 tap_run "deleting_and_replacing_while_dropping $TEARDOWNS $PAUSE"
