@@ -12,7 +12,7 @@ fi
 
 PACKETS=100000
 INSTANCES=1000
-AMPLE=(frame 1ms base 1m)
+AMPLE=(frame 1ms base 1mb)
 missed=0
 
 # judge WHAT VALUE MOST
@@ -68,7 +68,7 @@ cost_of()
 cost_behind()
 {
 	fresh_device
-	tc qdisc add dev bench root dama frame 1ms rule fixed base 64k limit 200000 \
+	tc qdisc add dev bench root dama frame 1ms rule fixed base 64kb limit 200000 \
 		expiry 0 0 0 0 overhead 65535 outage on
 	dama_inject bench "ip4,dscp=8,count=$(($1 + 100))"
 	tc qdisc change dev bench root dama overhead 0 outage off
