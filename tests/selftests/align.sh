@@ -146,10 +146,10 @@ a_step_keeps_terminals_in_the_same_frame()
 	step_clock 60400
 	first_frame near >/dev/null
 	sleep_to_phase 150
-	expect_between "the far end's shift at once, ms" $((far - $(first_frame far))) $least 450
+	expect_between "the far end's shift at once, ms" $((far - $(first_frame far))) "$least" 450
 	sleep 3
-	expect_between "the near end's shift, ms" $((near - $(first_frame near))) $least 450
-	expect_between "the far end's shift, ms" $((far - $(first_frame far))) $least 450
+	expect_between "the near end's shift, ms" $((near - $(first_frame near))) "$least" 450
+	expect_between "the far end's shift, ms" $((far - $(first_frame far))) "$least" 450
 }
 
 tests=(qdiscs_of_different_ages_share_boundaries boundaries_are_at_the_base_time)
