@@ -119,7 +119,7 @@ early_arrivals_count_as_any_others()
 	expect_equal delivered "$(awk '$1 == "near:" { print $11 }' /proc/net/dev)" 5
 	expect_json "$(damactl show near --json)" '.bypassed == 1 and (.priorities[0] |
 		.offered == 6 and .overflowed == 2 and .sent == 4 and
-		.max_delay >= '$soonest' and .max_delay <= 2080)'
+		.max_delay >= '"$soonest"' and .max_delay <= 2080)'
 	expect_equal dropped "$(qdisc_stat dropped)" 2
 	expect_no_backlog
 }
