@@ -92,5 +92,8 @@ tc_warns_of_slips()
 tests=(a_live_qdisc_keeps_its_frame each_qdisc_of_a_device_keeps_its_own tc_warns_of_slips
 	"a_link_takes_rates kernel" "a_link_takes_rates tun")
 [[ -z ${DAMA_VIRTUAL_TIME-} ]] || tests+=("carries 75 4" "carries 2400 11" "carries 64000 101"
-	"carries 1544000 1000" "carries 100000000 4000" "carries 1000000000 8000")
+	"carries 1544000 1000")
+# The debug kernel cannot pass more than about 29 Mbit/s.
+[[ -z ${DAMA_VIRTUAL_TIME-} ]] || is_debug_kernel ||
+	tests+=("carries 100000000 4000" "carries 1000000000 8000")
 tap_run "${tests[@]}"
